@@ -1,0 +1,38 @@
+name: regiopop
+profile: regiopop
+require-dbt-version: ">=1.11.0"
+
+model-paths: ["../models"]
+seed-paths: ["../seeds/reference"]
+macro-paths: ["macros"]
+test-paths: ["tests"]
+target-path: "{{ env_var('REGIOPOP_PROJECT') }}/.regiopop/target"
+
+flags:
+  send_anonymous_usage_stats: false
+  warn_error_options:
+    # Without target-path, plain dbt would write into the installed package.
+    silence: [ConfigTargetPathDeprecation, DeprecationsSummary]
+
+seeds:
+  regiopop:
+    +schema: reference
+
+models:
+  regiopop:
+    +materialized: table
+    raw:
+      +schema: raw
+    staging:
+      +schema: staging
+    intermediate:
+      +schema: intermediate
+    harmonised:
+      +schema: harmonised
+      +persist_docs: &comments {relation: true, columns: true}
+    scenario:
+      +schema: scenario
+      +persist_docs: *comments
+    results:
+      +schema: results
+      +persist_docs: *comments

@@ -1,0 +1,50 @@
+{% macro setting(name) -%}
+    (select s.{{ name }} from {{ ref('raw_settings') }} as s)
+{%- endmacro %}
+
+{# The `age_until` of an open group. #}
+{% macro no_limit() -%}
+    999
+{%- endmacro %}
+
+{# The lower bound of the project's age group that holds a single age. #}
+{% macro age_group(age) -%}
+    cast(least({{ age }} // {{ setting('step') }} * {{ setting('step') }}, {{ setting('open_age') }}) as integer)
+{%- endmacro %}
+
+{# Null where there is nothing to divide by; DuckDB would give infinity or NaN. #}
+{% macro per(top, bottom) -%}
+    (({{ top }}) / nullif({{ bottom }}, 0))
+{%- endmacro %}
+
+{# A period's weight in a year: 1 in its own years, linear towards its neighbours, 1 beyond the ends. #}
+{% macro period_weight(year, rises_from, year_from, year_to, falls_to) -%}
+    greatest(0, least(
+        1,
+        ({{ year }} - {{ rises_from }}) / ({{ year_from }} - {{ rises_from }}),
+        ({{ falls_to }} - {{ year }}) / ({{ falls_to }} - {{ year_to }})
+    ))
+{%- endmacro %}
+
+{# How far a period lies from the benchmark year. #}
+{% macro years_from_benchmark(year_from, year_to) -%}
+    greatest(0, {{ year_from }} - {{ setting('base_year') }} + 1, {{ setting('base_year') }} - 1 - {{ year_to }})
+{%- endmacro %}
+
+{# The first few of a group's distinct values, as text. #}
+{% macro listing(value) -%}
+    (
+        array_to_string(list_sort(list(distinct {{ value }}))[1:6], ', ')
+        || case when count(distinct {{ value }}) > 6 then ' and ' || count(distinct {{ value }}) - 6 || ' more' else '' end
+    )
+{%- endmacro %}
+
+{# Whether two sums of people differ by more than floating point explains. #}
+{% macro differs(one, other) -%}
+    coalesce(abs(({{ one }}) - ({{ other }})) > 1e-9 * greatest(1, abs({{ one }}), abs({{ other }})), true)
+{%- endmacro %}
+
+{# The four groups in which MULTIPOLES reports the labour force. The first takes any younger too. #}
+{% macro broad_age_group(age) -%}
+    case when {{ age }} < 25 then '15-24' when {{ age }} < 40 then '25-39' when {{ age }} < 65 then '40-64' else '65+' end
+{%- endmacro %}

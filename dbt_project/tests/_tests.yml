@@ -1,0 +1,9 @@
+data_tests:
+  - name: accounts_close
+    description: Every cohort's start and entries must equal its end and exits.
+  - name: steps_join_up
+    description: Each step must start with the people that the last one, or the base year, left.
+  - name: inflows_equal_outflows
+    description: Arrivals must equal departures within each country, and within the system.
+  - name: areas_sum_to_the_whole
+    description: The regions, the countries and each typology's types must sum to the system.

@@ -1,0 +1,31 @@
+with ends as (
+    select
+        scenario,
+        year + {{ setting('step') }} as year,
+        region,
+        sex,
+        value
+    from {{ ref('results_accounts') }}
+    where component = 'end'
+    union all
+    select
+        scenarios.scenario,
+        {{ setting('base_year') }} as year,
+        stocks.region,
+        stocks.sex,
+        sum(stocks.population) as value
+    from {{ ref('harmonised_stocks') }} as stocks
+    cross join {{ ref('scenario_scenarios') }} as scenarios
+    where stocks.year = {{ setting('base_year') }}
+    group by scenarios.scenario, stocks.region, stocks.sex
+),
+
+starts as (
+    select * from {{ ref('results_accounts') }}
+    where component = 'start'
+)
+
+select ends.*
+from ends
+left join starts using (scenario, year, region, sex)
+where ends.year < {{ setting('final_year') }} and {{ differs('ends.value', 'starts.value') }}

@@ -1,0 +1,98 @@
+"""The cells of a projection, and the passage between long frames and arrays over them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+SEXES = ("female", "male")
+FEMALE, MALE = 0, 1
+WORLD = "world"
+# `age_until` of an open age group. A number, so that ranges compare without special cases.
+NO_LIMIT = 999
+
+
+def positions(labels: pl.Series, among: Sequence[str]) -> Ints:
+    """Where each label stands in `among`; -1 for a null or a label that is not there."""
+    index = labels.cast(pl.String).replace_strict(
+        list(among), list(range(len(among))), default=-1, return_dtype=pl.Int64
+    )
+    return index.fill_null(-1).to_numpy()
+
+
+def ratio(top: Floats, bottom: Floats, otherwise: float | Floats = 0.0) -> Floats:
+    """`top / bottom`, and `otherwise` where the bottom is zero."""
+    result = np.empty(np.broadcast_shapes(np.shape(top), np.shape(bottom)))
+    result[...] = otherwise
+    np.divide(top, bottom, out=result, where=bottom != 0)
+    return result
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Regions, sorted so that each country's are adjacent, and age groups `step` years wide."""
+
+    regions: tuple[str, ...]
+    countries: tuple[str, ...]
+    country_of: Ints
+    step: int
+    open_age: int
+
+    @classmethod
+    def of(cls, regions: pl.DataFrame, step: int, open_age: int) -> "Grid":
+        """From a frame of region and country."""
+        ordered = regions.sort("country", "region")
+        countries = tuple(ordered["country"].unique(maintain_order=True))
+        country_of = positions(ordered["country"], countries)
+        return cls(tuple(ordered["region"]), countries, country_of, step, open_age)
+
+    @cached_property
+    def ages(self) -> Ints:
+        return np.arange(0, self.open_age + 1, self.step)
+
+    @cached_property
+    def shape(self) -> tuple[int, int, int]:
+        return len(SEXES), len(self.ages), len(self.regions)
+
+    @cached_property
+    def blocks(self) -> list[slice]:
+        """The regions of each country."""
+        edges = np.searchsorted(self.country_of, np.arange(len(self.countries) + 1))
+        return [slice(int(a), int(b)) for a, b in zip(edges[:-1], edges[1:], strict=True)]
+
+    def by_country(self, values: Floats) -> Floats:
+        """Sum the last axis, regions, to countries."""
+        return np.add.reduceat(values, [block.start for block in self.blocks], axis=-1)
+
+    def array(self, frame: pl.DataFrame, value: str, absent: float = 0.0) -> Floats:
+        """[sex, age, region] from a frame with one row per region, sex and age."""
+        result = np.full(self.shape, absent)
+        sex, region = positions(frame["sex"], SEXES), positions(frame["region"], self.regions)
+        result[sex, frame["age"].to_numpy() // self.step, region] = frame[value].to_numpy()
+        return result
+
+    def keys(self, ages: Ints | None = None) -> pl.DataFrame:
+        """Country, region, sex and age of the rows that `rows` gives."""
+        ages = self.ages if ages is None else ages
+        region, sex, age = np.indices((len(self.regions), len(SEXES), len(ages))).reshape(3, -1)
+        return pl.DataFrame(
+            {
+                "country": pl.Series(self.countries, dtype=pl.String)[self.country_of[region]],
+                "region": pl.Series(self.regions, dtype=pl.String)[region],
+                "sex": pl.Series(SEXES)[sex],
+                "age": pl.Series(ages[age], dtype=pl.Int32),
+            }
+        )
+
+
+def rows(arrays: Mapping[str, NDArray[np.generic]]) -> list[pl.Series]:
+    """Arrays [sex, age, region] as columns, in the order of `Grid.keys`."""
+    return [pl.Series(name, array.transpose(2, 0, 1).ravel()) for name, array in arrays.items()]

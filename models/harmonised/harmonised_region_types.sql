@@ -1,0 +1,5 @@
+select
+    typology,
+    region,
+    type
+from {{ ref('raw_region_types') }}

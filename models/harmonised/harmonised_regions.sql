@@ -1,0 +1,8 @@
+select
+    region,
+    arg_max(name, depth) as name,
+    country,
+    arg_max(area, depth) filter (where area != region) as parent
+from {{ ref('raw_lineage') }}
+group by region, country
+order by country, region

@@ -1,0 +1,16 @@
+select
+    people.sex,
+    people.age as single_age,
+    {{ age_group('people.age') }} as age,
+    migration.value as migration_rate,
+    -- A closed group's ages count alike; the open group's thin out.
+    case
+        when people.age < {{ setting('open_age') }} then 1 / {{ setting('step') }}
+        else people.value / sum(people.value) over (
+            partition by people.sex, people.age < {{ setting('open_age') }}
+        )
+    end as share
+from {{ ref('int_model_patterns') }} as people
+inner join {{ ref('int_model_patterns') }} as migration
+    on people.sex = migration.sex and people.age = migration.age
+where people.pattern = 'population' and migration.pattern = 'migration'

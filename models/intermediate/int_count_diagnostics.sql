@@ -1,0 +1,164 @@
+{{ config(materialized='view') }}
+
+with used as (
+    select distinct
+        benchmarks.component,
+        benchmarks.region,
+        benchmarks.counted,
+        benchmarks.rate_method,
+        benchmarks.annual_method
+    from {{ ref('int_benchmarks') }} as benchmarks
+),
+
+years as (
+    select
+        case when basis = 'partial_stocks' then 'note' else 'warning' end as severity,
+        case when basis = 'partial_stocks' then 'exposure_estimated' else 'other_years' end as kind,
+        component,
+        component || case basis
+            when 'partial_stocks' then ': no reference year has a stock at both ends'
+            else
+                ': no reference year (' || {{ setting('first_reference_year') }} || '-'
+                || {{ setting('last_reference_year') }} || ') has both events and stocks'
+        end || ' in ' || {{ listing('region') }} || '. Used ' || {{ listing('year') }}
+        || ' with the nearest stocks.' as message
+    from {{ ref('int_pooled_years') }}
+    where basis != 'reference'
+    group by component, basis
+),
+
+estimated as (
+    select
+        case when annual_method = 'modelled' then 'warning' else 'note' end as severity,
+        annual_method as kind,
+        component,
+        component || ' in ' || {{ listing('region') }} || case annual_method
+            when 'split' then ': split into the project''s sexes and ages.'
+            when 'borrowed' then ': shared out from the figures of a larger area.'
+            else ': no ages are known, so they follow ' || case component
+                when 'births' then 'a model schedule of fertility.'
+                when 'deaths' then 'a model life table.'
+                else 'the Western standard migration schedule.'
+            end
+        end as message
+    from used
+    where counted and annual_method != 'observed'
+    group by component, annual_method
+),
+
+borrowing as (
+    select
+        component,
+        region,
+        bool_or(counted) as has_some
+    from used
+    group by component, region
+    having bool_or(
+        not counted
+        or (
+            rate_method != annual_method
+            and component in ('births', 'deaths', 'emigration', 'internal_out')
+        )
+    )
+),
+
+borrowed as (
+    select
+        case when has_some then 'note' else 'warning' end as severity,
+        'rate_borrowed' as kind,
+        component,
+        component || ' in ' || {{ listing('region') }} || case
+            when has_some then ': cells that give no rate of their own take that of a larger area.'
+            else ': no data, so the rates of a larger area are used.'
+        end as message
+    from borrowing
+    group by component, has_some
+),
+
+stocks as (
+    select
+        'warning' as severity,
+        method as kind,
+        'population' as component,
+        'population in ' || {{ listing('region') }}
+        || ': the base year was split into the project''s sexes and ages.' as message
+    from {{ ref('harmonised_stocks') }}
+    where year = {{ setting('base_year') }} and method != 'observed'
+    group by method
+),
+
+harmonised_totals as (
+    select
+        component,
+        region,
+        year,
+        sum(events) as total
+    from {{ ref('harmonised_events') }}
+    group by component, region, year
+    union all
+    select
+        'population' as component,
+        region,
+        year,
+        sum(population) as total
+    from {{ ref('harmonised_stocks') }}
+    group by region, year
+),
+
+given_totals as (
+    select
+        component,
+        area,
+        year,
+        sum(value) as given
+    from {{ ref('int_counts') }}
+    group by component, area, year
+    having bool_and(role = 'part' and value is not null)
+),
+
+gaps as (
+    select
+        given_totals.*,
+        sum(harmonised_totals.total) as summed,
+        abs(summed - given_totals.given) / greatest(abs(given_totals.given), 1) as gap
+    from given_totals
+    inner join {{ ref('raw_lineage') }} as lineage on given_totals.area = lineage.area
+    left join harmonised_totals
+        on
+            given_totals.component = harmonised_totals.component
+            and lineage.region = harmonised_totals.region
+            and given_totals.year = harmonised_totals.year
+    group by given_totals.component, given_totals.area, given_totals.year, given_totals.given
+    having count(harmonised_totals.total) = count(*)
+),
+
+margins as (
+    select
+        case when max(gap) > 0.02 then 'warning' else 'note' end as severity,
+        'margin_differs' as kind,
+        component,
+        component || ' of ' || {{ listing('area') }} || ' is not the sum of its regions, whose '
+        || 'own figures stand. The widest gap: ' || arg_max(
+            format('{} in {}, {:,.0f} against {:,.0f}.', area, year, given, summed), (gap, area)
+        ) as message
+    from gaps
+    where gap > 1e-6
+    group by component
+),
+
+unknown_cells as (
+    select
+        'warning' as severity,
+        'cells_missing' as kind,
+        input_table as component,
+        input_table || ': ' || count(*) || ' cells are missing or suppressed, in '
+        || {{ listing('year') }} || '. They are estimated from a total, or left out.' as message
+    from {{ ref('stg_cells') }}
+    where value is null
+    group by input_table
+)
+
+{% for part in ['years', 'estimated', 'borrowed', 'stocks', 'margins', 'unknown_cells'] %}
+    select * from {{ part }}
+    {{ 'union all' if not loop.last }}
+{% endfor %}

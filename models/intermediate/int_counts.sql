@@ -1,0 +1,107 @@
+with given as (
+    select
+        * exclude (input_table, region, origin, destination),
+        case
+            when input_table = 'immigration' and origin = 'world' then 'world_immigration'
+            when input_table != 'internal_migration' then input_table
+            when origin is null then 'internal_in'
+            else 'internal_out'
+        end as component,
+        coalesce(region, origin, destination) as area,
+        false as from_flows
+    from {{ ref('stg_cells') }}
+    where origin is null or destination is null
+),
+
+flows as (
+    select * from {{ ref('stg_flows') }}
+    where level = 'internal'
+),
+
+regions as (
+    select * from {{ ref('harmonised_regions') }}
+),
+
+-- Nobody left a region that is only a destination in a year, or that no flow ever names.
+nobody_left as (
+    select
+        destination as area,
+        year
+    from flows
+    union distinct
+    select
+        unnamed.region as area,
+        flows.year
+    from (select distinct origin, year from flows) as flows  -- noqa: LT09, ST05
+    inner join regions on flows.origin = regions.region
+    inner join regions as unnamed on regions.country = unnamed.country
+    where
+        unnamed.region not in (select flows.origin from flows)
+        and unnamed.region not in (select flows.destination from flows)
+    except
+    select
+        origin as area,
+        year
+    from flows
+),
+
+flow_totals as (
+    select
+        origin as area,
+        sex,
+        age_from,
+        age_until,
+        year,
+        sum(value) as value,
+        sum(lower_value) as lower_value,
+        bool_or(prorated) as prorated
+    from flows
+    group by origin, sex, age_from, age_until, year
+    union all by name
+    select
+        *,
+        0 as age_from,
+        {{ no_limit() }} as age_until,
+        0 as value,
+        false as prorated
+    from nobody_left
+),
+
+counts as (
+    select
+        *,
+        count(*) over (partition by component, area, year, from_flows) as detail
+    from (
+        select * from given
+        union all by name
+        select
+            *,
+            'internal_out' as component,
+            'part' as role,
+            true as from_flows
+        from flow_totals
+    )
+),
+
+stock_years as (
+    select
+        least(min(year) - 1, {{ setting('first_reference_year') }}) as first_year,
+        greatest(max(year), {{ setting('last_reference_year') }}) as last_year
+    from given
+    where component = 'population'
+)
+
+select counts.* exclude (from_flows, detail)
+from counts
+cross join stock_years
+window series as (partition by counts.component, counts.area)
+-- Of an origin's flows and its own margin, the more detailed says who leaves.
+qualify
+    rank() over (
+        partition by counts.component, counts.area, counts.year
+        order by counts.detail desc, counts.from_flows asc
+    ) = 1
+    -- Events far from any stock give no rate, unless they are all that an area has.
+    and counts.year between
+    least(stock_years.first_year, max(counts.year) over series)
+    and greatest(stock_years.last_year, min(counts.year) over series)

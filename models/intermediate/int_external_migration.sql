@@ -1,0 +1,130 @@
+with balance as (
+    select * from {{ ref('int_system_balance') }}
+),
+
+benchmarks as (
+    select
+        benchmarks.*,
+        regions.country
+    from {{ ref('int_benchmarks') }} as benchmarks
+    inner join {{ ref('harmonised_regions') }} as regions on benchmarks.region = regions.region
+),
+
+-- Net numbers stand in for the two gross flows unless both of those are known.
+net_countries as (
+    select country from benchmarks
+    where component = 'net_migration'
+    except
+    select country from balance
+    where has_emigration and (from_world or immigrants is not null)
+),
+
+emigration as (
+    select
+        regional.region,
+        regional.sex,
+        regional.age,
+        case
+            when balance.emigrants > 0 then regional.rate / balance.emigrants
+            else coalesce({{ per(1, 'balance.population') }}, 0)
+        end * balance.more_emigrants as added,
+        regional.rate + added as value,
+        regional.lower_rate + added / 2 as lower_value,
+        case when added > 0 then 'raised' else coalesce(regional.method, 'observed') end as method
+    from {{ ref('int_emigrants') }} as regional
+    inner join balance using (country, sex, age)
+    where not regional.is_given
+    qualify regional.is_known or sum(balance.more_emigrants) over (partition by balance.country) > 0
+),
+
+given_arrivals as (
+    select *
+    from {{ ref('int_given_shares') }}
+    where component = 'system_arrivals' and scenario is null and total > 0
+    qualify rank() over (
+        partition by area, sex
+        order by {{ years_from_benchmark('year_from', 'year_to') }}, year_from
+    ) = 1
+),
+
+arrival_shares as (
+    select
+        people.region,
+        people.sex,
+        case
+            when count(given_arrivals.value) over (partition by people.country, people.sex) > 0
+                then coalesce(given_arrivals.value, 0)
+            else {{ per(
+                'sum(people.population) over (partition by people.region)',
+                'sum(people.population) over (partition by people.country)'
+            ) }}
+        end as share
+    from (
+        select
+            country,
+            region,
+            sex,
+            sum(population) as population
+        from {{ ref('int_base_population') }}
+        group by country, region, sex
+    ) as people
+    left join given_arrivals
+        on people.region = given_arrivals.destination and people.sex = given_arrivals.sex
+),
+
+less_system as (
+    select
+        benchmarks.*,
+        benchmarks.annual
+        + (balance.more_immigrants - balance.system_in) * coalesce(arrival_shares.share, 0)
+            as remainder
+    from benchmarks
+    inner join balance using (country, sex, age)
+    inner join arrival_shares using (region, sex)
+    where benchmarks.component = 'immigration' and not balance.from_world
+),
+
+-- No cell is left negative, and the others give up as much, so that the country's total holds.
+from_world as (
+    select
+        *,
+        case
+            when min(remainder) over whole >= 0 then remainder
+            else coalesce(
+                greatest(remainder, 0) * greatest(sum(remainder) over whole, 0)
+                / nullif(sum(greatest(remainder, 0)) over whole, 0),
+                0
+            )
+        end as value
+    from less_system
+    window whole as (partition by country)
+),
+
+numbers as (
+    select
+        'immigration' as component,
+        * exclude (component, remainder)
+    from from_world
+    union all by name
+    select
+        * replace (replace(component, 'world_', '') as component),
+        annual as value
+    from benchmarks
+    where component in ('world_immigration', 'net_migration')
+)
+
+select
+    component,
+    region,
+    sex,
+    age,
+    value,
+    value * coalesce({{ per('lower_annual', 'annual') }}, 0.5) as lower_value,
+    case when value = annual then annual_method else 'residual' end as method
+from numbers
+where (component = 'net_migration') = (country in (select net.country from net_countries as net))
+union all by name
+select
+    'emigration' as component,
+    * exclude (added)
+from emigration

@@ -1,0 +1,171 @@
+with given as (
+    select
+        replace(input_table, '_rates', '') as component,
+        coalesce(region, origin) as area,
+        destination,
+        scenario,
+        coalesce(year, {{ setting('base_year') }}) as year_from,
+        coalesce(year_to, {{ setting('base_year') }}) as year_to,
+        sex,
+        age_from,
+        age_until,
+        reached,
+        value,
+        case
+            when {{ setting('step') }} = 1 and input_table like '%migration_rates' then lower_value
+        end as lower_value
+    from {{ ref('raw_observations') }}
+    where input_table like '%_rates' and role != 'total'
+),
+
+-- Single ages go as far as it takes to tell the groups apart; the last stands for all above.
+oldest as (
+    select
+        greatest(
+            {{ setting('open_age') }},
+            max(age_from),
+            max(age_until) filter (where age_until < {{ no_limit() }})
+        ) as single_age
+    from given
+),
+
+ages as (
+    select
+        ages.sex,
+        least(ages.single_age, oldest.single_age) as single_age,
+        ages.single_age >= oldest.single_age as is_last,
+        ages.age,
+        sum(ages.share) as share,
+        sum(ages.share * ages.migration_rate) as migration_rate
+    from {{ ref('int_ages') }} as ages
+    cross join oldest
+    group by all
+),
+
+singles as (
+    select
+        given.* exclude (sex, age_from, age_until),
+        ages.sex,
+        ages.single_age,
+        ages.is_last,
+        given.age_until - given.age_from = {{ no_limit() }} as ageless
+    from given
+    inner join ages
+        on
+            given.age_from <= ages.single_age
+            and given.age_until > ages.single_age
+            and coalesce(given.sex, ages.sex) = ages.sex
+    where given.component != 'fertility' or ages.sex = 'female'
+    qualify row_number() over (
+        partition by
+            given.component, given.area, given.destination, given.scenario,
+            given.year_from, given.year_to, ages.sex, ages.single_age
+        order by given.sex is null, given.age_until - given.age_from
+    ) = 1
+),
+
+-- A rate by age reached holds in the lower triangle of that age and the upper one of the age before.
+pieces as (
+    select
+        * replace (
+            case when reached and not is_last then value / 2 else value end as value,
+            coalesce(lower_value, value / 2) as lower_value
+        )
+    from singles
+    union all
+    select * replace (single_age - 1 as single_age, value / 2 as value, 0 as lower_value)
+    from singles
+    where reached and single_age > 0
+),
+
+completed as (
+    select
+        pieces.* exclude (reached, is_last, value, lower_value),
+        ages.* exclude (sex, single_age),
+        sum(pieces.value) as value,
+        sum(pieces.lower_value) as lower_value
+    from pieces
+    inner join ages on pieces.sex = ages.sex and pieces.single_age = ages.single_age
+    group by all
+),
+
+-- Death rates are averaged over the life table's years lived, since they rise so steeply.
+weighted as (
+    select
+        *,
+        exp(value - sum(value) over grouped)
+        * case when is_last then 1 / greatest(value, 1e-9) else exp(-least(value, 50) / 2) end
+            as years_lived
+    from completed
+    window grouped as (
+        partition by component, area, destination, scenario, year_from, year_to, sex, age
+        order by single_age
+    )
+),
+
+grouped as (
+    select
+        component,
+        area,
+        destination,
+        scenario,
+        year_from,
+        year_to,
+        sex,
+        age,
+        bool_and(ageless) and component like '%migration' as modelled,
+        sum(migration_rate) as migration_rate,
+        case
+            when component = 'mortality' then sum(value * years_lived) / sum(years_lived)
+            else sum(value * share)
+        end as value,
+        sum(lower_value * share) as lower_value
+    from weighted
+    group by component, area, destination, scenario, year_from, year_to, sex, age
+),
+
+-- A migration rate without ages takes the model schedule, scaled to keep the number of movers.
+model_means as (
+    select
+        lineage.area,
+        base.sex,
+        {{ per('sum(base.population * ages.migration_rate)', 'sum(base.population * ages.share)') }}
+            as migration_rate
+    from {{ ref('int_base_population') }} as base
+    inner join {{ ref('raw_lineage') }} as lineage on base.region = lineage.region
+    inner join (
+        select
+            sex,
+            age,
+            sum(share) as share,
+            sum(migration_rate) as migration_rate
+        from ages
+        group by sex, age
+    ) as ages on base.sex = ages.sex and base.age = ages.age
+    group by lineage.area, base.sex
+),
+
+scaled as (
+    select
+        grouped.* exclude (value, modelled, migration_rate),
+        grouped.value * case
+            when grouped.modelled
+                then coalesce(grouped.migration_rate / model_means.migration_rate, 1)
+            else 1
+        end as value,
+        case when grouped.modelled then 'modelled' else 'given' end as method
+    from grouped
+    inner join model_means on grouped.area = model_means.area and grouped.sex = model_means.sex
+)
+
+select
+    * replace (
+        case
+            when
+                {{ setting('step') }} = 1 and age < {{ setting('open_age') }}
+                and component like '%migration' and method = 'given'
+                then lower_value
+            else value / 2
+        end as lower_value
+    )
+from scaled

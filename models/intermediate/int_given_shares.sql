@@ -1,0 +1,137 @@
+with given as (
+    select
+        * exclude (year, year_to),
+        coalesce(year, {{ setting('base_year') }}) as year_from,
+        coalesce(year_to, {{ setting('base_year') }}) as year_to
+    from {{ ref('raw_observations') }}
+    where input_table like '%_shares' and role != 'total'
+),
+
+sexes as (
+    select distinct sex from {{ ref('int_ages') }}
+),
+
+destinations as (
+    select
+        *,
+        bool_or(age_until - age_from < {{ no_limit() }}) over () as by_age
+    from given
+    where input_table = 'destination_shares'
+),
+
+by_single_age as (
+    select
+        destinations.origin as area,
+        destinations.destination,
+        destinations.scenario,
+        destinations.year_from,
+        destinations.year_to,
+        ages.sex,
+        case when destinations.by_age then ages.age end as age,
+        case when destinations.by_age then ages.share else 1 end as share,
+        destinations.value
+    from destinations
+    inner join {{ ref('int_ages') }} as ages
+        on
+            destinations.age_from <= ages.single_age
+            and destinations.age_until > ages.single_age
+            and coalesce(destinations.sex, ages.sex) = ages.sex
+    where destinations.by_age or ages.single_age = 0
+    qualify row_number() over (
+        partition by
+            destinations.origin, destinations.destination, destinations.scenario,
+            destinations.year_from, destinations.year_to, ages.sex, ages.single_age
+        order by destinations.sex is null, destinations.age_until - destinations.age_from
+    ) = 1
+),
+
+by_age as (
+    select
+        * exclude (share, value),
+        sum(share * value) as value
+    from by_single_age
+    group by all
+),
+
+-- Whoever the shares leave over goes to the rest of the world, at ages that they skip too.
+left_over as (
+    select
+        series.* exclude (by_age),
+        'world' as destination,
+        ages.age,
+        case
+            when coalesce(sum(by_age.value), 0) = 0 then 1
+            when bool_or(by_age.destination = 'world') then 0
+            else greatest(1 - sum(by_age.value), 0)
+        end as value
+    from (
+        select distinct
+            * exclude (destination, age, value),
+            age is not null as by_age
+        from by_age
+    ) as series
+    left join (select distinct age from {{ ref('int_ages') }}) as ages on series.by_age
+    left join by_age
+        on
+            series.area = by_age.area
+            and series.scenario is not distinct from by_age.scenario
+            and series.year_from = by_age.year_from
+            and series.sex = by_age.sex
+            and ages.age is not distinct from by_age.age
+    group by all
+),
+
+arrivals as (
+    select
+        origins.origin || '_arrivals' as component,
+        regions.country as area,
+        given.region as destination,
+        given.scenario,
+        given.year_from,
+        given.year_to,
+        sexes.sex,
+        given.value
+    from given
+    inner join {{ ref('harmonised_regions') }} as regions on given.region = regions.region
+    inner join sexes on coalesce(given.sex, sexes.sex) = sexes.sex
+    inner join (values ('system'), ('world')) as origins (origin)
+        on coalesce(given.origin, origins.origin) = origins.origin
+    where given.input_table = 'arrival_shares'
+    qualify rank() over (
+        partition by origins.origin, regions.country, given.scenario, given.year_from, sexes.sex
+        order by given.origin is null, given.sex is null
+    ) = 1
+),
+
+weights as (
+    select
+        'emigration_destinations' as component,
+        * exclude (value),
+        sum(value) as value
+    from (
+        select * from by_age
+        union all by name
+        select * from left_over
+    )
+    group by all
+    union all by name
+    select * from arrivals
+)
+
+select
+    * exclude (value),
+    sum(value) over (partition by component, area, scenario, year_from, sex, age) as total,
+    coalesce({{ per('value', 'total') }}, 0) as value
+from weights
+union all by name
+select
+    'male_births' as component,
+    region as area,
+    scenario,
+    year_from,
+    year_to,
+    'male' as sex,
+    value,
+    1 as total
+from given
+where input_table = 'male_birth_shares'

@@ -1,0 +1,98 @@
+{{ config(materialized='view') }}
+
+{% set broad_groups = {'15_24': '15-24', '25_39': '25-39', '40_64': '40-64', '65_plus': '65+'} %}
+{% set working, old, very_old = setting('working_age'), setting('old_age'), setting('very_old_age') %}
+
+with by_age as (
+    select
+        people.scenario,
+        people.year,
+        members.area_id,
+        people.age,
+        sum(people.population) as population
+    from {{ ref('results_population') }} as people
+    inner join {{ ref('int_memberships') }} as members on people.region = members.region
+    group by people.scenario, people.year, members.area_id, people.age
+),
+
+cumulated as (
+    select
+        *,
+        sum(population) over (partition by scenario, year, area_id order by age) as up_to,
+        sum(population) over (partition by scenario, year, area_id) / 2 as half
+    from by_age
+),
+
+people as (
+    select
+        scenario,
+        year,
+        area_id,
+        sum(population) as population,
+        sum(population) filter (where age < {{ working }}) as young,
+        sum(population) filter (where age >= {{ working }}) as adult,
+        sum(population) filter (where age >= {{ old }}) as old,
+        sum(population) filter (where age >= {{ very_old }}) as very_old,
+        arg_min(age + {{ setting('step') }} * (1 - (up_to - half) / population), age)
+        filter (where up_to >= half and population > 0) as median_age
+    from cumulated
+    group by scenario, year, area_id
+),
+
+regional_workers as (
+    select
+        scenario,
+        year,
+        region,
+        sum(labour_force) as labour_force,
+        sum(labour_force) filter (where age >= {{ working }}) as active,
+        sum(labour_force) filter (where age >= {{ old }}) as active_old,
+        {% for name, label in broad_groups.items() %}
+            sum(labour_force) filter (where {{ broad_age_group('age') }} = '{{ label }}')
+                as labour_force_{{ name }},
+        {% endfor %}
+        count(distinct sex) as sexes
+    from {{ ref('results_labour_force') }}
+    group by scenario, year, region
+),
+
+-- An area has a labour force only if all of its regions do.
+workers as (
+    select
+        regional_workers.scenario,
+        regional_workers.year,
+        members.area_id,
+        {% for name in ['labour_force', 'active', 'active_old'] %}
+            coalesce(sum(regional_workers.{{ name }}), 0) as {{ name }},
+        {% endfor %}
+        {% for name in broad_groups %}
+            coalesce(sum(regional_workers.labour_force_{{ name }}), 0)
+                as labour_force_{{ name }}{{ ',' if not loop.last }}
+        {% endfor %}
+    from regional_workers
+    inner join {{ ref('int_memberships') }} as members on regional_workers.region = members.region
+    group by regional_workers.scenario, regional_workers.year, members.area_id
+    having sum(regional_workers.sexes) = 2 * max(members.regions)
+),
+
+wide as (
+    select
+        people.scenario,
+        people.year,
+        people.area_id,
+        people.population,
+        people.median_age,
+        {{ per('people.old', 'people.population') }} as old_share,
+        {{ per('people.young', 'people.adult - people.old') }} as ydr,
+        {{ per('people.old', 'people.adult - people.old') }} as odr,
+        {{ per('people.old - workers.active_old', 'workers.active') }} as eodr,
+        {{ per('people.adult - workers.active', 'workers.active') }} as lmdr,
+        {{ per('people.very_old', 'workers.active') }} as vodr,
+        workers.* exclude (scenario, year, area_id, active, active_old)
+    from people
+    left join workers using (scenario, year, area_id)
+)
+
+select *
+from wide
+unpivot (value for indicator in (columns(* exclude (scenario, year, area_id))))

@@ -1,0 +1,98 @@
+-- Flows between modelled countries are part of both countries' totals. Where they are larger,
+-- emigration and immigration are raised alike, which keeps the net balance.
+with emigration as (
+    select
+        country,
+        sex,
+        age,
+        sum(population) as population,
+        sum(rate * population) as emigrants,
+        bool_or(is_known) as has_emigration,
+        bool_or(is_given) as is_given
+    from {{ ref('int_emigrants') }}
+    group by country, sex, age
+),
+
+immigration as (
+    select
+        regions.country,
+        benchmarks.sex,
+        benchmarks.age,
+        sum(benchmarks.annual) filter (where benchmarks.component = 'immigration') as immigrants,
+        bool_or(benchmarks.component = 'world_immigration') as from_world
+    from {{ ref('int_benchmarks') }} as benchmarks
+    inner join {{ ref('harmonised_regions') }} as regions on benchmarks.region = regions.region
+    where benchmarks.component in ('immigration', 'world_immigration')
+    group by regions.country, benchmarks.sex, benchmarks.age
+),
+
+ends as (
+    select
+        origin as country,
+        sex,
+        age,
+        migrants as system_out,
+        0 as system_in
+    from {{ ref('int_system_flows') }}
+    union all
+    select
+        destination as country,
+        sex,
+        age,
+        0 as system_out,
+        migrants as system_in
+    from {{ ref('int_system_flows') }}
+),
+
+flows as (
+    select
+        country,
+        sex,
+        age,
+        sum(system_out) as system_out,
+        sum(system_in) as system_in
+    from ends
+    group by country, sex, age
+),
+
+cells as (
+    select
+        emigration.*,
+        coalesce(flows.system_out, 0) as system_out,
+        coalesce(flows.system_in, 0) as system_in,
+        coalesce(immigration.from_world, false) as from_world,
+        case when not immigration.from_world then immigration.immigrants end as immigrants
+    from emigration
+    left join immigration using (country, sex, age)
+    left join flows using (country, sex, age)
+),
+
+covering_departures as (
+    select
+        *,
+        -- Rates that were given stand as they are.
+        case
+            when is_given or system_out <= emigrants * (1 + 1e-12) then 0
+            else system_out - emigrants
+        end as more_out,
+        has_emigration and not is_given and immigrants is not null as balanced,
+        case when balanced then system_in - immigrants - more_out else 0 end as shortfall
+    from cells
+),
+
+covering_arrivals as (
+    select
+        *,
+        more_out + coalesce(
+            greatest(shortfall, 0) * greatest(sum(shortfall) over whole, 0)
+            / nullif(sum(greatest(shortfall, 0)) over whole, 0),
+            0
+        ) as more_emigrants
+    from covering_departures
+    window whole as (partition by country)
+)
+
+select
+    * exclude (more_out, shortfall, balanced),
+    case when balanced then more_emigrants else 0 end as more_immigrants
+from covering_arrivals

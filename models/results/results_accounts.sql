@@ -1,0 +1,38 @@
+{% set summed = [
+    'start', 'births', 'deaths', 'internal_in', 'internal_out', 'system_in', 'system_out',
+    'external_in', 'external_out', 'end'
+] %}
+
+with totals as (
+    select
+        scenario,
+        year,
+        country,
+        region,
+        sex,
+        {% for component in summed %}
+            sum("{{ component }}") as "{{ component }}"{{ ',' if not loop.last }}
+        {% endfor %}
+    from {{ ref('results_cohort_accounts') }}
+    group by scenario, year, country, region, sex
+),
+
+balanced as (
+    select
+        *,
+        births - deaths as natural_increase,
+        internal_in - internal_out + system_in - system_out + external_in - external_out
+            as net_migration,
+        "end" - start as total_change
+    from totals
+)
+
+select *
+from balanced
+unpivot (
+    value for component in (
+        {% for component in summed %}"{{ component }}", {% endfor %}
+        natural_increase, net_migration, total_change
+    )
+)
+order by scenario, year, country, region, sex

@@ -1,0 +1,92 @@
+with limited as (
+    select
+        scenario,
+        region,
+        sum((start + "end") / 2) filter (where exit_scale < 1) as exposed,
+        sum(unmet_loss) as unmet_loss
+    from {{ ref('results_cohort_accounts') }}
+    where exit_scale < 1 or unmet_loss > 0
+    group by scenario, region
+),
+
+exits_cut as (
+    select
+        case when max(exposed) >= 10 then 'warning' else 'note' end as severity,
+        'exits_cut' as kind,
+        scenario,
+        scenario || ': in ' || {{ listing('region') }} || ', the rates of some cohorts would take '
+        || 'more people than there are. They were cut in proportion.' as message
+    from limited
+    where exposed > 0
+    group by scenario
+),
+
+losses_unmet as (
+    select
+        case when sum(unmet_loss) >= 1 then 'warning' else 'note' end as severity,
+        'losses_cut' as kind,
+        'net_migration' as component,
+        scenario,
+        scenario || ': in ' || {{ listing('region') }} || ', ' || format('{:,.1f}', sum(unmet_loss))
+        || ' net emigrants were not there to leave.' as message
+    from limited
+    where unmet_loss > 0
+    group by scenario
+),
+
+activity_cut as (
+    select
+        'warning' as severity,
+        'activity_cut' as kind,
+        component,
+        scenario,
+        scenario || ': activity rates above 1 in ' || {{ listing('region') }} || ' were cut to 1.'
+            as message
+    from {{ ref('scenario_rates') }}
+    where
+        component = 'activity' and value > 1 + 1e-12
+        and scenario in (
+            select rules.scenario from {{ ref('scenario_rules') }} as rules
+            where rules.component = 'activity'
+        )
+    group by scenario, component
+),
+
+-- Wrong units and partial files show first in these.
+implausible as (
+    select
+        'warning' as severity,
+        'implausible' as kind,
+        case when indicator = 'tfr' then 'fertility' else 'mortality' end as component,
+        indicator || ' is ' || format('{:.1f} to {:.1f}', min(value), max(value)) || ' in '
+        || {{ listing('area') }} || ' (' || {{ listing('scenario') }}
+        || '). Check the units and the coverage of the inputs.' as message
+    from {{ ref('results_indicators') }}
+    where
+        level = 'region' and year = {{ setting('base_year') }}
+        and (
+            (indicator = 'tfr' and value > 0 and value not between 0.5 and 9)
+            or (indicator like 'life_expectancy%' and value not between 35 and 100)
+        )
+    group by indicator
+),
+
+together as (
+    select * from {{ ref('raw_notes') }}
+    {% for part in [
+        ref('int_count_diagnostics'), ref('int_assumption_diagnostics'),
+        'exits_cut', 'losses_unmet', 'activity_cut', 'implausible'
+    ] %}
+        union all by name
+        select * from {{ part }}
+    {% endfor %}
+)
+
+select
+    scenario,
+    severity,
+    kind,
+    component,
+    message
+from together
+order by severity desc, kind asc, component asc, message asc

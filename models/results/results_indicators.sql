@@ -1,0 +1,28 @@
+with areas as (
+    select distinct
+        area_id,
+        level,
+        typology,
+        area
+    from {{ ref('int_memberships') }}
+),
+
+indicators as (
+    select * from {{ ref('int_stock_indicators') }}
+    union all by name
+    select * from {{ ref('int_step_indicators') }}
+)
+
+select
+    indicators.scenario,
+    indicators.year,
+    areas.level,
+    areas.typology,
+    areas.area,
+    indicators.indicator,
+    indicators.value
+from indicators
+inner join areas on indicators.area_id = areas.area_id
+order by
+    indicators.scenario, areas.level, areas.typology, indicators.indicator, areas.area,
+    indicators.year

@@ -1,0 +1,12 @@
+{{ config(materialized='view') }}
+
+select
+    scenario,
+    year,
+    country,
+    region,
+    sex,
+    {{ broad_age_group('age') }} as age_group,
+    sum(labour_force) as labour_force
+from {{ ref('results_labour_force') }}
+group by all

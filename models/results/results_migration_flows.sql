@@ -1,0 +1,89 @@
+{{ config(materialized='view') }}
+
+with rates as (
+    select * from {{ ref('scenario_migration_rates') }}
+    where not pooled
+),
+
+-- The newborn and the open cohort spend the whole of their exposure in one triangle.
+triangles as (
+    select
+        * exclude (value, lower_value),
+        age as age_reached,
+        lower_value * case when age = 0 then 2 else 1 end as rate
+    from rates
+    union all
+    select
+        * exclude (value, lower_value),
+        age + {{ setting('step') }} as age_reached,
+        (value - lower_value) * case when age = {{ setting('open_age') }} then 2 else 1 end as rate
+    from rates
+),
+
+between_places as (
+    select
+        accounts.scenario,
+        accounts.year,
+        case
+            when triangles.component = 'emigration' then 'international' else 'internal'
+        end as level,
+        case
+            when triangles.component = 'emigration' then accounts.country else accounts.region
+        end as origin,
+        triangles.destination,
+        accounts.sex,
+        sum((accounts.start + accounts."end") / 2 * accounts.exit_scale * triangles.rate)
+        * {{ setting('step') }} as migrants
+    from {{ ref('results_cohort_accounts') }} as accounts
+    inner join triangles
+        on
+            accounts.scenario = triangles.scenario
+            and accounts.year = triangles.year
+            and accounts.region = triangles.origin
+            and accounts.sex = triangles.sex
+            and accounts.age_reached = triangles.age_reached
+    where triangles.destination != 'world'
+    group by all
+),
+
+totals as (
+    select * from {{ ref('results_accounts') }}
+),
+
+with_the_world as (
+    select
+        scenario,
+        year,
+        'international' as level,
+        case when component = 'external_in' then 'world' else country end as origin,
+        case when component = 'external_in' then country else 'world' end as destination,
+        sex,
+        sum(value) as migrants
+    from totals
+    where component in ('external_in', 'external_out')
+    group by all
+),
+
+through_pools as (
+    select
+        scenario,
+        year,
+        'internal' as level,
+        case when component = 'internal_out' then region end as origin,
+        case when component = 'internal_in' then region end as destination,
+        sex,
+        value as migrants
+    from totals
+    where
+        component in ('internal_in', 'internal_out')
+        and country in (
+            select shares.area from {{ ref('harmonised_shares') }} as shares
+            where shares.component = 'internal_destinations'
+        )
+)
+
+select * from between_places
+union all
+select * from with_the_world
+union all
+select * from through_pools

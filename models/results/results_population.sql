@@ -1,0 +1,25 @@
+{{ config(materialized='view') }}
+
+-- Each step's start is a year's population already, so only the last year needs summing.
+select
+    scenario,
+    year,
+    country,
+    region,
+    sex,
+    age_reached - {{ setting('step') }} as age,
+    start as population
+from {{ ref('results_cohort_accounts') }}
+where age_reached > 0
+union all
+select
+    scenario,
+    {{ setting('final_year') }} as year,
+    country,
+    region,
+    sex,
+    least(age_reached, {{ setting('open_age') }}) as age,
+    sum("end") as population
+from {{ ref('results_cohort_accounts') }} as accounts
+where accounts.year = {{ setting('final_year') }} - {{ setting('step') }}
+group by all

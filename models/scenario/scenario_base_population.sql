@@ -1,0 +1,9 @@
+{{ config(materialized='view') }}
+
+select
+    country,
+    region,
+    sex,
+    age,
+    population
+from {{ ref('int_base_population') }}

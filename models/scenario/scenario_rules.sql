@@ -1,0 +1,2 @@
+select * exclude (years, multipliers)
+from {{ ref('raw_rules') }}

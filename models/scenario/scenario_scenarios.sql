@@ -1,0 +1,5 @@
+select
+    scenario,
+    extends,
+    method
+from {{ ref('raw_scenarios') }}

@@ -1,0 +1,34 @@
+{{ config(materialized='view') }}
+
+with net_countries as (
+    select distinct regions.country
+    from {{ ref('int_external_migration') }} as external_migration
+    inner join {{ ref('harmonised_regions') }} as regions
+        on external_migration.region = regions.region
+    where external_migration.component = 'net_migration'
+)
+
+select
+    chosen.scenario,
+    schedules.component,
+    schedules.area,
+    schedules.destination,
+    schedules.sex,
+    schedules.age,
+    chosen.period,
+    schedules.value,
+    schedules.lower_value
+from {{ ref('int_chosen_periods') }} as chosen
+inner join {{ ref('int_schedules') }} as schedules
+    on
+        chosen.component = schedules.component
+        and chosen.area = schedules.area
+        and chosen.pair is not distinct from schedules.pair
+        and chosen.sex = schedules.sex
+        and chosen.given_for is not distinct from schedules.scenario
+        and chosen.year_from is not distinct from schedules.year_from
+-- Net numbers stand in place of emigration to the rest of the world.
+where not (
+    schedules.destination is not distinct from 'world'
+    and schedules.area in (select net_countries.country from net_countries)
+)

@@ -1,0 +1,64 @@
+-- Those who reach an age in a year are, half of them, a year younger when it happens to them.
+with counts as (
+    select *
+    from {{ ref('raw_observations') }}
+    where role != 'total' and input_table not like '%_rates' and input_table not like '%_shares'
+),
+
+by_age_reached as (
+    select
+        *,
+        case when age_until = {{ no_limit() }} then 5 else age_until - age_from end as width,
+        case when age_from > 0 then value / 2 / width else 0 end as younger,
+        case
+            when lag(age_until) over series = age_from then lag(age_from) over series
+            else greatest(age_from - width, 0)
+        end as younger_from
+    from counts
+    where reached and role = 'part'
+    window series as (
+        partition by input_table, region, origin, destination, sex, year order by age_from
+    )
+),
+
+pieces as (
+    select
+        * exclude (value),
+        value - younger as value,
+        value - younger as in_lower
+    from by_age_reached
+    union all by name
+    select
+        * exclude (value, age_from, age_until),
+        younger_from as age_from,
+        age_from as age_until,
+        younger as value,
+        0 as in_lower
+    from by_age_reached
+    where younger != 0
+),
+
+by_age_completed as (
+    select
+        input_table,
+        region,
+        origin,
+        destination,
+        sex,
+        age_from,
+        age_until,
+        year,
+        role,
+        bool_or(prorated or age_from > 0 or age_until < {{ no_limit() }}) as prorated,
+        case when count(value) = count(*) then sum(value) end as value,
+        sum(in_lower) as lower_value
+    from pieces
+    group by input_table, region, origin, destination, sex, age_from, age_until, year, role
+    union all by name
+    select * exclude (scenario, year_to, reached, file, "row")
+    from counts
+    where not (reached and role = 'part')
+)
+
+select * replace (case when age_until = age_from + 1 then lower_value end as lower_value)
+from by_age_completed

@@ -1,0 +1,15 @@
+{{ config(materialized='view') }}
+
+select
+    replace(input_table, '_migration', '') as level,
+    origin,
+    destination,
+    sex,
+    age_from,
+    age_until,
+    year,
+    value,
+    lower_value,
+    prorated
+from {{ ref('stg_cells') }}
+where origin is not null and destination is not null and role = 'part' and value is not null

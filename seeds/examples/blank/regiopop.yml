@@ -1,0 +1,23 @@
+# Fill in the files in data/. Only population.csv is needed; an empty file is skipped.
+# Then: regiopop build
+
+base_year: 2025                 # the projection starts from the stock on 1 January of this year
+end_year: 2050
+step: 1                         # 1 or 5: years per step, and the width of an age group
+open_age: 100                   # the last age group is this age and over
+# reference_years: [2020, 2024] # events pooled into rates; default: the five years before base_year
+
+# A file with other columns or labels needs an entry here:
+# sources:
+#   - file: data/my_deaths.csv
+#     table: deaths
+#     columns: {region: municipality, value: count}   # regiopop's name: the file's
+#     where: {cause: All}
+#     recode: {sex: {1: male, 2: female}}
+
+scenarios:
+  status_quo: {}                # the pooled rates, held constant
+  # low_migration:
+  #   extends: status_quo
+  #   immigration: {multiplier: {2035: 0.5}}          # halves by 2035, then stays
+  #   internal_migration: {where: {age: 20-34}, multiplier: 0.8}

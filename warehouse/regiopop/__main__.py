@@ -1,0 +1,3 @@
+from regiopop.cli import main
+
+main()

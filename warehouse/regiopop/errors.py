@@ -1,0 +1,45 @@
+"""Failures that are the user's to mend, and so get a message in place of a traceback."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class RegiopopError(Exception):
+    """One or more problems, each a sentence or two with its cause and remedy."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__("\n".join(problems))
+        self.problems = problems
+
+
+class Problems:
+    """Gathers the problems of independent checks, so that one run shows them all."""
+
+    def __init__(self) -> None:
+        self.found: list[str] = []
+
+    @contextmanager
+    def gathered(self) -> Iterator[None]:
+        try:
+            yield
+        except RegiopopError as error:
+            self.found += [problem for problem in error.problems if problem not in self.found]
+
+    def stop_if_any(self) -> None:
+        if self.found:
+            raise RegiopopError(*self.found)
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence naming the nearest known word, or else the known ones."""
+    by_fold = {option.casefold(): option for option in known}
+    if close := get_close_matches(word.casefold(), by_fold, n=1, cutoff=0.6):
+        return f"Did you mean '{by_fold[close[0]]}'?"
+    return f"Known: {listing(sorted(by_fold.values()), 16)}." if by_fold else "There are none."

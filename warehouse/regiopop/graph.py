@@ -1,0 +1,85 @@
+"""What the dbt Python models call: the project being built, and frames as DuckDB takes them."""
+
+import os
+from collections.abc import Iterator
+from importlib.metadata import version
+from typing import Any
+
+import polars as pl
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from regiopop.inputs.project import Project, read_project
+from regiopop.paths import project_of_dbt
+from regiopop.progress import report
+from regiopop_engine.assumptions import ScenarioTables
+from regiopop_engine.grid import Grid
+from regiopop_engine.projection import COHORT_ACCOUNTS, project
+
+_current: dict[str, Project] = {}
+
+
+def use_project(checked: Project | None) -> None:
+    """Give the coming dbt run a project that is read already, or none so that it reads its own."""
+    _current.clear()
+    if checked:
+        _current[os.fspath(project_of_dbt())] = checked
+
+
+def current_project() -> Project:
+    """Read once for all the raw models of a run, so that they cannot see different files."""
+    folder = project_of_dbt()
+    if os.fspath(folder) not in _current:
+        use_project(read_project(folder))
+    return _current[os.fspath(folder)]
+
+
+def settings_row() -> pl.DataFrame:
+    settings = current_project().settings
+    first, last = settings.reference_period
+    row = {
+        "base_year": settings.base_year,
+        "final_year": settings.final_year,
+        "step": settings.step,
+        "open_age": settings.open_age,
+        "first_reference_year": first,
+        "last_reference_year": last,
+        "smoothing": settings.smoothing,
+        "male_birth_share": settings.male_birth_share,
+        **{f"{name}_age": age for name, age in settings.age_limits},
+        "version": version("regiopop"),
+    }
+    return pl.DataFrame([row]).cast({pl.Int64: pl.Int32})
+
+
+def grid_of(settings: Any, regions: Any) -> Grid:
+    """From the relations of a settings row, and of regions with their countries."""
+    step, open_age = settings.select("step", "open_age").pl().row(0)
+    return Grid.of(regions.select("region", "country").distinct().pl(), step, open_age)
+
+
+def stream_accounts(
+    session: DuckDBPyConnection, grid: Grid, base: Any, steps: Any, scenarios: Any, **tables: Any
+) -> pa.RecordBatchReader:
+    """Every scenario's steps, each made only when DuckDB is ready to write it."""
+    population, years = base.pl(), steps.pl()["year"].sort().to_list()
+    names = scenarios.pl()["scenario"].sort().to_list()
+    queries = {name: relation.sql_query() for name, relation in tables.items()}
+    shared = {name for name, relation in tables.items() if "scenario" not in relation.columns}
+    schema = COHORT_ACCOUNTS.to_frame().to_arrow().schema
+    cursor = session.cursor()
+
+    def rows_of(table: str, scenario: str) -> pl.DataFrame:
+        if table in shared:
+            return cursor.sql(queries[table]).pl()
+        return cursor.sql(f"from ({queries[table]}) where scenario = ?", params=[scenario]).pl()
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        with cursor:
+            for name in names:
+                inputs = ScenarioTables(**{table: rows_of(table, name) for table in tables})
+                for frame in project(name, grid, population, years, inputs):
+                    report(f"projecting {name}, {frame['year'][0]}")
+                    yield from frame.to_arrow().to_batches()
+
+    return pa.RecordBatchReader.from_batches(schema, batches())

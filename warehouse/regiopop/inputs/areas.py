@@ -1,0 +1,148 @@
+"""The project's regions, the areas above them and their types."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from regiopop.errors import RegiopopError, listing, suggestion
+from regiopop.inputs.sheet import FILE, ROW, refuse
+from regiopop.notes import Notes
+from regiopop_engine.grid import WORLD
+
+# The country of regions that are given none.
+ONE_COUNTRY = "all"
+UNCLASSIFIED = "unclassified"
+_TYPES = dict.fromkeys(("typology", "region", "type"), pl.String)
+
+
+@dataclass(frozen=True)
+class Areas:
+    """`lineage` has a row for each region and each area that it is in, itself included:
+    region, country, area, name (the area's) and depth (0 for the country)."""
+
+    lineage: pl.DataFrame
+    types: pl.DataFrame
+
+    @cached_property
+    def regions(self) -> list[str]:
+        return self.lineage["region"].unique().sort().to_list()
+
+    @cached_property
+    def countries(self) -> list[str]:
+        return self.lineage["country"].unique().sort().to_list()
+
+    @cached_property
+    def codes(self) -> list[str]:
+        return self.lineage["area"].unique().sort().to_list()
+
+    def regions_in(self, areas: list[str]) -> set[str]:
+        return set(self.lineage.filter(pl.col("area").is_in(areas))["region"])
+
+    def country_of(self, column: str) -> pl.Expr:
+        pairs = self.lineage.unique("area")
+        return pl.col(column).replace_strict(pairs["area"], pairs["country"], default=None)
+
+
+def _chain(region: str, rows: dict[str, dict[str, str]]) -> list[str]:
+    """The region and the areas above it, up to its country if it has one."""
+    chain, where = [region], f"{rows[region][FILE]}, row {rows[region][ROW]}"
+    while (parent := rows.get(chain[-1], {}).get("parent")) and parent != chain[-1]:
+        if parent in chain:
+            path = " -> ".join([*chain, parent])
+            raise RegiopopError(f"{where}: `parent` goes in a cycle: {path}. Remove one link.")
+        chain.append(parent)
+    countries = {country for area in chain if (country := rows.get(area, {}).get("country"))}
+    if len(countries) > 1:
+        raise RegiopopError(
+            f"{where}: '{region}' and its parents are in different countries, "
+            f"{listing(sorted(countries))}. Correct `country` or `parent`."
+        )
+    for country in countries:
+        return chain[: chain.index(country) + 1] if country in chain else [*chain, country]
+    return chain
+
+
+def lineage_from(regions: pl.DataFrame) -> pl.DataFrame:
+    """From the rows of `regions`. The regions are the areas that contain no other."""
+    refuse(
+        regions.filter(~pl.col("region").is_first_distinct()),
+        lambda row: f"a duplicate: region '{row['region']}' is listed twice. Remove one.",
+    )
+    rows = {row["region"]: row for row in regions.iter_rows(named=True)}
+    chains = {region: _chain(region, rows) for region in rows}
+    countries = {country for row in rows.values() if (country := row.get("country"))}
+    above = {area for chain in chains.values() for area in chain[1:]}
+    above |= {parent for row in rows.values() if (parent := row.get("parent")) != row["region"]}
+    chains = {region: chain for region, chain in chains.items() if region not in above}
+    if countries:
+        refuse(
+            regions.filter(
+                pl.col("region").is_in([r for r, c in chains.items() if c[-1] not in countries])
+            ),
+            lambda row: f"region '{row['region']}' has no country, though others do. Fill it in.",
+        )
+    elif len({chain[-1] for chain in chains.values()}) > 1:
+        chains = {region: [*chain, ONE_COUNTRY] for region, chain in chains.items()}
+
+    lineage = pl.DataFrame(
+        [
+            (region, chain[-1], area, rows.get(area, {}).get("name") or area, depth)
+            for region, chain in sorted(chains.items())
+            for depth, area in enumerate(reversed(chain))
+        ],
+        schema={
+            **dict.fromkeys(("region", "country", "area", "name"), pl.String),
+            "depth": pl.Int32,
+        },
+        orient="row",
+    )
+    places = lineage.unique(["area", "country", "depth"])
+    for area in places.filter(pl.col("area").is_duplicated() | (pl.col("area") == WORLD))["area"]:
+        raise RegiopopError(
+            f"{regions[FILE][0]}: '{area}' would stand for two different areas "
+            f"('{WORLD}' is the rest of the world). Give each its own code."
+        )
+    return lineage
+
+
+def refuse_unknown(rows: pl.DataFrame, column: str, known: list[str], what: str) -> None:
+    refuse(
+        rows.filter(pl.col(column).is_not_null() & ~pl.col(column).is_in(known)),
+        lambda row: (
+            f"unknown {what} '{row[column]}'. {suggestion(row[column], known)} "
+            "If it is right, list it in `regions`; if it is another's name, `recode` it."
+        ),
+    )
+
+
+def types_from(given: pl.DataFrame | None, lineage: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """Each region's type in each typology: its own, else the nearest parent's."""
+    if given is None:
+        return pl.DataFrame(schema=_TYPES)
+    refuse_unknown(given, "region", lineage["area"].unique().to_list(), "region")
+    refuse(
+        given.filter(~pl.struct("typology", "region").is_first_distinct()),
+        lambda row: (
+            f"a duplicate: region '{row['region']}' already has a type in '{row['typology']}'. "
+            "Remove one."
+        ),
+    )
+    nearest = (
+        lineage.join(given.select("typology", "type", area="region"), on="area")
+        .sort("depth")
+        .unique(["typology", "region"], keep="last")
+    )
+    types = (
+        given.select("typology")
+        .unique()
+        .join(lineage.select("region").unique(), how="cross")
+        .join(nearest, on=["typology", "region"], how="left")
+        .sort("typology", "region")
+    )
+    for (typology,), part in types.filter(pl.col("type").is_null()).group_by(
+        "typology", maintain_order=True
+    ):
+        message = f"'{typology}' gives no type to {listing(part['region'])}: now '{UNCLASSIFIED}'."
+        notes.add("warning", "unclassified", message)
+    return types.select("typology", "region", pl.col("type").fill_null(UNCLASSIFIED))

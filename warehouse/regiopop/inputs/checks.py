@@ -1,0 +1,190 @@
+"""What each table must satisfy beyond its format, given the project's areas and settings."""
+
+import polars as pl
+
+from regiopop.errors import RegiopopError, listing, suggestion
+from regiopop.inputs.areas import Areas, refuse_unknown
+from regiopop.inputs.cells import SERIES, describe_cell
+from regiopop.inputs.partitions import refuse_crossing, with_gaps
+from regiopop.inputs.sheet import FILE, refuse
+from regiopop.inputs.tables import Table
+from regiopop.notes import Notes
+from regiopop.settings import Settings
+from regiopop_engine.grid import SEXES, WORLD
+
+SYSTEM = "system"
+_INTERNAL = ("internal_migration", "internal_migration_rates")
+_SHARES = ("fertility_rates", "activity_rates", "male_birth_shares")
+
+
+def _without(cells: pl.DataFrame, unwanted: pl.Expr, why: str, notes: Notes) -> pl.DataFrame:
+    unwanted = unwanted.fill_null(False)
+    dropped = cells.filter(unwanted, pl.col("value") != 0)
+    if not dropped.is_empty():
+        message = f"{listing(dropped[FILE].unique().sort())}: {len(dropped):,} cells {why}."
+        notes.add("note", "rows_unused", message)
+    return cells.filter(~unwanted)
+
+
+def placed(cells: pl.DataFrame, table: Table, areas: Areas, notes: Notes) -> pl.DataFrame:
+    """Refuse unknown areas, and drop the rows that are not this table's to count."""
+    if table.name == "male_birth_shares":
+        refuse_unknown(cells, "region", areas.countries, "country")
+    elif table.name == "arrival_shares":
+        refuse_unknown(cells, "region", areas.regions, "region")
+    else:
+        refuse_unknown(cells, "region", areas.codes, "region")
+
+    origin, destination = pl.col("origin"), pl.col("destination")
+    if table.name in _INTERNAL:
+        refuse(
+            cells.filter(origin.is_null() & destination.is_null()),
+            lambda _: "origin and destination are both empty. Fill in one or both.",
+        )
+        pairs = cells.filter(origin.is_not_null() & destination.is_not_null())
+        for end in ("origin", "destination"):
+            refuse_unknown(cells, end, areas.codes, "region")
+            refuse(
+                pairs.filter(~pl.col(end).is_in(areas.regions)),
+                lambda row: (
+                    f"{row['origin']} to {row['destination']} is not between two of the regions "
+                    "that are projected. Leave such rows out with `where`."
+                ),
+            )
+        refuse(
+            pairs.filter(areas.country_of("origin") != areas.country_of("destination")),
+            lambda row: (
+                f"{row['origin']} and {row['destination']} are in different countries. "
+                "Moves between countries go in international_migration."
+            ),
+        )
+        return _without(cells, origin == destination, "stay in their region: left out", notes)
+    if table.name in ("international_migration", "destination_shares"):
+        outside = [WORLD] if table.kind == "shares" else []
+        refuse_unknown(cells, "origin", areas.countries, "country")
+        refuse_unknown(cells, "destination", [*areas.countries, *outside], "country")
+        return _without(cells, origin == destination, "stay in their country: left out", notes)
+    if table.name in ("immigration", "arrival_shares"):
+        known = [WORLD, SYSTEM, *(areas.countries if table.is_count else [])]
+        refuse(
+            cells.filter(~origin.is_in(known)),
+            lambda row: (
+                f"origin '{row['origin']}' is not known. {suggestion(row['origin'], known)} "
+                "To count all origins together, leave it empty or use `sum_over: [origin]`."
+            ),
+        )
+    if table.name == "immigration":
+        why = "are from modelled countries: left out, as emigration and its destinations give them"
+        return _without(cells, origin != WORLD, why, notes)
+    return cells
+
+
+def _refuse_gaps(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
+    refuse(
+        with_gaps(cells, settings.open_age),
+        lambda row: (
+            f"a gap in the ages: {table.name} for {describe_cell(row)} lacks age {row['gap']}. "
+            "Add the rows (0 where there is nobody), with the last group open, as in 85+."
+        ),
+    )
+
+
+def _check_sexes(cells: pl.DataFrame, table: Table) -> None:
+    """A table of one sex is not one in which the other sex happens to have no events."""
+    present = set(cells["sex"].unique())
+    if len(present) == 1 and (sex := present.pop()) and len(cells) > 1:
+        other = SEXES[1 - SEXES.index(sex)]
+        hint = " In births, sex is the child's: leave it out if unknown." * (table.name == "births")
+        raise RegiopopError(
+            f"{cells[FILE][0]}: {table.name} has {sex} rows only. Add {other} rows, with 0 if "
+            f"there were none.{hint}"
+        )
+
+
+def _check_base(cells: pl.DataFrame, areas: Areas, settings: Settings) -> None:
+    year, files = settings.base_year, listing(cells[FILE].unique().sort())
+    if year not in cells["year"]:
+        raise RegiopopError(
+            f"{files}: no population for base_year {year}; there is for "
+            f"{listing(cells['year'].unique().sort(descending=True))}. Change base_year, or add "
+            "`year_offset: 1` to the source if its stocks are at the end of the year."
+        )
+    if absent := sorted(set(areas.regions) - set(cells.filter(pl.col("year") == year)["region"])):
+        raise RegiopopError(
+            f"{files}: no population in base_year {year} for {listing(absent)}. "
+            "Add it, or take them out of `regions`."
+        )
+
+
+def _check_destination_shares(cells: pl.DataFrame) -> None:
+    keys = ["origin", "scenario", "year", "sex", "age_from"]
+    sums = cells.with_columns(
+        total=pl.col("value").sum().over(keys),
+        world=(pl.col("destination") == WORLD).any().over(keys),
+    )
+    total = pl.col("total")
+    refuse(
+        sums.filter(~pl.col("world") & (total > 1.02) & ((total - 100).abs() > 2)),
+        lambda row: (
+            f"the shares of {row['origin']} sum to {row['total']:g}, with no row for `world`. "
+            "Add that row, or give shares of 1, so that the rest can go to the world."
+        ),
+    )
+
+
+def check(cells: pl.DataFrame, table: Table, areas: Areas, settings: Settings) -> None:
+    """`cells` are the whole table's, with their roles."""
+    used = cells.filter(pl.col("role") != "total")
+    refuse_crossing(used, [*SERIES, "sex"])
+    if "destination" in table.columns:
+        pairs = used.filter(pl.col("origin").is_not_null() & pl.col("destination").is_not_null())
+        by_origin = [key for key in SERIES if key != "destination"]
+        refuse_crossing(pairs, by_origin)
+        refuse(
+            pairs.filter(pl.col("role") == "part").filter(
+                pl.col("sex").is_null() & pl.col("sex").is_not_null().any().over(by_origin)
+            ),
+            lambda row: (
+                f"{describe_cell(row)} has no sex, unlike that origin's other rows. Add it."
+            ),
+        )
+    scenarios = ["status_quo", *settings.scenarios]
+    refuse(
+        cells.filter(~pl.col("scenario").is_in(scenarios)),
+        lambda row: (
+            f"scenario '{row['scenario']}' is not in the project file. "
+            f"{suggestion(row['scenario'], scenarios)} Add it there, or leave its rows out."
+        ),
+    )
+    if table.name in ("population", "mortality_rates"):
+        _refuse_gaps(used, table, settings)
+    if table.name == "population":
+        _check_base(cells, areas, settings)
+    if table.name in ("births", "deaths", "activity_rates"):
+        _check_sexes(cells, table)
+    if table.name in _SHARES:
+        refuse(
+            used.filter(pl.col("value") > 1),
+            lambda row: (
+                f"value {row['value']:g} is above 1, but {table.name} are per person. Under "
+                "`sources:`, add `scale: 0.01` for per cent, or `scale: 0.001` for per thousand."
+            ),
+        )
+    if table.name == "fertility_rates":
+        refuse(
+            used.filter(pl.col("age_from") < 5, pl.col("value") > 0),
+            lambda _: "fertility_rates needs the mother's age. Give the rates by age.",
+        )
+    if table.name == "destination_shares":
+        _check_destination_shares(used)
+    if not table.is_count:
+        refuse(
+            used.filter(pl.col("value").is_null()),
+            lambda row: f"no value for {describe_cell(row)}. Fill it in, with 0 if it is zero.",
+        )
+        refuse(
+            cells.filter(pl.col("year").is_null() & pl.col("year").is_not_null().any().over(
+                "region", "origin", "scenario"
+            )),
+            lambda _: "year is empty, unlike in this area's other rows. Fill it in.",
+        )  # fmt: skip

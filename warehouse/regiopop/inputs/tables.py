@@ -1,0 +1,58 @@
+"""The native input tables and their columns."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    kind: Literal["zones", "stocks", "events", "rates", "shares"]
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.required + self.optional
+
+    @property
+    def is_count(self) -> bool:
+        return self.kind in ("stocks", "events")
+
+
+_AGES = ("age", "age_reached", "triangle")
+_COUNT = ("region", "year", "value")
+_RATE = ("region", "value")
+_ENDS = ("origin", "destination")
+_PATH = ("year", "scenario")
+
+TABLES = {
+    table.name: table
+    for table in (
+        Table("regions", "zones", ("region",), ("name", "country", "parent")),
+        Table("region_types", "zones", ("typology", "region", "type")),
+        Table("population", "stocks", ("region", "sex", "age", "year", "value"), ("date",)),
+        Table("births", "events", _COUNT, ("sex", *_AGES)),
+        Table("deaths", "events", _COUNT, ("sex", *_AGES)),
+        Table("emigration", "events", _COUNT, ("sex", *_AGES)),
+        Table("immigration", "events", _COUNT, ("origin", "sex", *_AGES)),
+        Table("net_migration", "events", _COUNT, ("sex", *_AGES)),
+        Table(
+            "internal_migration", "events", ("year", "value"), (*_ENDS, "sex", *_AGES, "interval")
+        ),
+        Table("international_migration", "events", (*_ENDS, "year", "value"), ("sex", *_AGES)),
+        Table("mortality_rates", "rates", _RATE, ("sex", *_AGES, *_PATH)),
+        Table("fertility_rates", "rates", _RATE, (*_AGES, *_PATH)),
+        Table("emigration_rates", "rates", _RATE, ("sex", *_AGES, *_PATH)),
+        Table(
+            "internal_migration_rates",
+            "rates",
+            ("origin", "value"),
+            ("destination", "sex", *_AGES, *_PATH),
+        ),
+        Table("activity_rates", "rates", (*_RATE, "age"), ("sex", *_PATH)),
+        Table("destination_shares", "shares", (*_ENDS, "value"), ("sex", "age", *_PATH)),
+        Table("arrival_shares", "shares", _RATE, ("origin", "sex", *_PATH)),
+        Table("male_birth_shares", "shares", ("country", "value"), ("year",)),
+    )
+}

@@ -1,0 +1,21 @@
+"""Where things are: in the installed package, and in a user's project."""
+
+import os
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the dbt folders inside the package; a checkout has them at its root.
+BUNDLE = _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.parent.parent
+DBT_PROJECT = BUNDLE / "dbt_project"
+REFERENCE = BUNDLE / "seeds" / "reference"
+EXAMPLES = BUNDLE / "seeds" / "examples"
+
+PROJECT_FILE = "regiopop.yml"
+DATA = "data"
+WAREHOUSE = "warehouse.duckdb"
+WORK = ".regiopop"
+
+
+def project_of_dbt() -> Path:
+    """The project that the running dbt command builds."""
+    return Path(os.environ["REGIOPOP_PROJECT"]).resolve()

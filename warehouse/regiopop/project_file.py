@@ -1,0 +1,119 @@
+"""Read `regiopop.yml`, and say plainly what is wrong with it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, get_args
+
+import yaml
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from regiopop.errors import RegiopopError, suggestion
+from regiopop.inputs.text import decode
+from regiopop.paths import PROJECT_FILE
+from regiopop.settings import Settings
+
+_KEPT_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
+
+
+class _Loader(yaml.SafeLoader):
+    """Leaves scalars as text: YAML would make `NO` (Norway) false, and region `01` the number 1."""
+
+    yaml_implicit_resolvers = {  # noqa: RUF012
+        first: [(tag, pattern) for tag, pattern in resolvers if tag in _KEPT_TAGS]
+        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode) and key.value in seen:
+                problem = f"'{key.value}' is given twice, and the first would be lost"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.add(key.value if isinstance(key, yaml.ScalarNode) else None)
+        return super().construct_mapping(node, deep)
+
+
+def _sections(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _sections(argument)
+
+
+def _known_keys(place: tuple[int | str, ...]) -> list[str]:
+    section: type[BaseModel] = Settings
+    named = False
+    for key in place:
+        if named or isinstance(key, int) or key not in section.model_fields:
+            named = False
+            continue
+        section = next(_sections(section.model_fields[key].annotation), section)
+        named = key == "scenarios"
+    return list(section.model_fields)
+
+
+def _place(location: tuple[int | str, ...], document: Any) -> str:
+    """The path in the user's own file, without the names that pydantic gives a union's arms."""
+    path = ""
+    for key in location:
+        if isinstance(document, list) and isinstance(key, int) and key < len(document):
+            path, document = f"{path}[{key + 1}]", document[key]
+        elif isinstance(document, dict) and key in document:
+            path, document = f"{path}.{key}", document[key]
+    return path.lstrip(".")
+
+
+def _explain(error: ErrorDetails, document: Any) -> tuple[str, str]:
+    location, kind = error["loc"], error["type"]
+    if kind == "extra_forbidden":
+        key = str(location[-1])
+        hint = suggestion(key, _known_keys(location[:-1]))
+        return _place(location[:-1], document), f"unknown setting '{key}'. {hint}"
+    place = _place(location, document)
+    if kind == "missing" and isinstance(location[-1], str):
+        return place, f"'{location[-1]}' is missing. Add it."
+    if kind == "value_error":
+        return place, error["msg"].removeprefix("Value error, ") + "."
+    expected = {
+        "model_type": "should be settings, as in {key: value}",
+        "dict_type": "should be pairs, as in {key: value}",
+        "tuple_type": "should be a pair, as in [first, last]",
+        "missing": "should be a pair, as in [first, last]",
+    }.get(kind, error["msg"].removeprefix("Input ").split(", unable")[0])
+    return place, f"{error['input']!r} {expected}."
+
+
+def _problems(error: ValidationError, document: Any) -> list[str]:
+    details = error.errors()
+    # A misspelt key also leaves the right one missing; saying so twice helps nobody.
+    misspelt = {each["loc"][:-1] for each in details if each["type"] == "extra_forbidden"}
+    found: dict[str, str] = {}
+    for each in details:
+        if each["type"] == "missing" and each["loc"][:-1] in misspelt:
+            continue
+        place, text = _explain(each, document)
+        key = place + text if each["type"] in ("extra_forbidden", "missing") else place
+        found.setdefault(key, f"{PROJECT_FILE}{', ' if place else ''}{place}: {text}")
+    # Where one arm of a union got further than the others, it is the one that was meant.
+    return [text for key, text in found.items() if not any(k.startswith(f"{key}.") for k in found)]
+
+
+def read_settings(project: Path) -> Settings:
+    path = project / PROJECT_FILE
+    if not path.is_file():
+        raise RegiopopError(
+            f"There is no {PROJECT_FILE} in {project}. "
+            "Name the project's folder with -p, or start one with `regiopop init DIR`."
+        )
+    try:
+        document = yaml.load(decode(path.read_bytes(), PROJECT_FILE), _Loader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        line = f", line {mark.line + 1}" if mark else ""
+        problem = getattr(error, "problem", None) or error
+        raise RegiopopError(f"{PROJECT_FILE}{line}: not valid YAML: {problem}.") from None
+    try:
+        return Settings.model_validate(document or {})
+    except ValidationError as error:
+        raise RegiopopError(*_problems(error, document)) from None

@@ -1,0 +1,127 @@
+"""What `regiopop.yml` may say."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+Year = Annotated[int, Field(ge=1500, le=2500)]
+Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+
+
+def _as_list(value: Any) -> Any:
+    return value if value is None or isinstance(value, list) else [value]
+
+
+def _or_empty(value: Any) -> Any:
+    return {} if value is None else value
+
+
+Texts = Annotated[list[str], BeforeValidator(_as_list), Field(min_length=1)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+
+
+class Source(Section):
+    """How to read a file that is not in a native layout."""
+
+    file: str
+    table: str
+    columns: dict[str, str] = {}
+    where: dict[str, Texts] = {}
+    sum_over: Annotated[list[str], BeforeValidator(_as_list)] = []
+    constants: dict[str, str] = {}
+    recode: dict[str, dict[str, str | None]] = {}
+    year_offset: int = Field(0, ge=-100, le=100)
+    scale: float = Field(1, gt=0, allow_inf_nan=False)
+
+
+class Where(Section):
+    """The cells that a rule reaches: those that meet every key given."""
+
+    region: Texts | None = None
+    country: Texts | None = None
+    typology: str | None = None
+    type: Texts | None = None
+    sex: Literal["female", "male"] | None = None
+    age: str | tuple[int, int] | None = None
+    origin: Texts | None = None
+    destination: Texts | None = None
+
+
+class Rule(Section):
+    where: Annotated[Where, BeforeValidator(_or_empty)] = Where()
+    multiplier: Amount | Annotated[dict[Year, Amount], Field(min_length=1)]
+
+
+Rules = Annotated[list[Rule], BeforeValidator(_as_list)]
+
+
+class Scenario(Section):
+    extends: str | None = None
+    method: Literal["movement"] | None = None
+    fertility: Rules = []
+    mortality: Rules = []
+    internal_migration: Rules = []
+    emigration: Rules = []
+    immigration: Rules = []
+    net_migration: Rules = []
+    activity: Rules = []
+
+
+COMPONENTS = tuple(name for name in Scenario.model_fields if name not in ("extends", "method"))
+
+
+class AgeLimits(Section):
+    """Where working age, old age and very old age begin, for the dependency ratios."""
+
+    working: int = Field(15, gt=0)
+    old: int = 65
+    very_old: int = 75
+
+
+class Settings(Section):
+    base_year: Year
+    end_year: Year
+    step: Annotated[Literal[1, 5], BeforeValidator(lambda v: {"1": 1, "5": 5}.get(str(v), v))] = 1
+    open_age: int = Field(100, ge=1, le=125)
+    reference_years: tuple[Year, Year] | None = None
+    method: Literal["movement"] = "movement"
+    smoothing: Literal["none"] = "none"
+    male_birth_share: float = Field(0.512, ge=0, le=1)
+    age_limits: AgeLimits = AgeLimits()
+    sources: Annotated[list[Source], BeforeValidator(lambda v: _as_list(v) or [])] = []
+    scenarios: Annotated[
+        dict[str, Annotated[Scenario, BeforeValidator(_or_empty)]],
+        BeforeValidator(lambda value: value or {"status_quo": {}}),
+    ] = {"status_quo": Scenario()}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.end_year <= self.base_year:
+            raise ValueError(f"end_year {self.end_year} must be after base_year {self.base_year}")
+        if self.open_age % self.step:
+            raise ValueError(f"open_age {self.open_age} must be a multiple of step {self.step}")
+        first, last = self.reference_period
+        if first > last:
+            raise ValueError(f"reference_years [{first}, {last}] must be [first, last], in order")
+        limits = self.age_limits
+        if not limits.working < limits.old <= limits.very_old:
+            raise ValueError("age_limits must rise from working to old to very_old")
+        for name in sorted(limits.model_fields_set):
+            if (age := getattr(limits, name)) % self.step or age > self.open_age:
+                raise ValueError(
+                    f"age_limits.{name} {age} must begin an age group: "
+                    f"a multiple of step {self.step}, up to open_age {self.open_age}"
+                )
+        return self
+
+    @property
+    def reference_period(self) -> tuple[int, int]:
+        return self.reference_years or (self.base_year - 5, self.base_year - 1)
+
+    @property
+    def final_year(self) -> int:
+        """`end_year`, or the first year after it on which a step ends."""
+        return self.end_year + (self.base_year - self.end_year) % self.step
