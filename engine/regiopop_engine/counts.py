@@ -9,6 +9,7 @@ from regiopop_engine.grid import FEMALE, NO_LIMIT, SEXES, Floats, Grid, rows
 from regiopop_engine.margins import METHODS, Fit, fit, layers_of
 
 _PATTERN_OF = {"births": "fertility", "deaths": "mortality"}
+_FROM_ABROAD = ("immigration", "world_immigration", "net_migration")
 # Keeps a prior positive, so that a count in a cell without people still has somewhere to go.
 _TRACE = 1e-12
 
@@ -103,6 +104,9 @@ class Harmoniser:
                 births = name == "births"
                 pattern = self._pattern(_PATTERN_OF.get(name, "migration"), ages) + _TRACE**2
                 prior = pattern * (at_risk[[FEMALE, FEMALE]] if births else at_risk)
+                if name in _FROM_ABROAD:
+                    # A country's ages say nothing of its immigrants', only of where they settle.
+                    prior *= people / grid.by_country(at_risk)[..., grid.country_of]
                 layers = layers_of(part, self.lineage, grid, ages, by_sex=not births)
                 fitted = fit(prior, layers, signed=name == "net_migration")
                 frames.append(self._rows(name, year, fitted))

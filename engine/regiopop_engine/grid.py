@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -66,7 +67,7 @@ class Grid:
     def blocks(self) -> list[slice]:
         """The regions of each country."""
         edges = np.searchsorted(self.country_of, np.arange(len(self.countries) + 1))
-        return [slice(int(a), int(b)) for a, b in zip(edges[:-1], edges[1:], strict=True)]
+        return [slice(int(a), int(b)) for a, b in pairwise(edges)]
 
     def by_country(self, values: Floats) -> Floats:
         """Sum the last axis, regions, to countries."""

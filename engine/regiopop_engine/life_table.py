@@ -40,7 +40,8 @@ def survivorship(rates: Floats, step: int) -> Floats:
     survivors, lived = _closed_groups(rates, step)
     last = ratio(survivors[:, -1:], survivors[:, -1:] + rates[:, -1:] * lived[:, -1:])
     middle = survivors[:, :-1] * lived[:, 1:] / lived[:, :-1]
-    return np.minimum(np.concatenate([lived[:, :1] / step, middle, last, last], axis=1), 1.0)
+    shares: Floats = np.concatenate([lived[:, :1] / step, middle, last, last], axis=1)
+    return shares.clip(max=1.0)
 
 
 def life_expectancy(rates: Floats, step: int) -> Floats:

@@ -22,9 +22,10 @@ uncovered as (
         regions.region
     from {{ ref('raw_scenarios') }} as scenarios
     cross join regions
-    cross join unnest([
-        'mortality', 'fertility', 'internal_migration', 'emigration', 'immigration', 'activity'
-    ]) as components (component)
+    cross join
+        unnest([
+            'mortality', 'fertility', 'internal_migration', 'emigration', 'immigration', 'activity'
+        ]) as components (component)
     where components.component != 'internal_migration' or regions.has_neighbours
     except
     select
@@ -131,7 +132,7 @@ net_or_gross as (
             component,
             region
         from covered
-    )
+    ) as unused
     group by component
 ),
 
@@ -152,7 +153,8 @@ system_flows as (
         'totals_raised' as kind,
         'emigration' as component,
         'Flows between modelled countries exceed the totals of ' || {{ listing('country') }}
-        || ', whose emigration ' || case when net_kept then 'and immigration were both' else 'was' end
+        || ', whose emigration '
+        || case when net_kept then 'and immigration were both' else 'was' end
         || ' raised to cover them, by ' || format('{:,.0f}', sum(raised)) || ' a year.' as message
     from balances
     where raised > 1e-6
@@ -190,7 +192,7 @@ shares as (
             when 'internal_destinations' then 'No arrivals are known for internal migrants of '
             else 'Immigrants are known only for the whole of '
         end || {{ listing('area') }} || ': they settle in proportion to population.' as message
-    from {{ ref('harmonised_shares') }} as shares
+    from {{ ref('harmonised_shares') }}
     where
         method = 'population'
         and area in (

@@ -22,6 +22,14 @@ regions as (
     select * from {{ ref('harmonised_regions') }}
 ),
 
+flow_years as (
+    select distinct
+        regions.country,
+        flows.year
+    from flows
+    inner join regions on flows.origin = regions.region
+),
+
 -- Nobody left a region that is only a destination in a year, or that no flow ever names.
 nobody_left as (
     select
@@ -31,10 +39,9 @@ nobody_left as (
     union distinct
     select
         unnamed.region as area,
-        flows.year
-    from (select distinct origin, year from flows) as flows  -- noqa: LT09, ST05
-    inner join regions on flows.origin = regions.region
-    inner join regions as unnamed on regions.country = unnamed.country
+        flow_years.year
+    from flow_years
+    inner join regions as unnamed on flow_years.country = unnamed.country
     where
         unnamed.region not in (select flows.origin from flows)
         and unnamed.region not in (select flows.destination from flows)
@@ -80,7 +87,7 @@ counts as (
             'part' as role,
             true as from_flows
         from flow_totals
-    )
+    ) as together
 ),
 
 stock_years as (

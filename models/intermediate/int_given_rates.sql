@@ -64,7 +64,7 @@ singles as (
     ) = 1
 ),
 
--- A rate by age reached holds in the lower triangle of that age and the upper one of the age before.
+-- A rate by age reached holds in that age's lower triangle and the upper one of the age before.
 pieces as (
     select
         * replace (
@@ -133,15 +133,7 @@ model_means as (
             as migration_rate
     from {{ ref('int_base_population') }} as base
     inner join {{ ref('raw_lineage') }} as lineage on base.region = lineage.region
-    inner join (
-        select
-            sex,
-            age,
-            sum(share) as share,
-            sum(migration_rate) as migration_rate
-        from ages
-        group by sex, age
-    ) as ages on base.sex = ages.sex and base.age = ages.age
+    inner join ages on base.sex = ages.sex and base.age = ages.age
     group by lineage.area, base.sex
 ),
 

@@ -14,7 +14,7 @@ sexes as (
 destinations as (
     select
         *,
-        bool_or(age_until - age_from < {{ no_limit() }}) over () as by_age
+        bool_or(age_until - age_from < {{ no_limit() }}) over () as has_ages
     from given
     where input_table = 'destination_shares'
 ),
@@ -27,8 +27,8 @@ by_single_age as (
         destinations.year_from,
         destinations.year_to,
         ages.sex,
-        case when destinations.by_age then ages.age end as age,
-        case when destinations.by_age then ages.share else 1 end as share,
+        case when destinations.has_ages then ages.age end as age,
+        case when destinations.has_ages then ages.share else 1 end as share,
         destinations.value
     from destinations
     inner join {{ ref('int_ages') }} as ages
@@ -36,7 +36,7 @@ by_single_age as (
             destinations.age_from <= ages.single_age
             and destinations.age_until > ages.single_age
             and coalesce(destinations.sex, ages.sex) = ages.sex
-    where destinations.by_age or ages.single_age = 0
+    where destinations.has_ages or ages.single_age = 0
     qualify row_number() over (
         partition by
             destinations.origin, destinations.destination, destinations.scenario,
@@ -53,31 +53,37 @@ by_age as (
     group by all
 ),
 
+age_groups as (
+    select distinct age from {{ ref('int_ages') }}
+),
+
+series as (
+    select distinct
+        * exclude (destination, age, value),
+        age is not null as has_ages
+    from by_age
+),
+
 -- Whoever the shares leave over goes to the rest of the world, at ages that they skip too.
 left_over as (
     select
-        series.* exclude (by_age),
+        series.* exclude (has_ages),
         'world' as destination,
-        ages.age,
+        age_groups.age,
         case
             when coalesce(sum(by_age.value), 0) = 0 then 1
             when bool_or(by_age.destination = 'world') then 0
             else greatest(1 - sum(by_age.value), 0)
         end as value
-    from (
-        select distinct
-            * exclude (destination, age, value),
-            age is not null as by_age
-        from by_age
-    ) as series
-    left join (select distinct age from {{ ref('int_ages') }}) as ages on series.by_age
+    from series
+    left join age_groups on series.has_ages
     left join by_age
         on
             series.area = by_age.area
             and series.scenario is not distinct from by_age.scenario
             and series.year_from = by_age.year_from
             and series.sex = by_age.sex
-            and ages.age is not distinct from by_age.age
+            and age_groups.age is not distinct from by_age.age
     group by all
 ),
 
@@ -112,7 +118,7 @@ weights as (
         select * from by_age
         union all by name
         select * from left_over
-    )
+    ) as together
     group by all
     union all by name
     select * from arrivals

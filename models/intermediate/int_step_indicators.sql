@@ -6,7 +6,8 @@
 with cells as (
     select
         *,
-        (start + "end") / 2 + 1e-30 as exposure
+        (start + "end") / 2 + 1e-30 as exposure,
+        cast(age_reached <= {{ open_age }} as integer) as is_closed
     from {{ ref('results_cohort_accounts') }}
 ),
 
@@ -17,8 +18,8 @@ rates as (
         members.area_id,
         cells.sex,
         least(cells.age_reached, {{ open_age }}) as age,
-        sum(cells.exposure * cells.death_rate) / sum(cells.exposure) as death_rate,
-        sum(cells.exposure * cells.fertility_rate) / sum(cells.exposure) as fertility_rate
+        weighted_avg(cells.death_rate, cells.exposure) as death_rate,
+        weighted_avg(cells.fertility_rate, cells.exposure * cells.is_closed) as fertility_rate
     from cells
     inner join {{ ref('int_memberships') }} as members on cells.region = members.region
     group by all

@@ -1,7 +1,8 @@
 {{ config(materialized='view') }}
 
 {% set broad_groups = {'15_24': '15-24', '25_39': '25-39', '40_64': '40-64', '65_plus': '65+'} %}
-{% set working, old, very_old = setting('working_age'), setting('old_age'), setting('very_old_age') %}
+{% set working, old = setting('working_age'), setting('old_age') %}
+{% set very_old = setting('very_old_age') %}
 
 with by_age as (
     select
@@ -61,14 +62,13 @@ workers as (
     select
         regional_workers.scenario,
         regional_workers.year,
-        members.area_id,
         {% for name in ['labour_force', 'active', 'active_old'] %}
             coalesce(sum(regional_workers.{{ name }}), 0) as {{ name }},
         {% endfor %}
         {% for name in broad_groups %}
-            coalesce(sum(regional_workers.labour_force_{{ name }}), 0)
-                as labour_force_{{ name }}{{ ',' if not loop.last }}
+            coalesce(sum(regional_workers.labour_force_{{ name }}), 0) as labour_force_{{ name }},
         {% endfor %}
+        members.area_id
     from regional_workers
     inner join {{ ref('int_memberships') }} as members on regional_workers.region = members.region
     group by regional_workers.scenario, regional_workers.year, members.area_id

@@ -9,10 +9,10 @@ with totals as (
         year,
         country,
         region,
-        sex,
         {% for component in summed %}
-            sum("{{ component }}") as "{{ component }}"{{ ',' if not loop.last }}
+            sum("{{ component }}") as "{{ component }}",
         {% endfor %}
+        sex
     from {{ ref('results_cohort_accounts') }}
     group by scenario, year, country, region, sex
 ),
@@ -29,10 +29,5 @@ balanced as (
 
 select *
 from balanced
-unpivot (
-    value for component in (
-        {% for component in summed %}"{{ component }}", {% endfor %}
-        natural_increase, net_migration, total_change
-    )
-)
+unpivot (value for component in (columns(* exclude (scenario, year, country, region, sex))))
 order by scenario, year, country, region, sex

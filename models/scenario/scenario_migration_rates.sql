@@ -28,12 +28,13 @@ shares as (
     from {{ ref('scenario_schedules') }} as schedules
     inner join {{ ref('scenario_weights') }} as weights on schedules.period = weights.period
     inner join {{ ref('raw_lineage') }} as lineage on schedules.area = lineage.area
-    cross join unnest(
-        case
-            when schedules.age is not null then [schedules.age]
-            else generate_series(0, {{ setting('open_age') }}, {{ setting('step') }})
-        end
-    ) as ages (age)
+    cross join
+        unnest(
+            case
+                when schedules.age is not null then [schedules.age]
+                else generate_series(0, {{ setting('open_age') }}, {{ setting('step') }})
+            end
+        ) as ages (age)
     where schedules.component in ('internal_destinations', 'emigration_destinations')
 ),
 

@@ -31,7 +31,8 @@ by_year as (
     cross join unnest(range(years.year, years.year + years.step)) as within_step (year)
     -- Activity is read at the stock's date; all else is the mean over the step.
     where
-        case when bounded.component = 'activity' then within_step.year = years.year
+        case
+            when bounded.component = 'activity' then within_step.year = years.year
             else years.starts_step
         end
     group by bounded.scenario, bounded.rule, years.year, within_step.year

@@ -55,7 +55,7 @@ by_age_completed as (
     from pieces
     group by input_table, region, origin, destination, sex, age_from, age_until, year, role
     union all by name
-    select * exclude (scenario, year_to, reached, file, "row")
+    select * exclude (scenario, year_to, reached, file, row)
     from counts
     where not (reached and role = 'part')
 )

@@ -71,8 +71,9 @@ def stream_accounts(
 
     def rows_of(table: str, scenario: str) -> pl.DataFrame:
         if table in shared:
-            return cursor.sql(queries[table]).pl()
-        return cursor.sql(f"from ({queries[table]}) where scenario = ?", params=[scenario]).pl()
+            return pl.DataFrame(cursor.sql(queries[table]))
+        chosen = f"from ({queries[table]}) where scenario = ?"
+        return pl.DataFrame(cursor.sql(chosen, params=[scenario]))
 
     def batches() -> Iterator[pa.RecordBatch]:
         with cursor:

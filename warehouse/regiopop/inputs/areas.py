@@ -73,7 +73,9 @@ def lineage_from(regions: pl.DataFrame) -> pl.DataFrame:
     chains = {region: _chain(region, rows) for region in rows}
     countries = {country for row in rows.values() if (country := row.get("country"))}
     above = {area for chain in chains.values() for area in chain[1:]}
-    above |= {parent for row in rows.values() if (parent := row.get("parent")) != row["region"]}
+    above |= {
+        row["parent"] for row in rows.values() if row.get("parent", row["region"]) != row["region"]
+    }
     chains = {region: chain for region, chain in chains.items() if region not in above}
     if countries:
         refuse(
