@@ -1,0 +1,49 @@
+import gzip
+
+import polars as pl
+import pytest
+
+from projects import build, write
+
+NAMES = {"year": "time", "value": "count"}
+
+
+def greenland(shared, **settings):
+    def source(name, table, columns=(), **more):
+        file = str(shared / "greenland" / f"reg_{name}_region.csv.gz")
+        return {"file": file, "table": table, "columns": {**NAMES, **dict(columns)}, **more}
+
+    sources = [
+        source("popn", "population", year_offset=1),
+        *(source(name, name) for name in ("births", "deaths", "emigration", "immigration")),
+        source("internal", "internal_migration", {"origin": "region"}, where={"direction": "Out"}),
+        source(
+            "internal", "internal_migration", {"destination": "region"}, where={"direction": "In"}
+        ),
+    ]
+    return {**settings, "sources": sources}
+
+
+def counted(shared, name, year):
+    content = gzip.decompress((shared / "greenland" / f"reg_{name}_region.csv.gz").read_bytes())
+    return (
+        pl.read_csv(content, schema_overrides={"age": pl.String}).filter(time=year)["count"].sum()
+    )
+
+
+def test_it_builds_by_single_age_to_2050(shared, tmp_path):
+    warehouse = build(write(tmp_path, greenland(shared, base_year=2021, end_year=2050)))
+    totals = warehouse.pairs("select year, sum(population) from results.population group by year")
+    assert totals[2021] == counted(shared, "popn", 2020)
+    assert warehouse.select("count(*)", "results.population", year=2050) == 5 * 2 * 101
+    # Statistics Greenland gives about 69 years for men and 73 for women.
+    where = {"level": "system", "year": 2021, "indicator": "life_expectancy_male"}
+    assert warehouse.select("value", "results.indicators", **where) == pytest.approx(69, abs=1)
+
+
+@pytest.mark.parametrize("year", [2012, 2019])
+def test_a_year_replays_on_its_own_rates(shared, tmp_path, year):
+    years = {"base_year": year, "end_year": year + 1, "reference_years": [year, year]}
+    warehouse = build(write(tmp_path, greenland(shared, **years, smoothing="none")))
+    total = warehouse.select("sum(population)", "results.population", year=year + 1)
+    assert total == pytest.approx(counted(shared, "popn", year), rel=0.0025)
