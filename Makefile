@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV ?= .venv
+DEMO ?= demo
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint bench
+
+$(VENV)/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+demo: $(VENV)/.installed
+	@test -f $(DEMO)/regiopop.yml || $(BIN)/regiopop init $(DEMO) --example nordic > /dev/null
+	@$(BIN)/regiopop build -p $(DEMO)
+	@printf '\nOld-age dependency in 2050, by region type:\n'
+	@$(BIN)/regiopop query -p $(DEMO) "pivot (select area, scenario, value from results.indicators \
+		where level = 'type' and indicator = 'odr' and year = 2050) \
+		on scenario using round(first(value), 3) order by area"
+	@printf '\nTry next:\n  %s\n' "$(BIN)/regiopop query -p $(DEMO) \"select type, year, sum(population) \
+	from results.population_by_type where scenario = 'status_quo' group by all order by all\""
+
+test: $(VENV)/.installed
+	$(BIN)/pytest --numprocesses auto --dist loadscope
+
+lint: $(VENV)/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
+	$(BIN)/sqlfluff lint --processes 0 models dbt_project/tests/*.sql
+
+bench: $(VENV)/.installed
+	$(BIN)/python -m benchmarks $(ONLY)
