@@ -144,21 +144,9 @@ margins as (
     from gaps
     where gap > 1e-6
     group by component
-),
-
-unknown_cells as (
-    select
-        'warning' as severity,
-        'cells_missing' as kind,
-        input_table as component,
-        input_table || ': ' || count(*) || ' cells are missing or suppressed, in '
-        || {{ listing('year') }} || '. They are estimated from a total, or left out.' as message
-    from {{ ref('stg_cells') }}
-    where value is null
-    group by input_table
 )
 
-{% for part in ['years', 'estimated', 'borrowed', 'stocks', 'margins', 'unknown_cells'] %}
+{% for part in ['years', 'estimated', 'borrowed', 'stocks', 'margins'] %}
     select * from {{ part }}
     {{ 'union all' if not loop.last }}
 {% endfor %}

@@ -4,16 +4,28 @@
 {% set working, old = setting('working_age'), setting('old_age') %}
 {% set very_old = setting('very_old_age') %}
 
-with by_age as (
+-- A project that projects nothing has the indicators of its observed stocks.
+with stocks as (
+    select * exclude (country) from {{ ref('results_population') }}
+    union all by name
+    select
+        'observed' as scenario,
+        * exclude (method)
+    from {{ ref('harmonised_stocks') }}
+    where {{ setting('final_year') }} = {{ setting('base_year') }}
+),
+
+by_age as (
     select
         people.scenario,
         people.year,
         members.area_id,
         people.age,
         sum(people.population) as population
-    from {{ ref('results_population') }} as people
+    from stocks as people
     inner join {{ ref('int_memberships') }} as members on people.region = members.region
     group by people.scenario, people.year, members.area_id, people.age
+    having count(*) = 2 * max(members.regions)
 ),
 
 cumulated as (

@@ -2,7 +2,10 @@
 with counts as (
     select *
     from {{ ref('raw_observations') }}
-    where role != 'total' and input_table not like '%_rates' and input_table not like '%_shares'
+    where
+        role != 'total' and interval is null and (
+            input_table in ('population', 'births', 'deaths') or input_table like '%migration'
+        )
 ),
 
 by_age_reached as (
@@ -55,7 +58,7 @@ by_age_completed as (
     from pieces
     group by input_table, region, origin, destination, sex, age_from, age_until, year, role
     union all by name
-    select * exclude (scenario, year_to, reached, file, row)
+    select * exclude (scenario, year_to, reached, flag, file, row)
     from counts
     where not (reached and role = 'part')
 )

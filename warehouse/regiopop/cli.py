@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs, so that the quick ones start quickly."""
 
+import io
 import shlex
 import sys
 import time
@@ -22,6 +23,10 @@ _project = click.option(
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        # A scheduler's locale may be ASCII, which has no letters for many regions' names.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
+                stream.reconfigure(encoding="utf-8")
         try:
             return super().invoke(ctx)
         except RegiopopError as error:
@@ -53,6 +58,52 @@ def init(folder: Path | None, example: str | None, project: Path) -> None:
     init_project(folder, example)
     first = "" if example else "fill in its data/ and regiopop.yml, then "
     click.echo(f"Wrote {folder}. Next: {first}regiopop build -p {shlex.quote(str(folder))}")
+
+
+@main.command()
+@_project
+def check(project: Path) -> None:
+    """Read and validate the inputs without building, and show what they cover."""
+    from regiopop.check import check_project
+
+    check_project(project)
+
+
+@main.group()
+def fetch() -> None:
+    """Download statistics into DIR/data, and record where and when from."""
+
+
+_base_url = click.option(
+    "--base-url", metavar="URL", help="In place of the project file's address."
+)
+
+
+@fetch.command()
+@click.argument("codes", metavar="CODE...", nargs=-1, required=True)
+@click.option("--since", type=int, metavar="YEAR", help="The first year wanted.")
+@click.option("--until", type=int, metavar="YEAR", help="The last year wanted.")
+@click.option("--key", help="A selection, as in A.NR..F+M.BE: a part for each dimension.")
+@click.option("--wait", type=float, default=1800, metavar="SECONDS", help="For a queued request.")
+@_base_url
+@_project
+def eurostat(codes: tuple[str, ...], project: Path, **options: Any) -> None:
+    """Eurostat datasets, by code."""
+    from regiopop.fetch.publishers import fetch_eurostat
+
+    for code in codes:
+        click.echo(f"Wrote {fetch_eurostat(project, code, **options)}")
+
+
+@fetch.command()
+@click.argument("version", type=click.IntRange(2003, 2100))
+@_base_url
+@_project
+def nuts(version: int, base_url: str | None, project: Path) -> None:
+    """GISCO's regions, types and boundaries of a NUTS version, such as 2021."""
+    from regiopop.fetch.publishers import fetch_nuts
+
+    click.echo(f"Wrote {fetch_nuts(project, version, base_url)}")
 
 
 @main.command()

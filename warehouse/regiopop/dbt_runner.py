@@ -67,7 +67,7 @@ def build_graph(folder: Path, warehouse: Path, checked: Project) -> None:
     """`dbt build` without its output; what fails is raised."""
     report("starting dbt")
     arguments = ["build", "--fail-fast", "--log-level", "none", "--no-write-json"]
-    arguments += ["--exclude-resource-type", "unit_test"]
+    arguments += ["--log-level-file", "info", "--exclude-resource-type", "unit_test"]
     outcome = run_dbt(folder, arguments, warehouse, checked, _show_progress)
     if outcome.success:
         return

@@ -26,6 +26,9 @@ class Problems:
         except RegiopopError as error:
             self.found += [problem for problem in error.problems if problem not in self.found]
 
+    def add(self, problem: str) -> None:
+        self.found.append(problem)
+
     def stop_if_any(self) -> None:
         if self.found:
             raise RegiopopError(*self.found)

@@ -9,7 +9,7 @@ _SCHEMA = dict.fromkeys(("severity", "kind", "component", "scenario", "message")
 
 class Notes:
     def __init__(self) -> None:
-        self._rows: list[tuple[str | None, ...]] = []
+        self._rows: dict[tuple[str | None, ...], None] = {}
 
     def add(
         self,
@@ -19,7 +19,10 @@ class Notes:
         component: str | None = None,
         scenario: str | None = None,
     ) -> None:
-        self._rows.append((severity, kind, component, scenario, message))
+        self._rows[severity, kind, component, scenario, message] = None
+
+    def extend(self, other: "Notes") -> None:
+        self._rows |= other._rows
 
     def frame(self) -> pl.DataFrame:
-        return pl.DataFrame(self._rows, schema=_SCHEMA, orient="row")
+        return pl.DataFrame(list(self._rows), schema=_SCHEMA, orient="row")

@@ -9,7 +9,9 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from regiopop.errors import RegiopopError, suggestion
-from regiopop.inputs.text import decode
+from regiopop.files.limits import MOST_NESTING, MOST_SETTINGS, limit_bytes
+from regiopop.files.text import decode
+from regiopop.notes import Notes
 from regiopop.paths import PROJECT_FILE
 from regiopop.settings import Settings
 
@@ -34,6 +36,31 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+def _refuse_excess(text: str) -> None:
+    """Count what aliases would expand to, without expanding them."""
+    sizes: dict[str | None, tuple[int, int]] = {}
+    opened: list[tuple[str | None, int, int]] = []
+    nodes = deepest = 0
+    for event in yaml.parse(text, _Loader):
+        size, depth = (
+            sizes.get(event.anchor, (1, 0)) if isinstance(event, yaml.AliasEvent) else (1, 0)
+        )
+        nodes, deepest = nodes + size, max(deepest, len(opened) + depth)
+        if isinstance(event, yaml.CollectionStartEvent):
+            # An alias inside its own anchor would never end.
+            sizes[event.anchor] = MOST_SETTINGS, 0
+            opened.append((event.anchor, nodes, deepest))
+            deepest = len(opened)
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before, outer = opened.pop()
+            sizes[anchor], deepest = (nodes - before, deepest - len(opened)), max(outer, deepest)
+        if nodes > MOST_SETTINGS or deepest > MOST_NESTING:
+            raise RegiopopError(
+                f"{PROJECT_FILE}: has more than {MOST_SETTINGS:,} entries with its aliases written "
+                f"out, or is nested more than {MOST_NESTING} deep. Simplify it."
+            )
+
+
 def _sections(annotation: Any) -> Iterator[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
@@ -50,7 +77,7 @@ def _known_keys(place: tuple[int | str, ...]) -> list[str]:
             continue
         section = next(_sections(section.model_fields[key].annotation), section)
         named = key == "scenarios"
-    return list(section.model_fields)
+    return [field.alias or name for name, field in section.model_fields.items()]
 
 
 def _place(location: tuple[int | str, ...], document: Any) -> str:
@@ -99,7 +126,7 @@ def _problems(error: ValidationError, document: Any) -> list[str]:
     return [text for key, text in found.items() if not any(k.startswith(f"{key}.") for k in found)]
 
 
-def read_settings(project: Path) -> Settings:
+def read_settings(project: Path, notes: Notes | None = None) -> Settings:
     path = project / PROJECT_FILE
     if not path.is_file():
         raise RegiopopError(
@@ -107,11 +134,18 @@ def read_settings(project: Path) -> Settings:
             "Name the project's folder with -p, or start one with `regiopop init DIR`."
         )
     try:
-        document = yaml.load(decode(path.read_bytes(), PROJECT_FILE), _Loader)
+        limit_bytes(path.stat().st_size, PROJECT_FILE)
+        text = decode(path.read_bytes(), PROJECT_FILE, notes or Notes())
+        # Text copied from a web page has no-break spaces, which YAML does not take for spaces.
+        text = text.replace("\xa0", " ")
+        _refuse_excess(text)
+        document = yaml.load(text, _Loader)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         line = f", line {mark.line + 1}" if mark else ""
         problem = getattr(error, "problem", None) or error
+        if "'\\t'" in str(problem):
+            problem = "it has a tab. Indent with spaces"
         raise RegiopopError(f"{PROJECT_FILE}{line}: not valid YAML: {problem}.") from None
     try:
         return Settings.model_validate(document or {})

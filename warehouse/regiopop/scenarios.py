@@ -5,8 +5,8 @@ from typing import Any
 import polars as pl
 
 from regiopop.errors import Problems, RegiopopError, listing, suggestion
-from regiopop.inputs.ages import parse_age
-from regiopop.inputs.areas import Areas
+from regiopop.geography.areas import Areas
+from regiopop.labels.ages import parse_age
 from regiopop.paths import PROJECT_FILE
 from regiopop.settings import COMPONENTS, Rule, Scenario, Settings, Where
 from regiopop_engine.grid import NO_LIMIT, WORLD
@@ -75,7 +75,7 @@ def _ages(where: Where, settings: Settings) -> tuple[int, int]:
         low, until = where.age[0], where.age[1] + 1
     elif where.age.isdigit():
         low, until = int(where.age), int(where.age) + settings.step
-    elif bounds := parse_age(where.age):
+    elif (bounds := parse_age(where.age)) and bounds[0] >= 0:
         low, until = bounds
     else:
         raise ValueError(f"age '{where.age}' is not a range. Write [20, 39], 20-39 or 65+")
@@ -155,14 +155,14 @@ def _resolve(component: str, rule: Rule, settings: Settings, areas: Areas) -> di
     regions, destinations = _reach(component, rule.where, areas)
     age_from, age_until = _ages(rule.where, settings)
     if isinstance(rule.multiplier, dict):
-        if (first := min(rule.multiplier)) < settings.base_year:
+        if (first := min(rule.multiplier)) < settings.first_year:
             raise ValueError(
                 f"the path has the year {first}, but it starts from the benchmark in "
-                f"{settings.base_year - 1}. Give years from {settings.base_year} on"
+                f"{settings.first_year - 1}. Give years from {settings.first_year} on"
             )
-        path = {settings.base_year - 1: 1.0, **dict(sorted(rule.multiplier.items()))}
+        path = {settings.first_year - 1: 1.0, **dict(sorted(rule.multiplier.items()))}
     else:
-        path = {settings.base_year: rule.multiplier}
+        path = {settings.first_year: rule.multiplier}
     return {
         "component": component,
         "regions": regions,

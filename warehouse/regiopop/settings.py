@@ -27,7 +27,16 @@ class Source(Section):
     """How to read a file that is not in a native layout."""
 
     file: str
-    table: str
+    table: str | None = None
+    member: str | None = None
+    sheet: str | None = None
+    from_table: str | None = None
+    language: str | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    skip_rows: int = Field(0, ge=0)
+    across: Annotated[list[str], BeforeValidator(_as_list)] = []
+    fill_down: Annotated[list[str], BeforeValidator(_as_list)] = []
     columns: dict[str, str] = {}
     where: dict[str, Texts] = {}
     sum_over: Annotated[list[str], BeforeValidator(_as_list)] = []
@@ -35,6 +44,22 @@ class Source(Section):
     recode: dict[str, dict[str, str | None]] = {}
     year_offset: int = Field(0, ge=-100, le=100)
     scale: float = Field(1, gt=0, allow_inf_nan=False)
+
+
+class Conversion(Section):
+    """A table of weights, and its columns."""
+
+    file: str
+    old: str = Field(alias="from")
+    new: str = Field(alias="to")
+    weight: str
+
+
+class Geography(Section):
+    countries: Texts | None = None
+    level: int | None = Field(None, ge=0, le=3)
+    files: Texts | None = None
+    conversion: Conversion | None = None
 
 
 class Where(Section):
@@ -82,8 +107,8 @@ class AgeLimits(Section):
 
 
 class Settings(Section):
-    base_year: Year
-    end_year: Year
+    base_year: Year | None = None
+    end_year: Year | None = None
     step: Annotated[Literal[1, 5], BeforeValidator(lambda v: {"1": 1, "5": 5}.get(str(v), v))] = 1
     open_age: int = Field(100, ge=1, le=125)
     reference_years: tuple[Year, Year] | None = None
@@ -91,6 +116,9 @@ class Settings(Section):
     smoothing: Literal["none"] = "none"
     male_birth_share: float = Field(0.512, ge=0, le=1)
     age_limits: AgeLimits = AgeLimits()
+    geography: Geography | None = None
+    eurostat_url: str = "https://ec.europa.eu/eurostat/api/dissemination"
+    gisco_url: str = "https://gisco-services.ec.europa.eu/distribution/v2"
     sources: Annotated[list[Source], BeforeValidator(lambda v: _as_list(v) or [])] = []
     scenarios: Annotated[
         dict[str, Annotated[Scenario, BeforeValidator(_or_empty)]],
@@ -99,11 +127,13 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.end_year <= self.base_year:
+        if self.end_year and not self.base_year:
+            raise ValueError("end_year needs a base_year to project from")
+        if self.end_year and self.base_year and self.end_year <= self.base_year:
             raise ValueError(f"end_year {self.end_year} must be after base_year {self.base_year}")
         if self.open_age % self.step:
             raise ValueError(f"open_age {self.open_age} must be a multiple of step {self.step}")
-        first, last = self.reference_period
+        first, last = self.reference_years or (0, 0)
         if first > last:
             raise ValueError(f"reference_years [{first}, {last}] must be [first, last], in order")
         limits = self.age_limits
@@ -118,10 +148,17 @@ class Settings(Section):
         return self
 
     @property
+    def first_year(self) -> int:
+        """`base_year`, once the project has been read: without a projection it has a default."""
+        assert self.base_year is not None
+        return self.base_year
+
+    @property
     def reference_period(self) -> tuple[int, int]:
-        return self.reference_years or (self.base_year - 5, self.base_year - 1)
+        return self.reference_years or (self.first_year - 5, self.first_year - 1)
 
     @property
     def final_year(self) -> int:
         """`end_year`, or the first year after it on which a step ends."""
-        return self.end_year + (self.base_year - self.end_year) % self.step
+        end = self.end_year or self.first_year
+        return end + (self.first_year - end) % self.step

@@ -16,6 +16,11 @@ group by scenario order by scenario
 """
 
 
+def print_list(title: str, items: list[str]) -> None:
+    if items:
+        print(f"\n{title}:\n" + "\n".join(f"  - {item}" for item in items))
+
+
 def print_summary(folder: Path, seconds: float) -> None:
     with reading(folder) as warehouse:
         totals = warehouse.execute(_TOTALS).fetchall()
@@ -29,13 +34,12 @@ def print_summary(folder: Path, seconds: float) -> None:
         f"Built {folder / WAREHOUSE} in {seconds:.0f} s: {regions:,} region{'s' * (regions > 1)} "
         f"in {countries} countr{'ies' if countries > 1 else 'y'}.\n"
     )
-    first, last = totals[0][3:]
-    print_table(["scenario", f"population {first}", str(last)], [row[:3] for row in totals])
+    if totals:
+        first, last = totals[0][3:]
+        print_table(["scenario", f"population {first}", str(last)], [row[:3] for row in totals])
 
     warnings = [message for severity, message in diagnostics if severity == "warning"]
-    if warnings:
-        print("\nAssumed or adjusted:")
-        print("\n".join(f"  - {message}" for message in warnings[:_MOST_WARNINGS]))
+    print_list("Assumed or adjusted", warnings[:_MOST_WARNINGS])
     if others := len(diagnostics) - len(warnings[:_MOST_WARNINGS]):
         print(
             f"\n{others} more note{'s' * (others > 1)}: regiopop query -p "

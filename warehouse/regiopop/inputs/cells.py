@@ -4,31 +4,52 @@ from typing import Any
 
 import polars as pl
 
-from regiopop.inputs.ages import ALL_AGES, describe
+from regiopop.files.sheet import FILE, ROW, refuse
 from regiopop.inputs.mapping import SUMMED, UNUSED
-from regiopop.inputs.sheet import FILE, ROW, refuse
 from regiopop.inputs.tables import Table
+from regiopop.labels.ages import ALL_AGES, describe
+from regiopop.labels.dictionary import TOTAL, meaning
 
-PLACE = ["region", "origin", "destination"]
+# Stands for a place or sex that a file says is unknown; a country's code may follow.
+UNSTATED = " unstated "
+PLACE = ["region", "origin", "destination", "birthplace"]
 # A series is one area's figures for one year; its cells are its sexes and ages.
-SERIES = [*PLACE, "scenario", "year", "year_to"]
+SERIES = [*PLACE, "scenario", "year", "year_to", "interval"]
 AGES = ["age_from", "age_until"]
 CELL = [*SERIES, "sex", *AGES]
 
 
+# One number for each series and sex: female, male, then both.
+SERIES_AND_SEX = 3 * pl.col("series").cast(pl.Int64) + (pl.col("sex") == "male").cast(
+    pl.Int64
+).fill_null(2)
+
+
+def _varying(rows: pl.DataFrame, keys: list[str]) -> list[str]:
+    """Most tables leave most keys empty, and grouping is faster without them."""
+    return [key for key in keys if rows[key].null_count() < len(rows)] or keys[:1]
+
+
+def numbered(cells: pl.DataFrame, *more: str) -> pl.DataFrame:
+    """With `series`, a number for each series: far cheaper to group by than its keys."""
+    keys = _varying(cells, [*SERIES, *more])
+    indexed = cells.drop("series", strict=False).with_row_index("series")
+    return indexed.with_columns(pl.col("series").first().over(keys))
+
+
 def describe_cell(row: dict[str, Any]) -> str:
     parts = [f"{key} {row[key]}" for key in (*PLACE, "scenario", "year", "sex") if row.get(key)]
-    if "age_from" in row and (row["age_from"], row["age_until"]) != ALL_AGES:
+    if row.get("age_from", -1) >= 0 and (row["age_from"], row["age_until"]) != ALL_AGES:
         parts.append(f"age {describe(row['age_from'], row['age_until'])}")
     return ", ".join(parts)
 
 
 def _refuse_repeats(rows: pl.DataFrame, table: Table) -> None:
     summed = [c for c in rows.columns if c.startswith(SUMMED)] if table.is_count else []
-    keys = [*CELL, "reached", "triangle", *summed]
-    repeated = rows.filter(rows.select(keys).is_duplicated())
-    if repeated.is_empty():
+    keys = _varying(rows, [*CELL, "reached", "triangle", *summed])
+    if rows.select(keys).hash_rows().n_unique() == len(rows):
         return
+    repeated = rows.filter(rows.select(keys).is_duplicated())
     repeated = repeated.with_columns(first=pl.col(ROW).first().over(keys))
     later = repeated.filter(~pl.struct(keys).is_first_distinct())
     splitting = [
@@ -43,10 +64,12 @@ def _refuse_repeats(rows: pl.DataFrame, table: Table) -> None:
         if not splitting:
             return f"a duplicate: {same}. Remove one of the two."
         name = splitting[0]
+        labels = rows[UNUSED + name].drop_nulls().unique()
+        label = next((each for each in labels if meaning("any", each) == TOTAL), row[UNUSED + name])
         summing = f", or add them up with `sum_over: [{name}]`" if table.is_count else ""
         return (
             f"{same}, split by the column '{name}', which is never summed unasked. Under "
-            f"`sources:`, choose rows with `where: {{{name}: {row[UNUSED + name]}}}`{summing}."
+            f"`sources:`, choose rows with `where: {{{name}: {label}}}`{summing}."
         )
 
     refuse(later, explain)
@@ -58,14 +81,16 @@ def _sum(column: str) -> pl.Expr:
 
 
 def cells_of(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """CELL, reached, value and lower_value (its lower triangle, if known), FILE and ROW."""
+    """CELL, reached, value, lower_value (its lower triangle, if known), prorated, flag,
+    FILE and ROW."""
     _refuse_repeats(rows, table)
     keys = [*CELL, "reached"]
-    origin = [pl.col(FILE).first(), pl.col(ROW).first()]
+    origin = [pl.col("flag").drop_nulls().first(), pl.col(FILE, ROW).first()]
     if any(column.startswith(SUMMED) for column in rows.columns):
         rows = rows.group_by(*keys, "triangle", maintain_order=True).agg(_sum("value"), *origin)
     if rows["triangle"].is_null().all():
-        return rows.select(*keys, "value", pl.lit(None, pl.Float64).alias("lower_value"), FILE, ROW)
+        lower = pl.lit(None, pl.Float64).alias("lower_value")
+        return rows.select(*keys, "value", lower, "flag", FILE, ROW, prorated=False)
 
     halved = pl.col("triangle").is_not_null()
     rows = rows.filter(halved | ~halved.any().over(keys))
@@ -78,14 +103,16 @@ def cells_of(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
         .then(lower * weight)
         .alias("lower_value"),
         *origin,
+        prorated=False,
     )
 
 
 def refuse_overlap(cells: pl.DataFrame) -> None:
     """Refuse a cell that two files give, and a series that mixes two definitions of age."""
-    cells = cells.with_columns(other=pl.col(FILE).first().over(CELL))
+    cell = ["series", "sex", *AGES]
+    cells = cells.with_columns(other=pl.col(FILE).first().over(cell))
     refuse(
-        cells.filter(~pl.struct(CELL).is_first_distinct()),
+        cells.filter(~pl.struct(cell).is_first_distinct()),
         lambda row: (
             f"a duplicate: {row['other']} also has {describe_cell(row)}. "
             "Remove one, or leave it out with `where`."
@@ -93,6 +120,6 @@ def refuse_overlap(cells: pl.DataFrame) -> None:
     )
     aged = cells.filter((pl.col("age_from") > 0) | (pl.col("age_until") < ALL_AGES[1]))
     refuse(
-        aged.filter(pl.col("reached") & ~pl.col("reached").all().over(SERIES)),
+        aged.filter(pl.col("reached") & ~pl.col("reached").all().over("series")),
         lambda row: f"{describe_cell(row)} is by age_reached, but also given by age. Keep one.",
     )

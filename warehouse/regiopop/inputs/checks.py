@@ -3,10 +3,10 @@
 import polars as pl
 
 from regiopop.errors import RegiopopError, listing, suggestion
-from regiopop.inputs.areas import Areas, refuse_unknown
-from regiopop.inputs.cells import SERIES, describe_cell
+from regiopop.files.sheet import FILE, refuse
+from regiopop.geography.areas import Areas, refuse_unknown
+from regiopop.inputs.cells import AGES, SERIES, UNSTATED, describe_cell
 from regiopop.inputs.partitions import refuse_crossing, with_gaps
-from regiopop.inputs.sheet import FILE, refuse
 from regiopop.inputs.tables import Table
 from regiopop.notes import Notes
 from regiopop.settings import Settings
@@ -26,8 +26,37 @@ def _without(cells: pl.DataFrame, unwanted: pl.Expr, why: str, notes: Notes) -> 
     return cells.filter(~unwanted)
 
 
-def placed(cells: pl.DataFrame, table: Table, areas: Areas, notes: Notes) -> pl.DataFrame:
-    """Refuse unknown areas, and drop the rows that are not this table's to count."""
+def _margins_without(cells: pl.DataFrame, stayers: pl.DataFrame) -> pl.DataFrame:
+    """A matrix's totals may take in its diagonal, and do if they are large enough to."""
+    value = pl.col("value")
+    for end, other in (("origin", "destination"), ("destination", "origin")):
+        keys = [end, "year", "sex", *AGES, FILE]
+        diagonal = stayers.select(*keys, stay="value")
+        pairs = value.filter(pl.col(other).is_not_null()).sum().over(keys)
+        cells = cells.join(diagonal, on=keys, how="left", nulls_equal=True, maintain_order="left")
+        includes = pl.col(other).is_null() & (value > pairs - pl.col("stay") / 2)
+        less = pl.when(includes).then((value - pl.col("stay")).clip(0)).otherwise(value)
+        cells = cells.with_columns(value=less).drop("stay")
+    return cells
+
+
+def counted_here(cells: pl.DataFrame, table: Table, notes: Notes) -> pl.DataFrame:
+    """Without the rows that are not this table's to count."""
+    origin = pl.col("origin")
+    if table.name == "immigration":
+        why = "are from modelled countries: left out, as emigration and its destinations give them"
+        return _without(cells, origin != WORLD, why, notes)
+    if "destination" in table.columns:
+        why = "have the same origin and destination: left out"
+        # A census's stayers are among those at risk of moving.
+        stays = (origin == pl.col("destination")) & pl.col("interval").is_null()
+        if table.is_count and len(stayers := cells.filter(stays)):
+            cells = _margins_without(cells, stayers)
+        return _without(cells, stays, why, notes)
+    return cells
+
+
+def check_places(cells: pl.DataFrame, table: Table, areas: Areas) -> None:
     if table.name == "male_birth_shares":
         refuse_unknown(cells, "region", areas.countries, "country")
     elif table.name == "arrival_shares":
@@ -41,7 +70,9 @@ def placed(cells: pl.DataFrame, table: Table, areas: Areas, notes: Notes) -> pl.
             cells.filter(origin.is_null() & destination.is_null()),
             lambda _: "origin and destination are both empty. Fill in one or both.",
         )
-        pairs = cells.filter(origin.is_not_null() & destination.is_not_null())
+        pairs = cells.filter(
+            ~origin.str.starts_with(UNSTATED), ~destination.str.starts_with(UNSTATED)
+        )
         for end in ("origin", "destination"):
             refuse_unknown(cells, end, areas.codes, "region")
             refuse(
@@ -58,12 +89,10 @@ def placed(cells: pl.DataFrame, table: Table, areas: Areas, notes: Notes) -> pl.
                 "Moves between countries go in international_migration."
             ),
         )
-        return _without(cells, origin == destination, "stay in their region: left out", notes)
     if table.name in ("international_migration", "destination_shares"):
         outside = [WORLD] if table.kind == "shares" else []
         refuse_unknown(cells, "origin", areas.countries, "country")
         refuse_unknown(cells, "destination", [*areas.countries, *outside], "country")
-        return _without(cells, origin == destination, "stay in their country: left out", notes)
     if table.name in ("immigration", "arrival_shares"):
         known = [WORLD, SYSTEM, *(areas.countries if table.is_count else [])]
         refuse(
@@ -73,10 +102,6 @@ def placed(cells: pl.DataFrame, table: Table, areas: Areas, notes: Notes) -> pl.
                 "To count all origins together, leave it empty or use `sum_over: [origin]`."
             ),
         )
-    if table.name == "immigration":
-        why = "are from modelled countries: left out, as emigration and its destinations give them"
-        return _without(cells, origin != WORLD, why, notes)
-    return cells
 
 
 def _refuse_gaps(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
@@ -84,7 +109,7 @@ def _refuse_gaps(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
         with_gaps(cells, settings.open_age),
         lambda row: (
             f"a gap in the ages: {table.name} for {describe_cell(row)} lacks age {row['gap']}. "
-            "Add the rows (0 where there is nobody), with the last group open, as in 85+."
+            "Give each a value (0 where there is nobody), with the last group open, as in 85+."
         ),
     )
 
@@ -101,18 +126,20 @@ def _check_sexes(cells: pl.DataFrame, table: Table) -> None:
         )
 
 
-def _check_base(cells: pl.DataFrame, areas: Areas, settings: Settings) -> None:
-    year, files = settings.base_year, listing(cells[FILE].unique().sort())
+def check_base(cells: pl.DataFrame, areas: Areas, settings: Settings) -> None:
+    year, files = settings.base_year, listing(cells["file"].unique().sort())
+    cells = cells.drop_nulls("value")
     if year not in cells["year"]:
         raise RegiopopError(
             f"{files}: no population for base_year {year}; there is for "
             f"{listing(cells['year'].unique().sort(descending=True))}. Change base_year, or add "
             "`year_offset: 1` to the source if its stocks are at the end of the year."
         )
-    if absent := sorted(set(areas.regions) - set(cells.filter(pl.col("year") == year)["region"])):
+    absent = sorted(set(areas.regions) - set(cells.filter(pl.col("year") == year)["region"]))
+    if absent and settings.end_year:
         raise RegiopopError(
             f"{files}: no population in base_year {year} for {listing(absent)}. "
-            "Add it, or take them out of `regions`."
+            "Add it, or take them out of the project's regions."
         )
 
 
@@ -132,10 +159,9 @@ def _check_destination_shares(cells: pl.DataFrame) -> None:
     )
 
 
-def check(cells: pl.DataFrame, table: Table, areas: Areas, settings: Settings) -> None:
+def check(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
     """`cells` are the whole table's, with their roles."""
     used = cells.filter(pl.col("role") != "total")
-    refuse_crossing(used, [*SERIES, "sex"])
     if "destination" in table.columns:
         pairs = used.filter(pl.col("origin").is_not_null() & pl.col("destination").is_not_null())
         by_origin = [key for key in SERIES if key != "destination"]
@@ -157,9 +183,7 @@ def check(cells: pl.DataFrame, table: Table, areas: Areas, settings: Settings) -
         ),
     )
     if table.name in ("population", "mortality_rates"):
-        _refuse_gaps(used, table, settings)
-    if table.name == "population":
-        _check_base(cells, areas, settings)
+        _refuse_gaps(used.filter(pl.col("rank") == 0), table, settings)
     if table.name in ("births", "deaths", "activity_rates"):
         _check_sexes(cells, table)
     if table.name in _SHARES:

@@ -1,33 +1,50 @@
 """Apply a `sources:` entry: from a file's own columns to those of a native table."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from regiopop.errors import RegiopopError, listing, suggestion
-from regiopop.inputs.labels import TOTAL, fold, meaning
-from regiopop.inputs.sheet import FILE, ROW, refuse
+from regiopop.files.headings import OTHER, READABLE
+from regiopop.files.layout import filled_down
+from regiopop.files.sheet import FILE, ROW, Sheet, refuse
 from regiopop.inputs.tables import Table
+from regiopop.labels.dictionary import TOTAL, column_meaning, fold, meaning
 from regiopop.settings import Source
 
 # Prefixes for columns that are carried along to tell rows apart, and then dropped.
 SUMMED, UNUSED = " summed ", " unused "
 
 
-def _column(sheet: pl.DataFrame, name: str) -> str | None:
-    if name in sheet.columns:
+def _key(name: str) -> str:
+    return fold(name.replace("_", " "))
+
+
+def _column(sheet: Sheet, name: str) -> str | None:
+    if name in sheet.headers:
         return name
-    return next((c for c in _headers(sheet) if fold(c) == fold(name)), None)
+    same = (c for c in sheet.headers if _key(name) in (_key(c), _key(sheet.titles.get(c, c))))
+    return next(same, None)
 
 
-def _headers(sheet: pl.DataFrame) -> list[str]:
-    return [column for column in sheet.columns if not column.startswith(" ")]
+def _synonym(sheet: Sheet, ours: str, taken: set[str | None]) -> str | None:
+    """The one column whose name is another word for ours."""
+
+    def means(name: str) -> bool:
+        return ours in (column_meaning(name), column_meaning(name.split(" (")[0]))
+
+    found = [
+        c for c in sheet.headers if c not in taken and (means(c) or means(sheet.titles.get(c, c)))
+    ]
+    return found[0] if len(found) == 1 else None
 
 
-def _needed(sheet: pl.DataFrame, name: str, source: Source, key: str) -> str:
-    if column := _column(sheet, name):
+def _needed(sheet: Sheet, name: str, source: Source, key: str) -> str:
+    if column := _column(sheet, name) or _synonym(sheet, name, set()):
         return column
     raise RegiopopError(
         f"{source.file}: `{key}` names the column '{name}', which the file does not have. "
-        + suggestion(name, _headers(sheet))
+        + suggestion(name, sheet.headers)
     )
 
 
@@ -47,96 +64,175 @@ def _check_names(source: Source, table: Table) -> None:
         raise RegiopopError(
             f"{source.file}: {table.name} cannot be summed. Choose rows with `where` instead."
         )
-    for key, column in (("scale", "value"), ("year_offset", "year")):
+    for key, column in (("scale", "value"), ("decimal", "value"), ("year_offset", "year")):
         if key in source.model_fields_set and column not in table.columns:
             raise RegiopopError(f"{source.file}: {table.name} has no {column}. Remove `{key}`.")
 
 
-def _kept_rows(sheet: pl.DataFrame, source: Source) -> pl.DataFrame:
+def _spellings(sheet: Sheet, column: str, label: str) -> set[str]:
+    """What a project file may call a cell: by its code or its label, with or without `From`."""
+    texts = {fold(label), fold(sheet.labels.get(column, {}).get(label, label))}
+    return texts | {fold(_without_direction(text)) for text in texts}
+
+
+def _without_direction(label: str) -> str:
+    word, _, rest = label.partition(" ")
+    return rest if rest and meaning("direction", word) in ("from", "to") else label
+
+
+def kept_rows(sheet: Sheet, source: Source) -> Sheet:
+    """After `fill_down` and `where`."""
+    down = [_needed(sheet, source.columns.get(n, n), source, "fill_down") for n in source.fill_down]
+    rows = sheet.rows.with_columns(pl.col(down).forward_fill()) if down else sheet.rows
     for name, wanted in source.where.items():
-        column = _needed(sheet, source.columns.get(name, name), source, "where")
-        present = sheet[column].fill_null("").unique().to_list()
-        folded = {fold(label) for label in present}
+        column = _column(sheet, name) or _needed(
+            sheet, source.columns.get(name, name), source, "where"
+        )
+        present = {
+            each: _spellings(sheet, column, each) for each in rows[column].fill_null("").unique()
+        }
+        keep = []
         for label in wanted:
-            if fold(label) not in folded:
+            if not (found := [each for each, texts in present.items() if fold(label) in texts]):
+                shown = [sheet.labels.get(column, {}).get(each, each) for each in present]
                 raise RegiopopError(
                     f"{source.file}: `where` asks for {column} '{label}', which no row has. "
-                    + suggestion(label, present)
+                    + suggestion(label, shown)
                 )
-        chosen = {fold(label) for label in wanted}
-        keep = [label for label in present if fold(label) in chosen]
-        sheet = sheet.filter(pl.col(column).fill_null("").is_in(keep))
-    return sheet
+            keep += found
+        rows = rows.filter(pl.col(column).fill_null("").is_in(keep))
+    return replace(sheet, rows=rows)
 
 
-def _pairs(sheet: pl.DataFrame, source: Source, table: Table) -> dict[str, str]:
+def _pairs(sheet: Sheet, source: Source, table: Table) -> dict[str, str]:
     """Our column names, and the file's."""
     pairs = {ours: _needed(sheet, name, source, "columns") for ours, name in source.columns.items()}
     taken = {*pairs.values(), *(_column(sheet, name) for name in source.sum_over)}
-    for ours in table.columns:
-        theirs = _column(sheet, ours)
-        if theirs and theirs not in taken and ours not in {*pairs, *source.constants}:
+
+    def free(names: tuple[str, ...]) -> list[str]:
+        return [name for name in names if name not in {*pairs, *source.constants}]
+
+    for ours in free(table.columns):
+        if (theirs := _column(sheet, ours)) and theirs not in taken:
             pairs[ours] = theirs
-    have = {*pairs, *source.constants}
-    missing = [name for name in table.required if name not in have]
-    if "origin" in table.optional and "destination" in table.optional:
-        missing += [] if have & {"origin", "destination"} else ["origin"]
-    if table.name == "fertility_rates" and not have & {"age", "age_reached"}:
-        missing.append("age")
+    for ours in free(table.columns):
+        if theirs := _synonym(sheet, ours, {*taken, *pairs.values()}):
+            pairs[ours] = theirs
+    # Places across the top, or down an unnamed first column, are those that the table lacks.
+    ends = ("destination", "origin") if "destination" in table.columns else ("region",)
+    for theirs in (OTHER, "column 1"):
+        unused = theirs in sheet.headers and theirs not in {*taken, *pairs.values(), *source.where}
+        if unused and free(ends):
+            pairs[free(ends)[0]] = theirs
+
+    missing = free(table.required)
+    missing += ["origin"] * (len(free(ends)) == 2)
+    missing += ["age"] * (
+        table.name == "fertility_rates" and len(free(("age", "age_reached"))) == 2
+    )
     if missing:
+        name = missing[0]
+        constant = f", or fill it with `constants: {{{name}: …}}`" * (name != "value")
         raise RegiopopError(
-            f"{source.file}: {table.name} needs the column '{missing[0]}', but the file has "
-            f"{listing(_headers(sheet), 12)}. Rename one, or map it under `sources:` with "
-            f"`columns: {{{missing[0]}: its name in the file}}`."
+            f"{source.file}: {table.name} needs the column '{name}', but the file has "
+            f"{listing(sheet.headers, 12)}. Rename one, or map it under `sources:` with "
+            f"`columns: {{{name}: its name in the file}}`{constant}."
         )
     return pairs
 
 
-def _recoded(rows: pl.DataFrame, source: Source, pairs: dict[str, str]) -> pl.DataFrame:
-    ours_of = {fold(theirs): ours for ours, theirs in pairs.items()}
+def _as_above(sheet: Sheet, pairs: dict[str, str], table: Table) -> pl.DataFrame:
+    """Fill the first columns down, if they give each label only once as a pivot table does."""
+    down = []
+    keys = {pairs.get(name) for name in (*table.required, "sex", "age") if name != "value"}
+    for column in sheet.headers:
+        labels = sheet.rows[column]
+        if column not in keys or not labels.has_nulls() or (labels == labels.shift()).any():
+            break
+        down.append(column)
+    return sheet.rows.with_columns(filled_down(down))
+
+
+def _recoded(
+    rows: pl.DataFrame, sheet: Sheet, source: Source, pairs: dict[str, str]
+) -> pl.DataFrame:
+    recodes: dict[str, dict[str, str | None]] = {}
+    ours_of = {theirs: ours for ours, theirs in pairs.items()}
     for name, codes in source.recode.items():
-        ours = name if name in pairs else ours_of.get(fold(name))
+        ours = name if name in pairs else ours_of.get(_column(sheet, name) or "")
         if ours is None:
             raise RegiopopError(
                 f"{source.file}: `recode` has '{name}', which is not a column that is read. "
                 + suggestion(name, pairs)
             )
-        by_fold = {fold(old): new or None for old, new in codes.items()}
+        recodes[ours] = {fold(old): new or None for old, new in codes.items()}
+
+    for ours, theirs in pairs.items():
+        directed, cube = ours in ("origin", "destination"), sheet.labels.get(theirs)
+        if not (ours in recodes or directed or (cube and ours in READABLE)):
+            continue
         labels = rows[ours].fill_null("")
-        changes = {old: by_fold[fold(old)] for old in labels.unique() if fold(old) in by_fold}
-        changed = labels.is_in(list(changes))
-        rows = rows.with_columns(
-            pl.when(changed).then(labels.replace(changes)).otherwise(ours).alias(ours),
+        distinct = labels.unique().to_list()
+        meant: dict[str, str | None] = {}
+        if directed and all(_without_direction(each) != each for each in distinct if each):
+            meant = {each: _without_direction(each) for each in distinct if each}
+        elif cube and ours in READABLE:
+            # A code such as 1 says less than its label.
+            meant = {
+                e: cube[e]
+                for e in distinct
+                if e in cube and (READABLE[ours](cube[e]) or not READABLE[ours](e))
+            }
+            meant |= {code: TOTAL for code in distinct if code == sheet.totals.get(theirs)}
+        asked = {
+            each: new
+            for each in distinct
+            for old, new in recodes.get(ours, {}).items()
+            if old in _spellings(sheet, theirs, each)
+        }
+        if changes := meant | asked:
+            rows = rows.with_columns(labels.replace({"": None} | changes).alias(ours))
+        if asked and ours != "value":
             # Labels recoded to the same one are meant to be added up: they are not duplicates.
-            pl.when(changed).then(labels).alias(f"{SUMMED}{ours} before recode"),
-        )
+            before = pl.when(labels.is_in(list(asked))).then(labels)
+            rows = rows.with_columns(before.alias(f"{SUMMED}{ours} before recode"))
     return rows
 
 
-def mapped(sheet: pl.DataFrame, source: Source, table: Table) -> pl.DataFrame:
-    """The table's columns that the source has, as text, with the SUMMED and UNUSED ones."""
+def _refuse_summed_total(rows: pl.DataFrame, sheet: Sheet, column: str) -> None:
+    names = sheet.labels.get(column, {})
+    labels = rows[SUMMED + column].drop_nulls().unique()
+    totals = {
+        label: names.get(label, label)
+        for label in labels
+        if meaning("any", names.get(label, label)) == TOTAL or label == sheet.totals.get(column)
+    }
+    if len(totals) < len(labels):
+        refuse(
+            rows.filter(pl.col(SUMMED + column).is_in(list(totals))),
+            lambda row: (
+                f"`sum_over` would add {column} '{totals[row[SUMMED + column]]}' to its parts. "
+                f"Use `where: {{{column}: {totals[row[SUMMED + column]]}}}` instead."
+            ),
+        )
+
+
+def mapped(sheet: Sheet, source: Source, table: Table) -> tuple[pl.DataFrame, dict[str, str]]:
+    """The table's columns that the source has, as text, with the SUMMED and UNUSED ones;
+    and the file's name for each."""
     _check_names(source, table)
-    sheet = _kept_rows(sheet, source)
     pairs = _pairs(sheet, source, table)
     summed = [_needed(sheet, name, source, "sum_over") for name in source.sum_over]
-    for column in summed:
-        labels = sheet[column].drop_nulls().unique()
-        totals = [label for label in labels if meaning("any", label) == TOTAL]
-        if len(totals) < len(labels):
-            refuse(
-                sheet.filter(pl.col(column).is_in(totals)),
-                lambda row, column=column: (  # type: ignore[misc]
-                    f"`sum_over` would add {column} '{row[column]}' to its parts. "
-                    f"Use `where: {{{column}: {row[column]}}}` instead."
-                ),
-            )
-    unused = [c for c in _headers(sheet) if c not in {*pairs.values(), *summed}]
-    rows = sheet.select(
-        FILE,
+    unused = [c for c in sheet.headers if c not in {*pairs.values(), *summed}]
+    cells = _as_above(sheet, pairs, table)
+    rows = cells.select(
         ROW,
-        *(sheet[theirs].alias(ours) for ours, theirs in pairs.items()),
+        pl.lit(source.file).alias(FILE),
+        *(cells[theirs].alias(ours) for ours, theirs in pairs.items()),
         *(pl.lit(text, pl.String).alias(ours) for ours, text in source.constants.items()),
-        *(sheet[column].alias(SUMMED + column) for column in summed),
-        *(sheet[column].alias(UNUSED + column) for column in unused),
+        *(cells[column].alias(SUMMED + column) for column in summed),
+        *(cells[column].alias(UNUSED + column) for column in unused),
     )
-    return _recoded(rows, source, pairs)
+    for column in summed:
+        _refuse_summed_total(rows, sheet, column)
+    return _recoded(rows, sheet, source, pairs), pairs

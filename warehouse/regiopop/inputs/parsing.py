@@ -6,14 +6,20 @@ from typing import Any
 
 import polars as pl
 
-from regiopop.errors import RegiopopError
-from regiopop.inputs.ages import ALL_AGES, bare_age, bare_ranges, parse_age
-from regiopop.inputs.labels import TOTAL, meaning
-from regiopop.inputs.sheet import refuse
+from regiopop.errors import Problems, RegiopopError, listing
+from regiopop.files.sheet import FILE, ROW, refuse
+from regiopop.inputs.cells import AGES, PLACE, UNSTATED
 from regiopop.inputs.tables import Table
+from regiopop.inputs.values import with_values
+from regiopop.labels.ages import ALL_AGES, OPEN_AGE, bare_age, bare_ranges, in_context, parse_age
+from regiopop.labels.dictionary import TOTAL, UNKNOWN, fold, meaning
+from regiopop.labels.years import parse_date, parse_years
+from regiopop.notes import Notes
 from regiopop.settings import Source
-from regiopop_engine.grid import NO_LIMIT, SEXES
+from regiopop_engine.grid import NO_LIMIT
+from regiopop_engine.model_ages import OLDEST
 
+_DATE = r"^\d+[-/.]\d+[-/.]\d+|\b(jan|apr|may|mai|sep|o[ck]t)\b"
 _CHILDBEARING = ("births", "fertility_rates")
 
 
@@ -23,10 +29,14 @@ def _translated(
     """Each distinct label's reading. `read` gives None for one that it does not know."""
     readings = {label: read(label) for label in rows[column].drop_nulls().unique()}
     unknown = [label for label, reading in readings.items() if reading is None]
-    refuse(
-        rows.filter(pl.col(column).is_in(unknown)),
-        lambda row: f"{column} '{row[column]}' is not understood. " + remedy.format(row[column]),
-    )
+    if unknown:
+
+        def explain(row: dict[str, Any]) -> str:
+            others = sorted(set(unknown) - {row[column]})
+            nor = f" (nor {listing(map(repr, others), 5)})" * bool(others)
+            return f"{column} '{row[column]}' is not understood{nor}. {remedy.format(row[column])}"
+
+        refuse(rows.filter(pl.col(column).is_in(unknown)), explain)
     return readings
 
 
@@ -36,60 +46,52 @@ def _lookup(column: str, readings: dict[str, Any], dtype: pl.DataType) -> pl.Exp
     return pl.col(column).replace_strict(readings, default=None, return_dtype=dtype)
 
 
-def _values(rows: pl.DataFrame, source: Source, table: Table) -> pl.DataFrame:
-    rows = rows.with_columns(number=pl.col("value").cast(pl.Float64, strict=False))
-    refuse(
-        rows.filter(pl.col("value").is_not_null() & ~pl.col("number").is_finite().fill_null(False)),
-        lambda row: f"value '{row['value']}' is not a number. Correct it, or leave the cell empty.",
-    )
-    if table.name != "net_migration":
-        refuse(
-            rows.filter(pl.col("number") < 0),
-            lambda row: (
-                f"value {row['value']} is negative, which {table.name} cannot be. Correct it."
-            ),
-        )
-    return rows.with_columns(value=pl.col("number") * source.scale).drop("number")
-
-
-def _year(label: str) -> tuple[int, int] | None:
-    match = re.fullmatch(r"([12]\d{3})(?:\.0+)?(?:\s*[-–]\s*([12]\d{3}))?", label)
-    if not match or int(match[2] or match[1]) < int(match[1]):
-        return None
-    return int(match[1]), int(match[2] or match[1])
-
-
 def _years(rows: pl.DataFrame, source: Source, table: Table) -> pl.DataFrame:
+    def read(label: str) -> tuple[int, int] | None:
+        if (day := parse_date(label)) is None:
+            return parse_years(label)
+        # A stock on 31 December is next year's, which an offset may already have made it.
+        ends = (
+            (day.month, day.day) == (12, 31) and table.kind == "stocks" and not source.year_offset
+        )
+        return (day.year + ends,) * 2 if ends or (day.month, day.day) == (1, 1) else None
+
     remedy = "Write it as 2020, or add `recode: {{year: {{'{}': 2020}}}}` to the source."
-    years = _translated(rows, "year", _year, remedy)
-    if table.is_count:
+    years = _translated(rows, "year", read, remedy)
+    if table.is_count and (periods := [k for k, (first, last) in years.items() if first != last]):
         refuse(
-            rows.filter(pl.col("year").is_in([k for k, (a, b) in years.items() if a != b])),
+            rows.filter(pl.col("year").is_in(periods)),
             lambda row: (
                 f"year '{row['year']}' is a period, but {table.name} is counted by the year. "
                 "`recode` it to one year, with `scale: 0.2` if it is a five-year total."
             ),
         )
+    shifted = [{k: v[end] + source.year_offset for k, v in years.items()} for end in (0, 1)]
     return rows.with_columns(
-        _lookup(
-            "year", {k: v[end] + source.year_offset for k, v in years.items()}, pl.Int32()
-        ).alias(name)
-        for end, name in enumerate(("year", "year_to"))
+        year=_lookup("year", shifted[0], pl.Int32()),
+        year_to=_lookup("year", shifted[1], pl.Int32()),
     )
 
 
 def _sexes(rows: pl.DataFrame) -> pl.DataFrame:
+    letters = {fold(label) for label in rows["sex"].drop_nulls().unique()}
+
     def read(label: str) -> str | None:
-        return word if (word := meaning("sex", label)) in (*SEXES, TOTAL) else None
+        # Beside H for hombre, M is mujer.
+        return None if fold(label) == "m" and "h" in letters else meaning("sex", label)
 
     remedy = "Say which it is under `sources:`, as in `recode: {{sex: {{'{}': female}}}}`."
     sexes = _translated(rows, "sex", read, remedy)
-    return rows.with_columns(sex=_lookup("sex", sexes, pl.String()).replace(TOTAL, None))
+    sexes = {k: {TOTAL: None, UNKNOWN: UNSTATED}.get(word, word) for k, word in sexes.items()}
+    return rows.with_columns(sex=_lookup("sex", sexes, pl.String()))
 
 
 def _triangles(rows: pl.DataFrame) -> pl.DataFrame:
+    def read(label: str) -> str | None:
+        return word if (word := meaning("triangle", label)) != UNKNOWN else None
+
     remedy = "Write lower or upper, or add `recode: {{triangle: {{'{}': lower}}}}` to the source."
-    words = _translated(rows, "triangle", lambda label: meaning("triangle", label), remedy)
+    words = _translated(rows, "triangle", read, remedy)
     rows = rows.with_columns(triangle=_lookup("triangle", words, pl.String()).replace(TOTAL, None))
     refuse(
         rows.filter(pl.col("triangle").is_not_null() & pl.col("age_reached").is_not_null()),
@@ -124,8 +126,16 @@ def _ages(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
     remedy = (
         "Write it as 20, 20-24 or 85+, or add `recode: {{age: {{'{}': 20-24}}}}` to the source."
     )
+    if dates := [k for k in rows["age"].drop_nulls().unique() if re.search(_DATE, fold(k))]:
+        refuse(
+            rows.filter(pl.col("age").is_in(dates)),
+            lambda row: (
+                f"age '{row['age']}' is a date: a spreadsheet has made one of a label such as 5-9. "
+                "Format the column as text and type it again, or `recode` it."
+            ),
+        )
     readings = _translated(rows, "age", read, remedy)
-    ranges = {k: v for k, v in readings.items() if isinstance(v, tuple)}
+    ranges = in_context({k: v for k, v in readings.items() if isinstance(v, tuple)})
     numbers = {k: v for k, v in readings.items() if isinstance(v, int)}
     rows = rows.with_columns(
         age_from=_lookup("age", numbers | {k: v[0] for k, v in ranges.items()}, pl.Int32()),
@@ -133,6 +143,20 @@ def _ages(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
     )
     if numbers:
         rows = _with_bare_ends(rows, table)
+    if OPEN_AGE in ranges.values():
+        # It begins where the series' closed groups end; a series without any has none.
+        closed = pl.col("value").is_not_null() & pl.col("age_until").is_between(1, OLDEST)
+        start = pl.col("age_until").filter(closed).max().over(*PLACE, "year", "sex", "reached")
+        is_open = pl.col("age_from").eq_missing(OPEN_AGE[0])
+        above = pl.col("age_from") >= start
+        rows = (
+            rows.filter(~(above & pl.col("value").is_null()).fill_null(False))
+            .with_columns(
+                age_from=pl.when(is_open).then(start).otherwise("age_from"), is_open=is_open
+            )
+            .filter(~pl.col("is_open") | pl.col("age_from").is_not_null())
+            .drop("is_open")
+        )
     low, until = pl.col("age_from").fill_null(0), pl.col("age_until").fill_null(NO_LIMIT)
     rows = rows.with_columns(age_from=low, age_until=until)
     if table.name not in _CHILDBEARING:
@@ -158,11 +182,11 @@ def _with_bare_ends(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
         rows = rows.with_columns(grouped=True)
     ends = pl.col("age_until")
     for (family,), part in rows.partition_by("grouped", as_dict=True).items():
-        labelled = part.select("age_from", "age_until").drop_nulls().unique().rows()
+        labelled = part.filter(pl.col("age_from") >= 0).select(AGES).drop_nulls().unique().rows()
         until = bare_ranges(
             part.filter(bare)["age_from"].unique(),
             (pair for pair in labelled if pair != ALL_AGES),
-            last_open=table.name not in _CHILDBEARING,
+            last_open=table.name not in _CHILDBEARING and OPEN_AGE[0] not in part["age_from"],
         )
         if until:
             found = pl.col("age_from").replace_strict(until, default=None, return_dtype=pl.Int32)
@@ -170,13 +194,19 @@ def _with_bare_ends(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
     return rows.with_columns(age_until=ends).drop("grouped")
 
 
+def _intervals(rows: pl.DataFrame) -> pl.DataFrame:
+    """Null for moves; the years between a census and the residence that it asks about."""
+
+    def read(label: str) -> int | None:
+        return years if (years := bare_age(label)) and years <= 10 else None
+
+    years = _translated(rows, "interval", read, "Give it in years, from 1 to 10.")
+    return rows.with_columns(interval=_lookup("interval", years, pl.Int32()).replace(1, None))
+
+
 def _refuse_other_timing(rows: pl.DataFrame) -> None:
     refuse(
-        rows.filter(pl.col("interval").is_not_null() & ~pl.col("interval").is_in(["1", "1.0"])),
-        lambda row: f"interval {row['interval']}: only moves within one year can be read.",
-    )
-    refuse(
-        rows.filter(pl.col("date") != pl.col("year").cast(pl.String) + "-01-01"),
+        rows.filter(pl.col("date").str.head(10) != pl.col("year").cast(pl.String) + "-01-01"),
         lambda row: (
             f"date {row['date']} is not the start of {row['year']}. "
             "Remove the column to take the count as the stock at the start of that year."
@@ -186,25 +216,58 @@ def _refuse_other_timing(rows: pl.DataFrame) -> None:
 
 def require_filled(rows: pl.DataFrame, table: Table) -> None:
     for column in table.required:
-        if column != "value":
+        if column == "age" and "age_reached" in rows.columns:
+            continue
+        if column != "value" and rows[column].has_nulls():
             refuse(
                 rows.filter(pl.col(column).is_null()),
-                lambda _, column=column: f"{column} is empty. Fill it in.",  # type: ignore[misc]
+                lambda _, column=column: (  # type: ignore[misc]
+                    f"{column} is empty. Fill it in or, if blank means as above, add "
+                    f"`fill_down: [{column}]` under `sources:`."
+                ),
             )
 
 
-def parsed(rows: pl.DataFrame, source: Source, table: Table) -> pl.DataFrame:
+def _without_grand_total(rows: pl.DataFrame, table: Table, notes: Notes) -> pl.DataFrame:
+    """A spreadsheet's last row may sum the whole column, over all years."""
+    keys = [c for c in table.columns if c in rows.columns and c not in ("value", "flag")]
+    labels = [label for label in rows.select(keys).row(-1) if label] if len(rows) > 1 else []
+    blank = len(labels) == 1 or any(
+        rows[key].tail(1).has_nulls() for key in keys if key in table.required
+    )
+    if len(keys) > 1 and labels and blank and meaning("any", labels[0]) == TOTAL:
+        notes.add(
+            "note", "rows_unused", f"{rows[FILE][-1]}: the total in its last row is left out."
+        )
+        return rows.filter(pl.col(ROW) != rows[ROW][-1])
+    return rows
+
+
+def parsed(
+    rows: pl.DataFrame, source: Source, table: Table, decimal_point: bool, notes: Notes
+) -> pl.DataFrame:
     """With every key of any table: null where this one lacks it, or a row is a total."""
+    rows = _without_grand_total(rows, table, notes)
     require_filled(rows, table)
     if source.year_offset and "year" not in rows.columns:
         raise RegiopopError(f"{source.file}: has no year for `year_offset` to change. Remove it.")
     rows = rows.rename({"country": "region"}, strict=False)
-    keys = ("region", "origin", "destination", "sex", "age", "age_reached", "triangle", "year")
+    keys = (*PLACE, "sex", "age", "age_reached", "triangle", "year", "scenario", "interval", "date")
     rows = rows.with_columns(
-        pl.lit(None, pl.String).alias(column)
-        for column in (*keys, "scenario", "interval", "date")
-        if column not in rows.columns
+        pl.lit(None, pl.String).alias(column) for column in keys if column not in rows.columns
     )
-    rows = _years(_values(rows, source, table), source, table)
+    steps: tuple[Callable[[pl.DataFrame], pl.DataFrame], ...] = (
+        lambda rows: with_values(rows, source, table, decimal_point),
+        lambda rows: _years(rows, source, table),
+        _sexes,
+        _triangles,
+        _intervals,
+        lambda rows: _ages(rows, table),
+    )
+    problems = Problems()
+    for step in steps:
+        with problems.gathered():
+            rows = step(rows)
+    problems.stop_if_any()
     _refuse_other_timing(rows)
-    return _ages(_triangles(_sexes(rows)), table)
+    return rows.drop("age", "age_reached", "date")

@@ -1,21 +1,23 @@
 """Tell a series' parts from its totals, so that nobody is counted twice or left out.
 
 A cell's role is `part` if no finer one lies inside it, `total` if finer ones make it up, and
-`margin` if it alone covers something that they lack.
+`margin` if it alone covers something that they lack. A part that overlaps the one before is
+`crossing`.
 """
 
 from collections.abc import Iterable
 from functools import cache
+from itertools import pairwise
 
 import polars as pl
 
-from regiopop.inputs.ages import Range, describe
-from regiopop.inputs.cells import AGES, SERIES, describe_cell
-from regiopop.inputs.sheet import FILE, ROW, refuse
-from regiopop.inputs.tables import Table
+from regiopop.files.sheet import FILE, ROW, refuse
+from regiopop.inputs.cells import AGES, SERIES, SERIES_AND_SEX, describe_cell
+from regiopop.inputs.tables import LABOUR, Table
+from regiopop.labels.ages import Range, describe
 from regiopop_engine.grid import NO_LIMIT, SEXES
 
-_BY_SEX = [*SERIES, "sex"]
+_BY_SEX = ["series", "sex"]
 # A cell's range and whether it is known, packed in one number so that lists of them group fast.
 _CODE = (pl.col("age_from") * 1000 + pl.col("age_until")) * 2 + pl.col("value").is_not_null()
 
@@ -41,6 +43,14 @@ def _overlap(one: Range, other: Range) -> bool:
     return one[0] < other[1] and other[0] < one[1]
 
 
+def _is_redundant(cell: Range, known: list[Range]) -> bool:
+    """Whether it cuts across groups that cover it, as 20-64 does across 15-24 and 25+."""
+    across = sorted(
+        r for r in known if _overlap(cell, r) and not (r[0] <= cell[0] and cell[1] <= r[1])
+    )
+    return not _holes(cell, across) and all(a[1] <= b[0] for a, b in pairwise(across))
+
+
 @cache
 def _roles(codes: tuple[int, ...], zeros_left_out: bool) -> list[str | None]:
     """The role of each code; None for an unknown cell that known ones make up."""
@@ -57,52 +67,59 @@ def _roles(codes: tuple[int, ...], zeros_left_out: bool) -> list[str | None]:
             doubtful += [r for r in known if cell[0] < r[1] < cell[1] and r[0] < cell[0]]
             doubtful += [r for r in known if cell[0] < r[0] < cell[1] and r[1] > cell[1]]
             holes = [hole for hole in holes if any(_overlap(hole, r) for r in doubtful)]
-        if code % 2:
+        if code % 2 and not inner and _is_redundant(cell, known):
+            roles.append("total")
+        elif code % 2:
             roles.append("part" if not inner else "margin" if holes else "total")
         else:
             roles.append("part" if not inner else None)
+    reached = 0
+    for index, code in enumerate(codes):
+        if roles[index] == "part" and code % 2:
+            low, until = divmod(code // 2, 1000)
+            roles[index], reached = ("crossing", reached) if low < reached else ("part", until)
     return roles
 
 
 def _age_roles(cells: pl.DataFrame, table: Table) -> pl.DataFrame:
-    cells = cells.with_columns(code=_CODE)
-    groups = cells.group_by(_BY_SEX).agg(codes=pl.col("code").sort())
+    keys = cells.select(group=SERIES_AND_SEX, code=_CODE)
+    groups = keys.group_by("group").agg(codes=pl.col("code").sort())
     shapes = groups.select("codes").unique().with_row_index("shape")
     roles = [_roles(tuple(codes), table.kind in ("events", "rates")) for codes in shapes["codes"]]
     lookup = shapes.select(
         "shape", code="codes", role=pl.Series(roles, dtype=pl.List(pl.String))
     ).explode("code", "role")
-    return (
-        cells.join(
-            groups.join(shapes, on="codes").drop("codes"),
-            on=_BY_SEX,
-            nulls_equal=True,
-            maintain_order="left",
-        )
+    # Joined on the keys alone, since carrying the other columns along costs more than the joins.
+    found = (
+        keys.join(groups.join(shapes, on="codes").drop("codes"), on="group", maintain_order="left")
         .join(lookup, on=["shape", "code"], maintain_order="left")
-        .drop("shape", "code")
-        .drop_nulls("role")
+        .get_column("role")
     )
+    return cells.with_columns(found).drop_nulls("role")
 
 
 def with_roles(cells: pl.DataFrame, table: Table) -> pl.DataFrame:
     """Add `role`, and drop the series and sexes of which nothing is known."""
-    cells = cells.filter(pl.col("value").is_not_null().any().over(SERIES))
     sexed, known = pl.col("sex").is_not_null(), pl.col("value").is_not_null()
     # Where only both sexes together are known, the empty rows by sex say nothing.
-    cells = cells.filter(known.any().over(*SERIES, sexed))
+    cells = cells.filter(known.any().over("series", sexed))
     if cells.is_empty():
         return cells.with_columns(role=pl.lit("part"))
     cells = _age_roles(cells, table)
+    if table.name in LABOUR:
+        # Surveys publish overlapping groups, each of which may be suppressed.
+        cells = cells.with_columns(pl.col("role").replace("crossing", "margin"))
+    crossed = cells.filter(pl.col("role") == "crossing")["series"].implode()
+    refuse_crossing(cells.filter(pl.col("series").is_in(crossed)), _BY_SEX)
 
     part = pl.col("role") == "part"
     detail = pl.col("age_from").filter(part & sexed).n_unique()
     complete = known.filter(part & sexed).all() & ~((pl.col("role") == "margin") & sexed).any()
     both = pl.col("sex").drop_nulls().n_unique() >= (1 if table.kind == "events" else 2)
     as_fine = (detail >= (part & ~sexed).sum()) | (not table.is_count)
-    made_up = (complete & both & as_fine).over(SERIES)
+    made_up = (complete & both & as_fine).over("series")
     return cells.with_columns(
-        role=pl.when(sexed | ~sexed.any().over(SERIES) | (pl.col("role") == "total"))
+        role=pl.when(sexed | ~sexed.any().over("series") | (pl.col("role") == "total"))
         .then("role")
         .when(made_up)
         .then(pl.lit("total"))
@@ -112,7 +129,7 @@ def with_roles(cells: pl.DataFrame, table: Table) -> pl.DataFrame:
 
 def refuse_crossing(cells: pl.DataFrame, by: list[str]) -> None:
     """Refuse parts that overlap among the rows that share `by`."""
-    parts = cells.filter(pl.col("role") == "part", pl.col("value").is_not_null())
+    parts = cells.filter(pl.col("role").is_in(["part", "crossing"]), pl.col("value").is_not_null())
     ordered = parts.unique([*by, *AGES], keep="first").sort(*by, *AGES)
     refuse(
         ordered.with_columns(
@@ -130,12 +147,11 @@ def with_gaps(cells: pl.DataFrame, open_age: int) -> pl.DataFrame:
     known = cells.filter(pl.col("value").is_not_null()).with_columns(code=_CODE)
     # Figures for both sexes stand in for a sex that is missing, but a bare total does not.
     aged = pl.col("age_until") - pl.col("age_from") < NO_LIMIT
-    known = known.filter(pl.col("sex").is_not_null() | aged | ~aged.any().over(SERIES))
+    known = known.filter(pl.col("sex").is_not_null() | aged | ~aged.any().over("series"))
     groups = pl.concat(
-        known.group_by(SERIES)
+        known.group_by("series")
         .agg(
-            pl.col(FILE).first(),
-            pl.col(ROW).first(),
+            pl.col(*SERIES, FILE, ROW).first(),
             codes=pl.col("code").filter(pl.col("sex").fill_null(sex) == sex).unique().sort(),
         )
         .with_columns(sex=pl.lit(sex))

@@ -1,47 +1,171 @@
-"""Which files a project reads, and as which tables."""
+"""Which files a project reads, and as what."""
 
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from regiopop.errors import RegiopopError, suggestion
-from regiopop.inputs.tables import TABLES
+import polars as pl
+
+from regiopop.errors import Problems, RegiopopError, suggestion
+from regiopop.files.archives import unpacked
+from regiopop.files.jsonstat import parse_json
+from regiopop.files.layout import Expected
+from regiopop.files.reader import is_workbook, open_file, table_in
+from regiopop.files.sheet import FILE, ROW, Sheet
+from regiopop.files.text import decode
+from regiopop.files.workbook import read_workbook
+from regiopop.geography import nuts
+from regiopop.inputs.eurostat import dataset_in_name, dataset_of, registry
+from regiopop.inputs.mapping import mapped
+from regiopop.inputs.reading import Reading, UnplacedError, expected_of, read_source
+from regiopop.inputs.tables import TABLES, Table
+from regiopop.inputs.values import with_values
+from regiopop.labels.dictionary import fold
 from regiopop.notes import Notes
-from regiopop.paths import DATA, PROJECT_FILE
-from regiopop.settings import Settings, Source
+from regiopop.paths import DATA, DOWNLOADS, PROJECT_FILE
+from regiopop.progress import report
+from regiopop.settings import Conversion, Settings, Source
 
-_NATIVE_ENDINGS = ("csv", "csv.gz")
+_WEIGHTS = Table("weights", "stocks", ("old", "new", "value"))
+_NOT_DATA = (".md", ".wal", ".part")
 
 
-def check_source(project: Path, source: Source) -> None:
-    if source.table not in TABLES:
+@dataclass
+class Inputs:
+    """What a project's files hold."""
+
+    readings: list[Reading] = field(default_factory=list)
+    region_lists: dict[str, pl.DataFrame] = field(default_factory=dict)
+    weights: pl.DataFrame | None = None
+    # Files that nothing places, each with its table if it has one.
+    unplaced: dict[str, Sheet | None] = field(default_factory=dict)
+    # Tables of which a file could not be read.
+    broken: set[str | None] = field(default_factory=set)
+    files: set[str] = field(default_factory=set)
+
+
+def _matching(project: Path, name: str, key: str) -> list[str]:
+    """The file, or all that a pattern with `*` matches."""
+    path = project / name
+    if path.is_file():
+        return [name]
+    # A project file written on Windows may be built elsewhere.
+    name = name.replace("\\", "/")
+    folder, pattern = (project / name).parent, Path(name).name
+    nearby = (
+        sorted(each.name for each in folder.iterdir() if each.is_file()) if folder.is_dir() else []
+    )
+    wanted = ".*".join(map(re.escape, pattern.split("*")))
+    if found := [each for each in nearby if re.fullmatch(wanted, each)]:
+        return [name.removesuffix(pattern) + each for each in found]
+    hint = suggestion(pattern, nearby) if nearby else "Paths start at the project's folder."
+    raise RegiopopError(f"{PROJECT_FILE}, {key}: there is no file {name}. {hint}")
+
+
+def _region_list(project: Path, name: str, notes: Notes) -> pl.DataFrame | None:
+    content = unpacked(project / name, name)
+    if is_workbook(content):
+        return nuts.workbook_list(read_workbook(content, name))
+    if b'"FeatureCollection"' in content[:5000] + content[-5000:]:
+        return nuts.geojson_list(parse_json(decode(content, name, notes), name))
+    return None
+
+
+def _weights(project: Path, conversion: Conversion, notes: Notes) -> pl.DataFrame:
+    (name, *_) = _matching(project, conversion.file, "geography.conversion")
+    columns = {"old": conversion.old, "new": conversion.new, "value": conversion.weight}
+    source = Source(file=name, columns=columns)
+    expected = Expected(name, frozenset(map(fold, columns.values())), conversion.weight)
+    sheet = table_in(open_file(project / name, source, notes), source, expected)
+    rows = with_values(mapped(sheet, source, _WEIGHTS)[0], source, _WEIGHTS, sheet.decimal_point)
+    return rows.select(FILE, ROW, "old", "new", weight="value")
+
+
+def _read(inputs: Inputs, project: Path, source: Source, notes: Notes) -> None:
+    report(f"reading {source.file}")
+    if source.table is not None and source.table not in TABLES:
         raise RegiopopError(
             f"{PROJECT_FILE}, sources: unknown table '{source.table}' for {source.file}. "
             + suggestion(source.table, TABLES)
         )
-    path = project / source.file
-    if not path.is_file():
-        nearby = [each.name for each in path.parent.iterdir()] if path.parent.is_dir() else []
-        hint = suggestion(path.name, nearby) if nearby else "Paths start at the project's folder."
-        raise RegiopopError(f"{PROJECT_FILE}, sources: there is no file {source.file}. {hint}")
+    if not (reading := read_source(project, source, notes)).rows.is_empty():
+        inputs.readings.append(reading)
+    inputs.files.add(source.file)
 
 
-def find_sources(project: Path, settings: Settings, notes: Notes) -> list[Source]:
-    """Those of the project file, then the files in `data/` that are named after a table."""
-    sources = list(settings.sources)
-    mapped = {(project / source.file).resolve() for source in sources}
+def _read_unlisted(
+    inputs: Inputs, project: Path, name: str, lists_wanted: bool, notes: Notes
+) -> None:
+    """A file that is named after no table may be Eurostat's, or a list of regions."""
+    source, scratch = Source(file=name), Notes()
+    expected_to_read = dataset_in_name(name) is not None
+    try:
+        if not expected_to_read and (listed := _region_list(project, name, scratch)) is not None:
+            if lists_wanted:
+                inputs.region_lists[name] = listed
+                inputs.files.add(name)
+                return
+            why, sheet = "`geography.files` names other lists of regions", None
+        else:
+            opened = open_file(project / name, source, scratch)
+            sheet = table_in(opened, source, expected_of(source))
+            if not (expected_to_read := dataset_of(sheet, name) in registry()):
+                raise UnplacedError(name, sheet, dataset_of(sheet, name))
+            inputs.readings.append(read_source(project, source, scratch, sheet))
+            inputs.files.add(name)
+            notes.extend(scratch)
+            return
+    except UnplacedError as error:
+        why, sheet = error.why, error.sheet
+    except RegiopopError:
+        if expected_to_read:
+            raise
+        why, sheet = "it is not named after a table, nor listed under `sources:`", None
+    inputs.unplaced[name] = sheet
+    notes.add("warning", "file_unread", f"{name} was not read: {why}.")
+
+
+def read_inputs(project: Path, settings: Settings, notes: Notes, problems: Problems) -> Inputs:
+    """Those of the project file, then the other files in `data/`."""
+    inputs, geography, named = Inputs(), settings.geography, set[str]()
+
+    def attempt(source: Source) -> None:
+        named.add(source.file)
+        before = len(problems.found)
+        with problems.gathered():
+            _read(inputs, project, source, notes)
+        if len(problems.found) > before:
+            inputs.broken.add(source.table)
+
+    for source in settings.sources:
+        names = []
+        with problems.gathered():
+            names = _matching(project, source.file, "sources")
+        if not names:
+            inputs.broken.add(source.table)
+        for name in names:
+            attempt(source.model_copy(update={"file": name}))
+    for pattern in (geography.files if geography else None) or []:
+        with problems.gathered():
+            for name in _matching(project, pattern, "geography.files"):
+                if (listed := _region_list(project, name, notes)) is None:
+                    raise RegiopopError(f"{name}: is neither GISCO's GeoJSON nor a NUTS workbook.")
+                inputs.region_lists[name] = listed
+                inputs.files.add(name)
+    if geography and geography.conversion:
+        with problems.gathered():
+            inputs.weights = _weights(project, geography.conversion, notes)
+            inputs.files.add(inputs.weights[FILE][0])
+
+    taken = {(project / name).resolve() for name in named | inputs.files}
     for path in sorted((project / DATA).glob("*")):
-        if not path.is_file() or path.name.startswith((".", "~$")) or path.resolve() in mapped:
+        name, lower = f"{DATA}/{path.name}", path.name.lower()
+        hidden = lower.startswith((".", "~$")) or lower.endswith(_NOT_DATA) or lower == DOWNLOADS
+        if hidden or not path.is_file() or path.resolve() in taken:
             continue
-        name = f"{DATA}/{path.name}"
-        stem, _, ending = path.name.lower().partition(".")
-        if stem in TABLES and ending in _NATIVE_ENDINGS:
-            sources.append(Source(file=name, table=stem))
-        elif stem in TABLES:
-            raise RegiopopError(
-                f"{name} is named after a table, but is not CSV. Save it as {stem}.csv, or move it."
-            )
-        elif ending != "md":
-            message = (
-                f"{name} was not read: it is not named after a table, nor listed under `sources:`."
-            )
-            notes.add("warning", "file_unread", message)
-    return sources
+        if (stem := lower.partition(".")[0]) in TABLES:
+            attempt(Source(file=name, table=stem))
+        else:
+            with problems.gathered():
+                _read_unlisted(inputs, project, name, not (geography and geography.files), notes)
+    return inputs

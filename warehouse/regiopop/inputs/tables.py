@@ -13,13 +13,14 @@ class Table:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return self.required + self.optional
+        return self.required + self.optional + ("flag",) * (self.kind != "zones")
 
     @property
     def is_count(self) -> bool:
         return self.kind in ("stocks", "events")
 
 
+LABOUR = ("labour_force", "employed", "unemployed")
 _AGES = ("age", "age_reached", "triangle")
 _COUNT = ("region", "year", "value")
 _RATE = ("region", "value")
@@ -32,6 +33,10 @@ TABLES = {
         Table("regions", "zones", ("region",), ("name", "country", "parent")),
         Table("region_types", "zones", ("typology", "region", "type")),
         Table("population", "stocks", ("region", "sex", "age", "year", "value"), ("date",)),
+        Table(
+            "population_by_birthplace", "stocks", ("birthplace", *_COUNT), ("sex", "age", "date")
+        ),
+        *(Table(name, "stocks", _COUNT, ("sex", "age")) for name in LABOUR),
         Table("births", "events", _COUNT, ("sex", *_AGES)),
         Table("deaths", "events", _COUNT, ("sex", *_AGES)),
         Table("emigration", "events", _COUNT, ("sex", *_AGES)),

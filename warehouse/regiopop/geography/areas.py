@@ -1,12 +1,16 @@
 """The project's regions, the areas above them and their types."""
 
+import re
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
 import polars as pl
 
 from regiopop.errors import RegiopopError, listing, suggestion
-from regiopop.inputs.sheet import FILE, ROW, refuse
+from regiopop.files.sheet import FILE, ROW, refuse
+from regiopop.geography.nuts import is_nuts
+from regiopop.labels.dictionary import fold
 from regiopop.notes import Notes
 from regiopop_engine.grid import WORLD
 
@@ -14,6 +18,10 @@ from regiopop_engine.grid import WORLD
 ONE_COUNTRY = "all"
 UNCLASSIFIED = "unclassified"
 _TYPES = dict.fromkeys(("typology", "region", "type"), pl.String)
+
+
+def _loose(code: str) -> str:
+    return re.sub(r"^0*(\d+)(\.0)?$", r"\1", fold(code))
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,42 @@ class Areas:
     @cached_property
     def codes(self) -> list[str]:
         return self.lineage["area"].unique().sort().to_list()
+
+    @cached_property
+    def code_set(self) -> frozenset[str]:
+        return frozenset(self.codes)
+
+    @cached_property
+    def nuts_level(self) -> int | None:
+        """None unless the regions have NUTS codes of one level."""
+        pairs = self.lineage.select("region", "country").unique().rows()
+        lengths = {len(r) if is_nuts(r) and r[:2] == country else 0 for r, country in pairs}
+        return lengths.pop() - 2 if len(lengths) == 1 and 0 not in lengths else None
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[str]]:
+        """Of areas that contain one another and share a name, the smallest has it."""
+        named = self.lineage.with_columns(key=pl.col("name").map_elements(fold, pl.String))
+        above = named.filter(pl.col("depth") < pl.max("depth").over("region", "key"))
+        kept = named.join(above, on="area", how="anti")
+        return dict(kept.group_by("key").agg(pl.col("area").unique().sort()).rows())
+
+    @cached_property
+    def _by_loose_code(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for code in self.codes:
+            found[_loose(code)].append(code)
+        return found
+
+    def named(self, label: str) -> list[str]:
+        return self._by_name.get(fold(label), [])
+
+    def code_of(self, label: str) -> str | None:
+        """By its code, even as a spreadsheet has changed it, or by its name."""
+        if label in self.code_set:
+            return label
+        found = self._by_loose_code.get(_loose(label)) or self.named(label)
+        return found[0] if len(found) == 1 else None
 
     def regions_in(self, areas: list[str]) -> set[str]:
         return set(self.lineage.filter(pl.col("area").is_in(areas))["region"])
@@ -109,8 +153,12 @@ def lineage_from(regions: pl.DataFrame) -> pl.DataFrame:
 
 
 def refuse_unknown(rows: pl.DataFrame, column: str, known: list[str], what: str) -> None:
+    # Labels that start with a space are stand-ins for what a file leaves unstated.
+    strange = {label for label in rows[column].drop_nulls().unique() if label[0] != " "} - set(
+        known
+    )
     refuse(
-        rows.filter(pl.col(column).is_not_null() & ~pl.col(column).is_in(known)),
+        rows.filter(pl.col(column).is_in(list(strange))),
         lambda row: (
             f"unknown {what} '{row[column]}'. {suggestion(row[column], known)} "
             "If it is right, list it in `regions`; if it is another's name, `recode` it."

@@ -1,0 +1,18 @@
+{{ config(materialized='view') }}
+
+select
+    input_table,
+    region,
+    origin,
+    destination,
+    birthplace,
+    sex,
+    age_from,
+    age_until,
+    year,
+    value,
+    flag,
+    file,
+    row
+from {{ ref('raw_observations') }}
+where flag is not null

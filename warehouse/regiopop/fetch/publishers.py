@@ -1,0 +1,98 @@
+"""Eurostat's dissemination API, and GISCO's files."""
+
+import gzip
+import html
+import re
+import time
+from pathlib import Path
+from urllib.parse import quote, urlencode
+
+from regiopop.errors import RegiopopError
+from regiopop.fetch import transfer
+from regiopop.files.archives import unpacked_bytes
+from regiopop.files.jsonstat import parse_json
+from regiopop.geography.nuts import geojson_list
+from regiopop.paths import DATA
+from regiopop.project_file import read_settings
+
+_REMEDIES = {
+    404: "Check the dataset's code.",
+    413: "Ask for less, with --since, --until or --key.",
+    400: "Check --key, --since and --until.",
+}
+
+
+def _element(body: bytes, name: str) -> str | None:
+    """The text of the first such element that has no children."""
+    match = re.search(rf"<(?:\w+:)?{name}>([^<]+)</", body[:20_000].decode(errors="replace"))
+    return html.unescape(match[1]).strip() if match else None
+
+
+def _answer(url: str, what: str) -> bytes:
+    status, body = transfer.get(url)
+    fault = _element(body, "faultstring")
+    if status == 200 and not fault:
+        return body
+    label = re.search(rb'"label": ?"((?:[^"\\]|\\.)*)"', body[:20_000])
+    reason = fault or (label[1].decode(errors="replace") if label else f"HTTP status {status}")
+    remedy = _REMEDIES.get(status, "Try again later.")
+    raise RegiopopError(f"{what}: the server refused it: {reason.rstrip('.')}. {remedy}")
+
+
+def _when_ready(base: str, ticket: str, code: str, wait: float) -> bytes:
+    deadline, pause, ticket = time.monotonic() + wait, transfer.PAUSES[0], quote(ticket, safe="")
+    while True:
+        status = _element(_answer(f"{base}/1.0/async/status/{ticket}", code), "status")
+        if status == "AVAILABLE":
+            return _answer(f"{base}/1.0/async/data/{ticket}", code)
+        if status not in ("SUBMITTED", "PROCESSING"):
+            raise RegiopopError(f"{code}: the queued request ended as {status}. Try again.")
+        if time.monotonic() + pause > deadline:
+            raise RegiopopError(
+                f"{code}: still queued after {wait:g} s. Try again later, or raise --wait."
+            )
+        time.sleep(pause)
+        pause = min(pause * 1.5, 30)
+
+
+def fetch_eurostat(
+    project: Path,
+    code: str,
+    since: int | None,
+    until: int | None,
+    key: str | None,
+    wait: float,
+    base_url: str | None,
+) -> Path:
+    settings, code = read_settings(project), code.lower()
+    if not re.fullmatch(r"[a-z0-9_]+", code):
+        raise RegiopopError(f"'{code}' is not a dataset's code, such as demo_r_pjangrp3.")
+    base = (base_url or settings.eurostat_url).rstrip("/")
+    query = {"format": "TSV", "compressed": "true", "startPeriod": since, "endPeriod": until}
+    selection = f"/{quote(key, safe='+')}" if key else ""
+    url = f"{base}/sdmx/2.1/data/{code}{selection}?"
+    url += urlencode({name: value for name, value in query.items() if value is not None})
+    body = _answer(url, code)
+    # A queued request answers 200 too, with XML in place of the data.
+    if b"queued>" in body[:20_000] and (ticket := _element(body, "id")):
+        body = _when_ready(base, ticket, code, wait)
+    text = unpacked_bytes(body, code)
+    if not re.match(rb"(\xef\xbb\xbf)?[\w,]+\\\w+\t.*\n.", text):
+        raise RegiopopError(f"{code}: the answer is not a table with data. Nothing was written.")
+    path = project / DATA / f"estat_{code}.tsv.gz"
+    transfer.store(
+        path, body if body.startswith(b"\x1f\x8b") else gzip.compress(text, mtime=0), url
+    )
+    return path
+
+
+def fetch_nuts(project: Path, version: int, base_url: str | None) -> Path:
+    settings, name = read_settings(project), f"NUTS_RG_60M_{version}_4326.geojson"
+    url = f"{(base_url or settings.gisco_url).rstrip('/')}/nuts/geojson/{name}"
+    status, body = transfer.get(url)
+    if status != 200:
+        raise RegiopopError(f"{url}: HTTP status {status}. Is {version} a NUTS version?")
+    if geojson_list(parse_json(body.decode(errors="replace"), url)) is None:
+        raise RegiopopError(f"{url}: the answer lists no regions. Nothing was written.")
+    transfer.store(path := project / DATA / name, body, url)
+    return path

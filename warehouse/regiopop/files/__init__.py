@@ -1,0 +1,1 @@
+"""From a file in any format and layout to a long table of text."""

@@ -1,0 +1,44 @@
+"""What JSON-stat and PC-Axis have in common: values at positions in a cube of coded dimensions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from regiopop.files.sheet import ROW, Sheet, trimmed
+from regiopop_engine.grid import Ints
+
+
+@dataclass(frozen=True)
+class Dimension:
+    name: str
+    title: str
+    codes: list[str]
+    labels: list[str]
+    total: str | None = None
+
+
+def cube_sheet(
+    dimensions: Sequence[Dimension],
+    positions: Ints,
+    values: pl.DataFrame,
+    dataset: str | None = None,
+) -> Sheet:
+    """`positions` count through the cube with the last dimension changing fastest."""
+    indices = np.unravel_index(positions, [len(each.codes) for each in dimensions])
+    keys = {
+        each.name: pl.Series(each.codes, dtype=pl.String).str.strip_chars()[index]
+        for each, index in zip(dimensions, indices, strict=True)
+    }
+    rows = pl.DataFrame(keys).hstack(values.select(trimmed(pl.all())))
+    return Sheet(
+        rows.with_row_index(ROW, offset=1),
+        titles={each.name: each.title for each in dimensions},
+        labels={
+            each.name: {c.strip(): t.strip() for c, t in zip(each.codes, each.labels, strict=True)}
+            for each in dimensions
+        },
+        totals={each.name: each.total for each in dimensions if each.total},
+        dataset=dataset,
+    )

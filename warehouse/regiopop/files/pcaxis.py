@@ -1,0 +1,110 @@
+"""PC-Axis files, dense or with KEYS, in any of their languages.
+
+pyaxis would bring in pandas, and does not read KEYS.
+"""
+
+import math
+import re
+
+import numpy as np
+import polars as pl
+
+from regiopop.errors import RegiopopError, suggestion
+from regiopop.files.cube import Dimension, cube_sheet
+from regiopop.files.limits import limit_cells
+from regiopop.files.sheet import Sheet
+from regiopop_engine.grid import Ints
+
+_STATEMENT = re.compile(
+    r'\s*([A-Za-z-]+)(?:\[([\w-]+)\])?\s*(?:\(((?:"[^"]*"|[^")])*+)\))?\s*=((?:"[^"]*"|[^";])*+);'
+)
+_DATA = re.compile(r"\s*DATA\s*=")
+_Keywords = dict[tuple[str, str | None, str | None], list[str]]
+
+
+def is_pcaxis(start: str) -> bool:
+    return bool(re.match(r'\s*[A-Z][A-Z-]+(\[\w+\])?=("[^"]*"|\w+)[;\r\n]', start))
+
+
+def declared_encoding(content: bytes) -> str | None:
+    match = re.search(rb'^CODEPAGE="([\w-]+)"', content[:5000], re.MULTILINE)
+    return match[1].decode() if match else None
+
+
+def _items(text: str) -> list[str]:
+    """A long text is broken into quoted pieces with no comma between."""
+    items = re.findall(r'(?:"[^"]*"\s*)+|[^",\s]+', text)
+    return ["".join(re.findall(r'"([^"]*)"', item)) if item[0] == '"' else item for item in items]
+
+
+def _split(text: str) -> tuple[_Keywords, str]:
+    keywords: _Keywords = {}
+    at = 0
+    while not (data := _DATA.match(text, at)):
+        if not (match := _STATEMENT.match(text, at)):
+            line = text.count("\n", 0, at) + 2
+            raise ValueError(f"line {line} is neither a keyword nor DATA")
+        variable = _items(match[3])[0] if match[3] else None
+        keywords[match[1].upper(), match[2], variable] = _items(match[4])
+        at = match.end()
+    return keywords, text[data.end() :]
+
+
+def _variables(keywords: _Keywords, language: str | None) -> list[str]:
+    return [name for key in ("STUB", "HEADING") for name in keywords.get((key, language, None), [])]
+
+
+def _dimension(keywords: _Keywords, language: str | None, name: str) -> Dimension:
+    labels = keywords.get(("VALUES", language, name))
+    if labels is None:
+        raise ValueError(f"'{name}' has no VALUES")
+    codes = keywords.get(("CODES", language, name), [])
+    codes = codes if len(set(codes)) == len(labels) == len(codes) else labels
+    total = keywords.get(("ELIMINATION", language, name), [""])[0]
+    return Dimension(name, name, codes, labels, dict(zip(labels, codes, strict=True)).get(total))
+
+
+def _keyed(keywords: _Keywords, tokens: pl.Series, sizes: list[int]) -> tuple[Ints, pl.Series]:
+    """Each row starts with its stub's keys; rows that are left out are all zero."""
+    stub = keywords["STUB", None, None]
+    across = math.prod(sizes[len(stub) :])
+    if len(tokens) % (len(stub) + across):
+        raise ValueError(f"its rows do not each have {len(stub)} keys and {across} values")
+    place = np.arange(len(tokens)).reshape(-1, len(stub) + across)
+    indices = []
+    for number, name in enumerate(stub):
+        kind = keywords.get(("KEYS", None, name), ["VALUES"])[0]
+        known = {key: index for index, key in enumerate(keywords[kind, None, name])}
+        keys = tokens[place[:, number]]
+        if strange := set(keys) - set(known):
+            raise ValueError(f"'{min(strange)}' is not among the {kind} of '{name}'")
+        indices.append(keys.replace_strict(known).to_numpy())
+    rows = np.ravel_multi_index(indices, sizes[: len(stub)])
+    return (rows[:, None] * across + np.arange(across)).ravel(), tokens[
+        place[:, len(stub) :].ravel()
+    ]
+
+
+def read_pcaxis(text: str, name: str, language: str | None) -> Sheet:
+    try:
+        keywords, data = _split(text)
+        main = keywords.get(("LANGUAGE", None, None), [])
+        languages = keywords.get(("LANGUAGES", None, None), main)
+        if language is not None and language not in languages:
+            hint = suggestion(language, languages)
+            raise RegiopopError(f"{name}: has no language '{language}'. {hint}")
+        language = None if language in main else language
+        dimensions = [_dimension(keywords, language, v) for v in _variables(keywords, language)]
+        sizes = [len(each.codes) for each in dimensions]
+        limit_cells(cells := math.prod(sizes), name)
+        tokens = pl.Series([data]).str.extract_all(r'"[^"]*"|[^\s,;"]+').explode().drop_nulls()
+        tokens = tokens.str.strip_chars('"')
+        if any(key[0] == "KEYS" for key in keywords):
+            positions, given = _keyed(keywords, tokens, sizes)
+            tokens = pl.repeat("0", cells, eager=True).scatter(positions, given)
+        elif len(tokens) != cells:
+            raise ValueError(f"it has {len(tokens):,} values for {cells:,} cells")
+    except (KeyError, ValueError) as error:
+        raise RegiopopError(f"{name}: not valid PC-Axis: {error}. Download it again.") from None
+    # In this format a dash is an exact zero.
+    return cube_sheet(dimensions, np.arange(cells), tokens.replace("-", "0").to_frame("value"))

@@ -1,0 +1,1 @@
+"""The regions of a project, and the places that its files name."""

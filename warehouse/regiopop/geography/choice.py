@@ -1,0 +1,182 @@
+"""Settle which regions a project has: from its own table, a list of NUTS regions, or its stocks."""
+
+import polars as pl
+
+from regiopop.errors import RegiopopError, listing
+from regiopop.files.sheet import FILE, ROW
+from regiopop.geography import nuts
+from regiopop.geography.areas import Areas, lineage_from, types_from
+from regiopop.inputs.cells import cells_of, numbered
+from regiopop.inputs.partitions import with_roles
+from regiopop.inputs.reading import Reading
+from regiopop.labels.dictionary import meaning
+from regiopop.notes import Notes
+from regiopop.paths import PROJECT_FILE
+from regiopop.settings import Geography
+
+
+def _sizes(stocks: list[Reading]) -> pl.DataFrame:
+    """People by region and year."""
+    sizes = []
+    for reading in stocks:
+        cells = cells_of(reading.rows, reading.table).filter(pl.col("age_from") != -1)
+        parts = with_roles(numbered(cells), reading.table).filter(pl.col("role") == "part")
+        sizes.append(parts.group_by("year", "region").agg(pl.col("value").sum()))
+    return pl.concat(sizes).group_by("year", "region").agg(pl.col("value").max())
+
+
+def _refuse_hidden_total(sizes: pl.DataFrame, file: str) -> None:
+    """Without a list of regions, the nation's own rows would pass for one more region."""
+    whole = sizes.filter(
+        (pl.len().over("year") > 2)
+        & ((2 * pl.col("value") / pl.col("value").sum().over("year") - 1).abs() < 1e-4)
+    )
+    if whole["year"].n_unique() == sizes["year"].n_unique() and whole["region"].n_unique() == 1:
+        raise RegiopopError(
+            f"{file}: '{whole['region'][0]}' is the sum of the other regions, and would be counted "
+            "twice. `recode` it to Total, or list the regions in `regions` with it as their country."
+        )
+
+
+def _refuse_mixed_versions(sizes: pl.DataFrame, codes: list[str], file: str) -> None:
+    """Two versions' codes either outnumber their parent, or take turns over the years."""
+    own = sizes.filter(pl.col("region").is_in(codes))
+    clashing = set[str]()
+    for length in range(2, len(codes[0])):
+        within = own.with_columns(parent=pl.col("region").str.head(length))
+        sums = within.group_by("year", "parent").agg(pl.col("value").sum(), "region")
+        over = sums.join(sizes, left_on=["year", "parent"], right_on=["year", "region"]).filter(
+            pl.col("value") > 1.001 * pl.col("value_right")
+        )
+        if not over.is_empty():
+            # The smallest parents in excess name the fewest codes.
+            found = set(over["region"].explode())
+            explained = {code[: length - 1] for code in found}
+            clashing = found | {code for code in clashing if code[: length - 1] not in explained}
+    spans = own.group_by("region").agg(first=pl.min("year"), last=pl.max("year"))
+    country = pl.col("region").str.head(2)
+    ends, starts = (
+        pl.col("last") < pl.max("last").over(country),
+        pl.col("first") > pl.min("first").over(country),
+    )
+    turns = spans.filter((ends | starts) & ends.any().over(country) & starts.any().over(country))
+    if clashing := clashing | set(turns["region"]):
+        raise RegiopopError(
+            f"{file}: mixes NUTS versions, so people would be counted twice. These codes clash: "
+            f"{listing(sorted(clashing), 200)}. Put one version's GISCO GeoJSON or NUTS workbook "
+            "in data/ (`regiopop fetch nuts 2021`), or list the regions in `regions`."
+        )
+
+
+def _listed(
+    lists: dict[str, pl.DataFrame], geography: Geography, countries: set[str]
+) -> tuple[str, list[str]]:
+    codes = {
+        file: {code for code in each["region"] if nuts.is_nuts(code) and not nuts.is_nowhere(code)}
+        for file, each in lists.items()
+    }
+    if countries:
+        codes = {
+            file: {c for c in each if c[:2] in countries} or each for file, each in codes.items()
+        }
+    level = geography.level
+    if level is None:
+        level = max(len(code) for each in codes.values() for code in each) - 2
+    at_level = {
+        file: sorted({code[: level + 2] for code in each if len(code) >= level + 2})
+        for file, each in codes.items()
+    }
+    at_level = {file: each for file, each in at_level.items() if each}
+    if not at_level:
+        raise RegiopopError(
+            f"{listing(lists)}: no regions of NUTS level {level}. Get that level's."
+        )
+    if geography.files is None and len({tuple(each) for each in at_level.values()}) > 1:
+        raise RegiopopError(
+            f"{listing(at_level)} list different regions. Say which to use in {PROJECT_FILE}, as "
+            f"in `geography: {{files: {next(iter(at_level))}}}`."
+        )
+    return next(iter(at_level.items()))
+
+
+def _nuts_regions(
+    stocks: list[Reading], lists: dict[str, pl.DataFrame], geography: Geography
+) -> pl.DataFrame:
+    labels = {label for each in stocks for label in each.rows["region"].unique()}
+    counted = {code for code in labels if nuts.is_nuts(code) and not nuts.is_nowhere(code)}
+    named = {nuts.country_codes().get(label.casefold(), "") for label in labels}
+    countries = nuts.chosen_countries(geography.countries or [])
+    wanted = set(countries) or {code[:2] for code in counted} | named
+    if lists:
+        file, codes = _listed(lists, geography, wanted if countries or counted else set())
+    else:
+        file, counted = stocks[0].file, {code for code in counted if code[:2] in wanted}
+        length = (
+            max(map(len, counted), default=2) if geography.level is None else geography.level + 2
+        )
+        codes = sorted(code for code in counted if len(code) == length)
+    codes = [code for code in codes if code[:2] in wanted or not (countries or counted)]
+    absent = sorted(set(countries) - {code[:2] for code in codes})
+    if absent or not codes:
+        raise RegiopopError(
+            f"{file}: has no NUTS codes at that level{f' for {listing(absent)}' if codes else ''}. "
+            "Check `geography`; a file with names in place of codes needs a list of regions "
+            "(`regiopop fetch nuts 2021`)."
+        )
+    if not lists:
+        _refuse_mixed_versions(_sizes(stocks), codes, file)
+    names = {code: name for each in stocks for code, name in each.names.items()}
+    for each in reversed(lists.values()):
+        names |= dict(each.select("region", "name").drop_nulls().rows())
+    return nuts.regions_table(codes, names, file)
+
+
+def _own_regions(stocks: list[Reading]) -> pl.DataFrame:
+    rows = pl.concat(each.rows.select(FILE, ROW, "region") for each in stocks)
+    rows = rows.unique("region", keep="first", maintain_order=True)
+    names = {code: name for each in stocks for code, name in each.names.items()}
+    totals = {each.total for each in stocks}
+    special = [c for c in rows["region"] if c in totals or meaning("any", names.get(c, c))]
+    if len(special) < len(rows):
+        rows = rows.filter(~pl.col("region").is_in(special))
+    sizes = _sizes(stocks).filter(pl.col("region").is_in(rows["region"].implode()))
+    _refuse_hidden_total(sizes, stocks[0].file)
+    name = pl.col("region").replace(names) if names else pl.col("region")
+    return rows.with_columns(name=name)
+
+
+def choose_areas(
+    readings: list[Reading],
+    lists: dict[str, pl.DataFrame],
+    geography: Geography | None,
+    notes: Notes,
+) -> Areas:
+    def rows_of(table: str) -> list[pl.DataFrame]:
+        return [each.rows for each in readings if each.table.name == table]
+
+    stocks = [each for each in readings if each.table.name == "population"]
+    by_nuts = geography is not None and bool(geography.model_fields_set - {"conversion"})
+    if own := rows_of("regions"):
+        if geography and (geography.countries or geography.level is not None):
+            raise RegiopopError(
+                f"{own[0][FILE][0]} lists the regions, so `geography` cannot also choose countries "
+                "or a level. Keep one of the two."
+            )
+        regions = pl.concat(own, how="diagonal")
+    elif by_nuts or lists or any(each.rank for each in stocks):
+        regions = _nuts_regions(stocks, lists, geography or Geography())
+    else:
+        regions = _own_regions(stocks)
+    lineage = lineage_from(regions)
+    types = rows_of("region_types")
+    if lists:
+        given = {typology for each in types for typology in each["typology"].unique()}
+        listed = nuts.types_table(lists, lineage["region"].unique().to_list())
+        types.append(listed.filter(~pl.col("typology").is_in(list(given))))
+    areas = Areas(lineage, types_from(None, lineage, notes))
+    if types := [each for each in types if len(each)]:
+        table = pl.concat(types, how="diagonal")
+        codes = {label: areas.code_of(label) or label for label in table["region"].unique()}
+        table = table.with_columns(pl.col("region").replace(codes))
+        areas = Areas(lineage, types_from(table, lineage, notes))
+    return areas

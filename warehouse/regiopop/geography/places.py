@@ -1,0 +1,89 @@
+"""From the labels that a file gives places to the project's codes."""
+
+import polars as pl
+
+from regiopop.errors import listing
+from regiopop.files.sheet import FILE, ROW, refuse
+from regiopop.geography.areas import Areas
+from regiopop.geography.nuts import country_codes, is_nowhere, is_nuts
+from regiopop.inputs.cells import UNSTATED
+from regiopop.inputs.reading import Reading
+from regiopop.labels.dictionary import TOTAL, UNKNOWN, fold, meaning
+from regiopop.notes import Notes
+from regiopop_engine.grid import WORLD
+
+# A place beyond the project, and the sum of all places.
+_OUTSIDE, _ALL = " outside", " all"
+
+
+def _is_beyond(label: str, areas: Areas) -> bool:
+    """A NUTS code of another country, or of a finer level than the project's."""
+    return areas.nuts_level is not None and (
+        label.startswith(("EU", "EA", "EFTA", "EEA"))
+        or (
+            is_nuts(label)
+            and (label[:2] not in areas.countries or len(label) > areas.nuts_level + 2)
+        )
+    )
+
+
+def _place(label: str, column: str, reading: Reading, areas: Areas, convertible: set[str]) -> str:
+    name = reading.names.get(label, label)
+    if label in areas.code_set or label in convertible:
+        return label
+    if column != "region" and fold(label) in (WORLD, "system"):
+        return fold(label)
+    word = TOTAL if label == reading.total and column == "region" else meaning("any", name)
+    if word == UNKNOWN:
+        return UNSTATED
+    if word == TOTAL:
+        whole = areas.countries[0] if len(areas.countries) == 1 else _OUTSIDE
+        return whole if column == "region" else _ALL
+    if is_nowhere(label) and label[:2] in areas.countries:
+        # Each level has its own such code for the same people.
+        return UNSTATED + label[:2] if len(label) - 2 == areas.nuts_level else _OUTSIDE
+    country = country_codes().get(fold(label))
+    if reading.rank and country:
+        return country if country in areas.code_set else _OUTSIDE
+    if reading.rank and is_nuts(label):
+        return _OUTSIDE
+    if code := areas.code_of(label) or areas.code_of(name) or areas.code_of(country or label):
+        return code
+    return _OUTSIDE if reading.rank or _is_beyond(label, areas) else label
+
+
+def with_codes(reading: Reading, areas: Areas, convertible: set[str], notes: Notes) -> pl.DataFrame:
+    """Labels that match nothing stay as they are, to be refused with their row."""
+    rows, by_name = reading.rows, False
+    for column in ("region", "origin", "destination"):
+        labels = rows[column].drop_nulls().unique().to_list()
+        codes = {label: _place(label, column, reading, areas, convertible) for label in labels}
+        shared = [
+            label for label in labels if codes[label] != label and len(areas.named(label)) > 1
+        ]
+        refuse(
+            rows.filter(pl.col(column).is_in(shared)) if shared else rows.clear(),
+            lambda row, column=column: (  # type: ignore[misc]
+                f"'{row[column]}' is the name of {listing(areas.named(row[column]))}. "
+                "Get the file with codes, or `recode` the name to one of them."
+            ),
+        )
+        if outside := sorted(label for label, code in codes.items() if code == _OUTSIDE):
+            rows = rows.filter(~pl.col(column).is_in(outside).fill_null(False))
+            message = f"{reading.file}: left out, as not in the project: {listing(outside)}."
+            notes.add("note", "rows_unused", message, reading.table.name)
+        if changed := {k: None if v == _ALL else v for k, v in codes.items() if k != v != _OUTSIDE}:
+            rows = rows.with_columns(pl.col(column).replace(changed))
+            by_name |= any(map(areas.named, changed))
+    if reading.table.name in ("internal_migration", "international_migration"):
+        # The sum of all flows says nothing of any place, and a country's is in other tables.
+        ends = pl.col("origin", "destination")
+        lost = (
+            pl.all_horizontal if reading.table.name == "internal_migration" else pl.any_horizontal
+        )
+        given = reading.rows.filter(lost(ends.is_null()))[ROW].implode()
+        rows = rows.filter(~lost(ends.is_null()) | pl.col(ROW).is_in(given))
+    if reading.rank and by_name:
+        # Berlin is listed once for each NUTS level, under one name.
+        rows = rows.unique([c for c in rows.columns if c not in (ROW, FILE)], maintain_order=True)
+    return rows

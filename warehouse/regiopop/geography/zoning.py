@@ -1,0 +1,133 @@
+"""Move counts from one zoning to another by a table of weights, keeping their totals."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from regiopop.errors import RegiopopError
+from regiopop.files.sheet import FILE, ROW, refuse
+from regiopop.inputs.cells import AGES, CELL
+from regiopop.notes import Notes
+from regiopop_engine.grid import NO_LIMIT, positions
+
+
+@dataclass(frozen=True)
+class Zoning:
+    """`weights` has old, new, share, and a group for the zones that exchange people."""
+
+    file: str
+    weights: pl.DataFrame
+
+    @classmethod
+    def of(cls, rows: pl.DataFrame, regions: list[str]) -> "Zoning":
+        """From rows of old, new and weight."""
+        file, weight = rows[FILE][0], pl.col("weight")
+        refuse(
+            rows.filter(pl.any_horizontal(pl.col("old", "new", "weight").is_null())),
+            lambda _: "a zone or its weight is missing. Fill it in.",
+        )
+        total = weight.sum().over("old")
+        weights = (
+            rows.group_by("old", "new")
+            .agg(weight.sum())
+            .with_columns(
+                share=pl.when(total > 0).then(weight / total).otherwise(1 / pl.len().over("old"))
+            )
+            .filter(pl.col("share") > 0, pl.col("new").is_in(regions))
+            .sort("old", "new")
+        )
+        if weights.is_empty():
+            raise RegiopopError(
+                f"{file}: none of the zones in `to` is one of the project's regions. "
+                "List them in `regions`, or swap `from` and `to`."
+            )
+        if set(weights["old"]) == set(weights["new"]):
+            raise RegiopopError(
+                f"{file}: both zonings have the same codes, so a file's codes cannot show which it "
+                "is in. Give the zones that changed new codes."
+            )
+        codes = sorted({*weights["old"], *weights["new"]})
+        old, new = positions(weights["old"], codes), positions(weights["new"], codes)
+        links = coo_array((weights["share"].to_numpy(), (old, new)), shape=(len(codes),) * 2)
+        return cls(
+            file, weights.with_columns(group=connected_components(links, directed=False)[1][old])
+        )
+
+    @cached_property
+    def old_only(self) -> set[str]:
+        return set(self.weights["old"]) - set(self.weights["new"])
+
+    def _plan(self, present: set[str]) -> tuple[pl.DataFrame, set[str]]:
+        """The weights to apply to a year that has these zones, and the zones that they replace."""
+        old, new = pl.col("old"), pl.col("new")
+        new_only = set(self.weights["new"]) - set(self.weights["old"])
+        if not present & self.old_only:
+            return self.weights.clear(), set()
+        weights = self.weights
+        if present & new_only:
+            # A file with both zonings is converted only where it lacks the new one.
+            lacking = ~new.is_in(list(present)).all() | ~new.is_in(list(new_only)).any()
+            weights = weights.filter(
+                (old.is_in(list(present & self.old_only)).any() & lacking).over("group")
+            )
+        return weights, set(weights["old"]) | set(weights["new"]) | self.old_only
+
+    def _moved(
+        self, cells: pl.DataFrame, column: str, weights: pl.DataFrame, sparse: bool
+    ) -> pl.DataFrame:
+        moved = cells.join(weights, left_on=column, right_on="old").with_columns(
+            pl.col("value", "lower_value") * pl.col("share"),
+            needed=pl.col("new").replace_strict(*weights["new"].value_counts(), default=0),
+        )
+        others = [key for key in CELL if key != column]
+        # Events leave out their zeros: a zone has a cell if it has any others of the same kind.
+        kind = [pl.col("sex").is_null(), pl.col("age_until") - pl.col("age_from") == NO_LIMIT]
+        within = kind if sparse else [pl.col(key) for key in ("sex", *AGES)]
+        moved = moved.with_columns(
+            whole=pl.col(column).n_unique().over("new", *within) == pl.col("needed")
+        )
+        # A flow that no row gives is zero, whatever other rows there are.
+        known = (pl.col("whole").all() | (column != "region")) & pl.col("value").is_not_null().all()
+        return (
+            moved.group_by("new", *others, "reached")
+            .agg(
+                pl.when(known).then(pl.sum("value")).alias("value"),
+                pl.when(known & pl.col("lower_value").is_not_null().all())
+                .then(pl.sum("lower_value"))
+                .alias("lower_value"),
+                pl.col("flag").drop_nulls().min(),
+                (pl.col("prorated") | (pl.col("share") < 1)).any().alias("prorated"),
+                pl.col(FILE, ROW).min(),
+            )
+            .rename({"new": column})
+            .select(cells.columns)
+        )
+
+    def converted(self, cells: pl.DataFrame, sparse: bool, notes: Notes) -> pl.DataFrame:
+        """One file's counts. Its codes show, year by year, which zoning it is in."""
+        frames, years = [cells.clear()], []
+        for (year,), part in cells.partition_by("year", as_dict=True).items():
+            known = part.filter(pl.col("value").is_not_null())
+            columns = [c for c in ("region", "origin", "destination") if known[c].count()]
+            weights, replaced = self._plan({zone for c in columns for zone in known[c].unique()})
+            for column in columns:
+                kept = part.filter(
+                    ~pl.col(column).is_in(list(replaced | self.old_only)).fill_null(False)
+                )
+                part = (
+                    pl.concat([kept, self._moved(part, column, weights, sparse)])
+                    if len(weights)
+                    else kept
+                )
+            frames.append(part)
+            years += [year] * bool(len(weights))
+        if years:
+            message = (
+                f"{cells[FILE][0]}: counts of {min(years)}-{max(years)} were moved to the project's "
+                f"zones by the weights of {self.file}."
+            )
+            notes.add("note", "rezoned", message)
+        return pl.concat(frames)

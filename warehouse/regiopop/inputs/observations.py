@@ -1,0 +1,107 @@
+"""One table's readings as rows of `raw.observations`: each person once, on the project's areas."""
+
+import polars as pl
+
+from regiopop.errors import Problems, listing
+from regiopop.files.sheet import FILE, ROW
+from regiopop.geography.areas import Areas
+from regiopop.geography.places import with_codes
+from regiopop.geography.zoning import Zoning
+from regiopop.inputs import checks
+from regiopop.inputs.cells import CELL, cells_of, numbered, refuse_overlap
+from regiopop.inputs.partitions import with_gaps, with_roles
+from regiopop.inputs.precedence import chosen_sources
+from regiopop.inputs.reading import Reading
+from regiopop.inputs.tables import Table
+from regiopop.inputs.totals import check_totals
+from regiopop.inputs.unknowns import set_apart, spread
+from regiopop.notes import Notes
+from regiopop.settings import Settings
+
+
+def _cells(
+    readings: list[Reading], areas: Areas, zoning: Zoning | None, notes: Notes
+) -> pl.DataFrame:
+    table, frames, problems = readings[0].table, [], Problems()
+    zoning = zoning if table.is_count else None
+    for number, reading in enumerate(readings, 1):
+        with problems.gathered():
+            rows = with_codes(reading, areas, zoning.old_only if zoning else set(), notes)
+            cells = cells_of(rows, table)
+            if zoning and len(cells):
+                cells = zoning.converted(cells, table.kind == "events", notes)
+            checks.check_places(cells, table, areas)
+            # Eurostat gives both definitions of age in one file, as two offers.
+            offer = 2 * number + pl.col("reached").cast(pl.Int32) if reading.rank else 0
+            frames.append(cells.with_columns(rank=reading.rank, offer=offer))
+    problems.stop_if_any()
+    cells = numbered(pl.concat(frames))
+    own = cells.filter(pl.col("rank") == 0)
+    if sum(not each.rank for each in readings) > 1 or own["reached"].n_unique() > 1:
+        refuse_overlap(own)
+    return chosen_sources(cells, table, notes) if cells["offer"].n_unique() > 1 else cells
+
+
+def _without_gaps(cells: pl.DataFrame, open_age: int, notes: Notes) -> pl.DataFrame:
+    """Users cannot mend Eurostat's stocks, so those that lack some ages count as missing."""
+    gaps = with_gaps(cells.filter(pl.col("rank") > 0, pl.col("role") != "total"), open_age)
+    if len(gaps):
+        message = (
+            f"{listing(gaps[FILE].unique().sort())}: stocks that lack some ages are left out, for "
+            f"{listing(gaps['region'].unique().sort())} in {listing(gaps['year'].unique().sort())}."
+        )
+        notes.add("note", "rows_unused", message, "population")
+    return cells.join(gaps, on="series", how="anti")
+
+
+def _note_missing(cells: pl.DataFrame, table: Table, notes: Notes) -> None:
+    """Eurostat's tables are mostly such cells, and `regiopop check` shows what they cover."""
+    missing = cells.filter(pl.col("value").is_null(), pl.col("rank") == 0)
+    for (file,), part in missing.group_by(FILE, maintain_order=True):
+        message = (
+            f"{file}: {len(part):,} cells are missing or suppressed, from row {part[ROW][0]} on. "
+            "They are estimated from a total or a larger area; a flow without either is left out."
+        )
+        notes.add("warning", "cells_missing", message, table.name)
+
+
+def observations(
+    readings: list[Reading], areas: Areas, zoning: Zoning | None, settings: Settings, notes: Notes
+) -> pl.DataFrame:
+    table = readings[0].table
+    cells, unknown = set_apart(_cells(readings, areas, zoning, notes), table)
+    _note_missing(cells, table, notes)
+    with_parts = with_roles(cells, table)
+    # A missing cell that others make up for has no role, but its flag is kept.
+    flagged = cells.filter(
+        pl.col("value").is_null(), pl.col("flag").is_not_null(), pl.col("flag") != ":"
+    )
+    unused = flagged.join(
+        with_parts, on=["series", "sex", "age_from", "age_until"], how="anti", nulls_equal=True
+    )
+    cells = with_parts
+    if table.is_count:
+        amounts = unknown.group_by(series="within").agg(unknown=pl.sum("value"))
+        excess = check_totals(cells, amounts, table, notes)
+        unknown = pl.concat([unknown, excess], how="diagonal").with_columns(
+            pl.col("^no_.*$").fill_null(False)
+        )
+    # Those who stay in a region take their share of the unknown, and are dropped only then.
+    cells = checks.counted_here(spread(cells, unknown, table, areas, notes), table, notes)
+    if table.name == "population" and any(each.rank for each in readings):
+        cells = _without_gaps(cells, settings.open_age, notes)
+    if not table.is_count:
+        cells = cells.filter(pl.col("value").is_not_null() | (pl.col("rank") == 0))
+    checks.check(cells, table, settings)
+    return pl.concat([cells, unused.with_columns(role=pl.lit("total"))], how="diagonal").select(
+        pl.lit(table.name).alias("input_table"),
+        *CELL,
+        "reached",
+        "value",
+        "lower_value",
+        "role",
+        "prorated",
+        "flag",
+        file=FILE,
+        row=ROW,
+    )

@@ -1,0 +1,123 @@
+"""Spread people of unknown age, sex or place in proportion to the known ones
+(Kupiszewska & Bijak 2008, equation 17)."""
+
+import polars as pl
+
+from regiopop.errors import listing
+from regiopop.files.sheet import FILE
+from regiopop.geography.areas import Areas
+from regiopop.inputs.cells import AGES, SERIES, UNSTATED, numbered
+from regiopop.inputs.partitions import with_roles
+from regiopop.inputs.tables import Table
+from regiopop.labels.ages import ALL_AGES, UNKNOWN_AGE
+from regiopop.notes import Notes
+
+_PLACES = ("region", "origin", "destination")
+_NO_AGE = pl.col("age_from") == UNKNOWN_AGE[0]
+_AS_ALL_AGES = [
+    pl.when(_NO_AGE).then(bound).otherwise(name).alias(name)
+    for name, bound in zip(AGES, ALL_AGES, strict=True)
+]
+
+
+def _lacks(key: str) -> pl.Expr:
+    return pl.col(key).str.starts_with(UNSTATED).fill_null(False)
+
+
+def _without_empty_ages(cells: pl.DataFrame) -> pl.DataFrame:
+    """Where everyone's age is unknown, the zeros by age say nothing, and only a total is left."""
+    counted = pl.col("value").fill_null(0) != 0
+    total = (pl.col("age_from") == ALL_AGES[0]) & (pl.col("age_until") == ALL_AGES[1])
+    doubtful = pl.col("series").is_in(cells.filter(_NO_AGE, counted)["series"].implode())
+    some, by = cells.filter(doubtful), ("series", "sex")
+    ageless = (_NO_AGE & counted).any().over(by) & ~(~_NO_AGE & ~total & counted).any().over(by)
+    stands = pl.when((total & counted).any().over(by)).then(total).otherwise(_NO_AGE)
+    totals = some.filter(ageless & stands).with_columns(_AS_ALL_AGES)
+    return pl.concat([cells.filter(~doubtful), some.filter(~ageless), totals])
+
+
+def set_apart(cells: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The cells of which all is stated, and the others without their totals.
+
+    In those, `no_<key>` marks what is unknown, and `within` is the series that they belong to.
+    """
+    cells = _without_empty_ages(cells)
+    marks = {"no_age": _NO_AGE} | {f"no_{key}": _lacks(key) for key in ("sex", *_PLACES)}
+    vague = pl.any_horizontal(marks.values())
+    unknown = (
+        cells.filter(vague, pl.col("value").is_not_null())
+        .with_columns(**marks, within="series")
+        .with_columns(*_AS_ALL_AGES, sex=pl.when(~pl.col("no_sex")).then("sex"))
+    )
+    unknown = with_roles(numbered(unknown, "no_age", "no_sex"), table)
+    return cells.filter(~vague), unknown.filter(pl.col("role") == "part", pl.col("value") != 0)
+
+
+def _additions(
+    parts: pl.DataFrame, unknown: pl.DataFrame, keys: list[str]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """What each part gains, and the unknown cells that no part matches."""
+    size = pl.col("value").abs()
+    amounts = unknown.group_by(keys).agg(amount=pl.sum("value"))
+    matched = parts.join(amounts, on=keys, nulls_equal=True)
+    gains = matched.select("index", gain=pl.col("amount") * size / size.sum().over(keys))
+    return gains, unknown.join(matched, on=keys, how="anti", nulls_equal=True)
+
+
+def spread(
+    cells: pl.DataFrame, unknown: pl.DataFrame, table: Table, areas: Areas, notes: Notes
+) -> pl.DataFrame:
+    if unknown.is_empty():
+        return cells
+    files = listing(unknown[FILE].unique().sort())
+    if not table.is_count:
+        notes.add("note", "rows_unused", f"{files}: rates for unknown ages or places are left out.")
+        return cells
+    cells = cells.with_row_index("index")
+    parts = cells.filter(pl.col("role") == "part", pl.col("value") != 0)
+    parts = parts.with_columns(country=areas.country_of("region"))
+    unknown = unknown.with_columns(
+        country=pl.when("no_region").then(
+            pl.col("region").str.strip_prefix(UNSTATED).replace("", None)
+        )
+    ).with_columns(scoped=pl.col("country").is_not_null())
+    marks = [f"no_{key}" for key in ("age", "sex", *_PLACES)]
+    gains, lost = [], 0.0
+    for kind, left in unknown.partition_by(*marks, "scoped", as_dict=True).items():
+        lacking = [mark.removeprefix("no_") for mark, yes in zip(marks, kind, strict=False) if yes]
+        keys = [key for key in SERIES if key not in lacking] + ["country"] * kind[-1]
+        places = areas.countries if table.name == "international_migration" else areas.regions
+        among = parts.filter(
+            True, *(pl.col(key).is_in(places) for key in lacking if key in _PLACES)
+        )
+        # Cells of the same sex and age first; if none has anybody, any age; then either sex.
+        for detail in (["sex", *AGES], AGES, ["sex"], []):
+            ready = pl.col("sex").is_null() if detail == AGES else pl.lit(True)
+            gain, unmatched = _additions(among, left.filter(ready), [*keys, *detail])
+            left = pl.concat([unmatched, left.filter(~ready)])
+            gains.append(gain)
+        lost += float(left["value"].abs().sum())
+
+    gained = pl.concat(gains).group_by("index").agg(pl.sum("gain"))
+    factor = (1 + pl.col("gain") / pl.col("value")).fill_null(1)
+    cells = cells.join(gained, on="index", how="left", maintain_order="left")
+    share = (
+        cells.filter(pl.col("role") == "part")
+        .group_by("series")
+        .agg(pl.sum("gain") / pl.col("value").abs().sum())
+    )
+    most = share["gain"].fill_nan(0).to_numpy().max(initial=0)
+    if len(gained):
+        message = (
+            f"{files}: {gained['gain'].sum():,.0f} of unknown age, sex or place were spread in "
+            f"proportion, adding up to {most:.1%} to one area's count."
+        )
+        notes.add("warning" if most > 0.05 else "note", "unknown_spread", message, table.name)
+    if lost:
+        message = (
+            f"{files}: {lost:,.0f} of unknown place have no known cells to join, and are left out."
+        )
+        notes.add("warning", "unknown_lost", message, table.name)
+    return cells.with_columns(
+        pl.col("value", "lower_value") * factor, prorated=pl.col("prorated") | (factor != 1)
+    ).drop("index", "gain")
