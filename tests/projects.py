@@ -11,6 +11,7 @@ import yaml
 from click.testing import CliRunner
 
 from regiopop.cli import main
+from regiopop.inputs.project import Project, read_project
 
 SEXES = ("female", "male")
 
@@ -94,3 +95,24 @@ def refusal(folder, command="build"):
     assert outcome.exit_code == 1, outcome.output
     assert "Traceback" not in outcome.output
     return outcome.stderr
+
+
+@dataclass
+class Read:
+    """A project as it is read, without the seconds that a build takes."""
+
+    project: Project
+
+    def parts(self, table="population", **where):
+        rows = self.project.observations.filter(input_table=table, role="part")
+        return rows.filter(True, *(pl.col(key).eq_missing(value) for key, value in where.items()))
+
+    def total(self, table="population", **where):
+        return self.parts(table, **where)["value"].sum()
+
+    def said(self, kind):
+        return "\n".join(self.project.notes.filter(kind=kind)["message"])
+
+
+def read(folder):
+    return Read(read_project(folder))
