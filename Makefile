@@ -31,4 +31,5 @@ lint: $(VENV)/.installed
 	$(BIN)/sqlfluff lint --processes 0 models dbt_project/tests/*.sql
 
 bench: $(VENV)/.installed
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,bench]'
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -3,11 +3,12 @@
 import polars as pl
 
 from regiopop.paths import REFERENCE
-from regiopop_engine.counts import Harmoniser
 from regiopop_engine.grid import NO_LIMIT, SEXES
+from regiopop_engine.harmonising.counts import Harmoniser
 from regiopop_engine.model_ages import model_patterns
 
 _LOWER_BOUND = pl.col("age").cast(pl.String).str.extract(r"^(\d+)").cast(pl.Int32)
+LENT = {"component": pl.String, "region": pl.String}
 
 
 def wpp_long(shared, name):
@@ -54,7 +55,10 @@ def _net_migrants(shared, grid, base):
     lineage = base.select("region", area="region", depth=0).unique()
     models = pl.read_csv(REFERENCE / "migration_models.csv").filter(model="western_standard")
     exposures = base.rename({"population": "exposure"}).join(totals[["year"]].unique(), how="cross")
-    return Harmoniser(grid, lineage, model_patterns(models)).events(totals, exposures)
+    harmoniser = Harmoniser(grid, lineage, model_patterns(models.drop("model")), 2020)
+    return harmoniser.events(totals, exposures, pl.DataFrame(schema=LENT)).rename(
+        {"events": "value"}
+    )
 
 
 def wpp_schedules(shared, grid, base):

@@ -1,7 +1,7 @@
 """The cells of a projection, and the passage between long frames and arrays over them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -60,6 +60,15 @@ class Grid:
         return np.arange(0, self.open_age + 1, self.step)
 
     @cached_property
+    def widths(self) -> Ints:
+        """Single ages in each group; the open group is kept as one."""
+        return np.diff(self.ages, append=self.open_age + 1)
+
+    @cached_property
+    def by_single_age(self) -> "Grid":
+        return replace(self, step=1)
+
+    @cached_property
     def shape(self) -> tuple[int, int, int]:
         return len(SEXES), len(self.ages), len(self.regions)
 
@@ -73,7 +82,7 @@ class Grid:
         """Sum the last axis, regions, to countries."""
         return np.add.reduceat(values, [block.start for block in self.blocks], axis=-1)
 
-    def array(self, frame: pl.DataFrame, value: str, absent: float = 0.0) -> Floats:
+    def array(self, frame: pl.DataFrame, value: str, absent: float | Floats = 0.0) -> Floats:
         """[sex, age, region] from a frame with one row per region, sex and age."""
         result = np.full(self.shape, absent)
         sex, region = positions(frame["sex"], SEXES), positions(frame["region"], self.regions)

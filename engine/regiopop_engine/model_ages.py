@@ -3,19 +3,10 @@
 import numpy as np
 import polars as pl
 
-from regiopop_engine.grid import FEMALE, SEXES, Floats
+from regiopop_engine.grid import FEMALE, SEXES, Floats, Grid
+from regiopop_engine.migration.rogers_castro import PARAMETERS, schedule
 
 OLDEST = 130
-
-
-def rogers_castro(
-    ages: Floats, a1: float, alpha1: float, a2: float, alpha2: float, mu2: float, lambda2: float,
-    c: float,
-) -> Floats:  # fmt: skip
-    """The seven-parameter migration schedule at exact ages (United Nations 1992, Annex II)."""
-    labour = a2 * np.exp(-alpha2 * (ages - mu2) - np.exp(-lambda2 * (ages - mu2)))
-    rates: Floats = a1 * np.exp(-alpha1 * ages) + labour + c
-    return rates
 
 
 def _fertility(ages: Floats) -> Floats:
@@ -35,12 +26,12 @@ def _mortality(ages: Floats, sex: int) -> Floats:
 
 
 def model_patterns(migration: pl.DataFrame) -> pl.DataFrame:
-    """Pattern, sex, single age and value, given a row of Rogers-Castro parameters for each sex.
+    """Pattern, sex, single age and value, given each sex and its Rogers-Castro parameters.
 
     The pattern `population` is the stationary population of the pattern `mortality`.
     """
     middle = np.arange(OLDEST + 1) + 0.5
-    parameters = ("a1", "alpha1", "a2", "alpha2", "mu2", "lambda2", "c")
+    parameters = PARAMETERS[len(migration.drop("sex").columns)]
     frames = []
     for index, sex in enumerate(SEXES):
         mortality = _mortality(middle, index)
@@ -49,7 +40,7 @@ def model_patterns(migration: pl.DataFrame) -> pl.DataFrame:
             "population": np.exp(mortality / 2 - np.cumsum(mortality)),
             "mortality": mortality,
             "fertility": _fertility(middle),
-            "migration": rogers_castro(middle, *row),
+            "migration": schedule(middle, np.array(row)),
         }
         frames += [
             pl.DataFrame(
@@ -58,3 +49,23 @@ def model_patterns(migration: pl.DataFrame) -> pl.DataFrame:
             for name, values in patterns.items()
         ]
     return pl.concat(frames)
+
+
+def pattern_array(patterns: pl.DataFrame, name: str, ages: int) -> Floats:
+    """[sex, single age, 1] from `model_patterns`, the last age standing for all above it."""
+
+    def of(pattern: str) -> Floats:
+        rows = patterns.filter(pl.col("pattern") == pattern).sort("sex", "age")
+        return rows["value"].to_numpy().reshape(len(SEXES), -1, 1)
+
+    people = of("population")
+    total = np.add.reduceat(people, np.arange(ages), axis=1)
+    if name == "population":
+        return total
+    return np.add.reduceat(of(name) * people, np.arange(ages), axis=1) / total
+
+
+def pattern_by_group(patterns: pl.DataFrame, name: str, grid: Grid) -> Floats:
+    """[sex, age, 1]: a pattern of rates on the project's age groups."""
+    singles = pattern_array(patterns, name, grid.open_age + 1)
+    return np.add.reduceat(singles, grid.ages, axis=1) / grid.widths[:, None]

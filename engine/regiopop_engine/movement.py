@@ -57,14 +57,15 @@ class Accounts:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
-def _leaving(routes: Sequence[Route], like: Floats) -> Floats:
+def leaving(routes: Sequence[Route], like: Floats) -> Floats:
     total = np.zeros_like(like)
     for route in routes:
         total[..., route.origins] += route.leaving
     return total
 
 
-def _arrivals(grid: Grid, rates: StepRates, exposure: Floats) -> tuple[Floats, Floats]:
+def arrivals(grid: Grid, rates: StepRates, exposure: Floats) -> tuple[Floats, Floats]:
+    """From other regions of the country, and from other countries of the system."""
     internal = np.zeros_like(exposure)
     for route in rates.internal:
         internal[..., route.origins] += route.arrivals(exposure)
@@ -75,7 +76,7 @@ def _arrivals(grid: Grid, rates: StepRates, exposure: Floats) -> tuple[Floats, F
 
 
 def _solve(grid: Grid, rates: StepRates, start: Floats, births: Floats, newborn: bool) -> Accounts:
-    internal, system = _leaving(rates.internal, start), _leaving(rates.system, start)
+    internal, system = leaving(rates.internal, start), leaving(rates.system, start)
     moving = internal + system + rates.external_out
     # The newborn start from nobody, so that no death rate can make them negative.
     limited = moving if newborn else moving + rates.death
@@ -89,7 +90,7 @@ def _solve(grid: Grid, rates: StepRates, start: Floats, births: Floats, newborn:
 
     end = step_end(0.0)
     for _ in range(_MOST_SWEEPS):
-        internal_in, system_in = _arrivals(grid, rates, (start + end) * (scale / 2))
+        internal_in, system_in = arrivals(grid, rates, (start + end) * (scale / 2))
         previous, end = end, step_end(internal_in + system_in)
         if np.all(end - previous <= _TOLERANCE * (start + end)):
             break

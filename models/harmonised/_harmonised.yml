@@ -99,11 +99,13 @@ models:
       - {name: age_from, description: '{{ doc("age_from") }}'}
       - {name: age_until, description: '{{ doc("age_until") }}'}
       - {name: year, description: '{{ doc("event_year") }}'}
+      - name: interval
+        description: For a census's transitions, the years from `year` to the census; else null.
       - name: migrants
-        description: Moves in the year.
+        description: Moves in the year; or survivors, by their age at the census.
       - name: method
         description: >-
-          `observed`, or `split` where converted or prorated.
+          `observed`; `prorated` with those of unknown age, sex or place; or from `last_residence`.
 
   - name: harmonised_rates
     description: >-
@@ -128,7 +130,8 @@ models:
       - name: method
         description: >-
           As in `harmonised.events`; or `given`; `raised` to cover flows inside the system;
-          `residual` after taking those flows out.
+          `residual` after taking those flows out; from a `census` or `last_residence`; `smoothed`;
+          `calibrated` to the observed change; `counted` from the labour force.
 
   - name: harmonised_shares
     description: Where migrants go, and the share of boys in births.
@@ -157,7 +160,35 @@ models:
       - {name: lower_value, description: '{{ doc("lower_value") }}'}
       - name: method
         description: >-
-          `observed`, `given`, `residual`, `borrowed` from all ages, `assumed`, or by `population`.
+          `observed`, `given`, `residual`, `borrowed` from all ages, `assumed`, by `population`, from
+          a `census` or `last_residence`, `fitted` to margins, `pooled`, `gravity` or `calibrated`.
+
+  - name: harmonised_residuals
+    description: >-
+      A year's net migration as the stocks show it, against that of the migration data before any
+      calibration. A row per region, sex and cohort, for regions with two stocks to compare.
+    columns:
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - name: age_reached
+        description: The lower bound of the cohort's ages at the end of a step.
+      - name: exposure
+        description: The cohort's mean size.
+      - name: net_migration
+        description: Its change in a year that births and deaths do not explain.
+      - name: known_migration
+        description: Its net migration in a year on the rates of the migration data.
+      - name: residual
+        description: The difference of those two.
+      - name: calibrated
+        description: >-
+          The migration that was changed to take up the residual: `internal`, `international`,
+          `both` or `none`.
+      - name: method
+        description: >-
+          `vital_statistics`, `life_table_averaged`, or `census_survival_` with `forward`, `reverse`
+          or `averaged`.
 
   - name: harmonised_flags
     description: The input cells that carry a flag or are suppressed, totals among them.

@@ -1,13 +1,14 @@
 from typing import Any
 
-from regiopop.graph import grid_of
-from regiopop_engine.counts import Harmoniser
+from regiopop.estimation import harmoniser_of
 
 
 def model(dbt: Any, session: Any) -> Any:
-    lineage = dbt.ref("raw_lineage")
-    grid = grid_of(dbt.ref("raw_settings"), lineage)
-    harmoniser = Harmoniser(grid, lineage.pl(), dbt.ref("int_model_patterns").pl())
-    counts = dbt.ref("int_counts").filter("component != 'population'").pl()
-    events = harmoniser.events(counts, dbt.ref("harmonised_exposures").pl())
-    return events.rename({"value": "events", "lower_value": "lower_events"})
+    harmoniser = harmoniser_of(
+        dbt.ref("raw_settings"), dbt.ref("raw_lineage"), dbt.ref("int_model_patterns")
+    )
+    return harmoniser.events(
+        dbt.ref("int_counts").filter("component != 'population'").pl(),
+        dbt.ref("harmonised_exposures").pl(),
+        dbt.ref("int_lent_schedules").pl(),
+    )

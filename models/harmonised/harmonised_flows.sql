@@ -8,6 +8,19 @@ select
     age_from,
     age_until,
     year,
+    cast(null as integer) as interval,
     value as migrants,
-    case when prorated then 'split' else 'observed' end as method
+    case when prorated then 'prorated' else 'observed' end as method
 from {{ ref('stg_flows') }}
+union all by name
+select
+    'internal' as level,
+    * exclude (value, prorated, method),
+    value as migrants,
+    case
+        when method = 'last_residence' then method
+        when prorated then 'prorated'
+        else 'observed'
+    end as method
+from {{ ref('int_transitions') }}
+where origin is not null and destination is not null

@@ -1,31 +1,6 @@
-with pooled as (
-    select
-        case component
-            when 'births' then 'fertility'
-            when 'deaths' then 'mortality'
-            else 'internal_migration'
-        end as component,
-        region,
-        sex,
-        age,
-        rate as value,
-        lower_rate as lower_value,
-        rate_method as method
-    from {{ ref('int_benchmarks') }}
-    where int_benchmarks.component in ('births', 'deaths', 'internal_out')
-),
-
-together as (
-    select * from pooled
-    union all by name
-    select * from {{ ref('int_external_migration') }}
-    union all by name
-    select * from {{ ref('int_regional_rates') }}
-)
-
 select
     component,
-    region,
+    area as region,
     destination,
     sex,
     age,
@@ -35,4 +10,5 @@ select
     value,
     lower_value,
     method
-from together
+from {{ ref('int_final_schedules') }}
+where not {{ is_share('component') }}

@@ -43,3 +43,59 @@ models:
     description: What was estimated on the way from counts to benchmarks.
   - name: int_assumption_diagnostics
     description: What was assumed on the way from benchmarks to scenarios.
+  - name: int_stocks
+    description: The stocks by single age, with the method of each age group.
+  - name: int_area_stocks
+    description: The stocks of each area above the regions, by single age.
+  - name: int_counted_activity
+    description: Activity rates by area and age group, from counts of the labour force.
+  - name: int_rate_rows
+    description: The rates given, and those of int_counted_activity, in their own age groups.
+  - name: int_shaped_rates
+    description: Single ages for open groups of mortality, and for broad groups of activity.
+  - name: int_rate_areas
+    description: The area whose given rates each region takes, and whether they only lend ages.
+  - name: int_lent_schedules
+    description: Given rates by region and year, where they lend their ages to counted totals.
+  - name: int_pooled_rates
+    description: The rates pooled from events, and those given, before any estimate of migration.
+  - name: int_pooled_shares
+    description: The shares pooled from events, and those given.
+  - name: int_pooled_schedules
+    description: Pooled rates and shares in one table, as the engine reads schedules.
+  - name: int_places
+    description: What a gravity model needs of each region.
+  - name: int_last_residence
+    description: Migrants of the last five years, from last residence by duration.
+  - name: int_transitions
+    description: Every census's changes of residence, as given or from int_last_residence.
+  - name: int_chosen_transitions
+    description: The census that gives each country's internal migration.
+  - name: int_census_stocks
+    description: The stock nearest to each chosen census.
+  - name: int_counted_moves
+    description: A row per country with counted moves, saying in what detail.
+  - name: int_pooled_moves
+    description: People and arrivals by region, sex and age, for fitting a matrix.
+  - name: int_internal_estimates
+    description: Schedules of internal migration from censuses, margins or a gravity model.
+  - name: int_estimated_schedules
+    description: The pooled schedules, replaced where int_internal_estimates has rows.
+  - name: int_smoothed_rates
+    description: Rates of leaving as fitted model schedules, if the project asks for them.
+  - name: int_uncalibrated_schedules
+    description: The estimated schedules, replaced where smoothed.
+  - name: int_benchmark_schedules
+    description: The uncalibrated schedules as they stand in the reference years.
+  - name: int_residual_plan
+    description: A row per region and pair of stocks that gives its net migration.
+  - name: int_residuals
+    description: Observed and known net migration over a step, by region, sex and cohort.
+  - name: int_calibrated_countries
+    description: A row per country with a residual, saying which migration is calibrated.
+  - name: int_calibration
+    description: The schedules that calibration changes.
+  - name: int_final_schedules
+    description: The uncalibrated schedules, replaced where calibrated.
+  - name: int_migration_diagnostics
+    description: What was estimated of migration, and what is left unexplained.

@@ -78,12 +78,7 @@ idle_rules as (
 
 pooled_anyway as (
     select distinct
-        case benchmarks.component
-            when 'births' then 'fertility'
-            when 'deaths' then 'mortality'
-            when 'internal_out' then 'internal_migration'
-            else benchmarks.component
-        end as component,
+        {{ rate_of('benchmarks.component') }} as component,
         benchmarks.region
     from {{ ref('int_benchmarks') }} as benchmarks
     where benchmarks.counted
@@ -98,7 +93,7 @@ given_rates as (
         || ': the rates given are used, and not those of the events.' as message
     from {{ ref('int_regional_rates') }} as given
     inner join pooled_anyway using (component, region)
-    where given.scenario is null
+    where given.scenario is null and given.method != 'standardised'
     group by given.component
     union all
     select
@@ -106,7 +101,7 @@ given_rates as (
         'modelled' as kind,
         component,
         component || ' in ' || {{ listing('area') }} || ': the rates have no ages, so they follow '
-        || 'the Western standard migration schedule.' as message
+        || 'the model migration schedule.' as message
     from {{ ref('int_given_rates') }}
     where method = 'modelled'
     group by component

@@ -11,7 +11,7 @@ with pooled as (
         case
             when bool_or(events.method = 'modelled') then 'modelled'
             when bool_or(events.method = 'borrowed') then 'borrowed'
-            else max(events.method)
+            else coalesce(max(nullif(events.method, 'observed')), 'observed')
         end as method
     from {{ ref('harmonised_events') }} as events
     inner join {{ ref('int_pooled_years') }} as chosen

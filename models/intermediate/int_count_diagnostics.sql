@@ -1,6 +1,22 @@
 {{ config(materialized='view') }}
 
-with used as (
+with methods (method, meaning) as (
+    values
+    ('prorated', 'those of unknown age, sex or place are spread in proportion'),
+    ('split', 'groups are split on the ages of a larger area'),
+    ('carried', 'groups are split on the ages of another year'),
+    ('karup_king', 'groups are split by Karup and King''s formula'),
+    ('sprague', 'groups are split by Sprague''s formula'),
+    ('beers', 'groups are split by Beers''s formula'),
+    ('graduated', 'groups are split on a model''s ages'),
+    ('extended', 'the open age group is extended'),
+    ('standardised', 'totals take their ages from the rates given'),
+    ('interpolated', 'interpolated by cohort between the stocks before and after'),
+    ('borrowed', 'shared out from the figures of a larger area'),
+    ('modelled', 'no ages are known, so they follow a model')
+),
+
+used as (
     select distinct
         benchmarks.component,
         benchmarks.region,
@@ -32,18 +48,18 @@ estimated as (
         case when annual_method = 'modelled' then 'warning' else 'note' end as severity,
         annual_method as kind,
         component,
-        component || ' in ' || {{ listing('region') }} || case annual_method
-            when 'split' then ': split into the project''s sexes and ages.'
-            when 'borrowed' then ': shared out from the figures of a larger area.'
-            else ': no ages are known, so they follow ' || case component
-                when 'births' then 'a model schedule of fertility.'
-                when 'deaths' then 'a model life table.'
-                else 'the Western standard migration schedule.'
+        component || ' in ' || {{ listing('region') }} || ': ' || case
+            when annual_method != 'modelled' then methods.meaning
+            else 'no ages are known, so they follow ' || case component
+                when 'births' then 'a model schedule of fertility'
+                when 'deaths' then 'a model life table'
+                else 'the model migration schedule'
             end
-        end as message
+        end || '.' as message
     from used
-    where counted and annual_method != 'observed'
-    group by component, annual_method
+    inner join methods on used.annual_method = methods.method
+    where counted
+    group by component, annual_method, methods.meaning
 ),
 
 borrowing as (
@@ -77,14 +93,14 @@ borrowed as (
 
 stocks as (
     select
-        'warning' as severity,
+        case when method = 'prorated' then 'note' else 'warning' end as severity,
         method as kind,
         'population' as component,
-        'population in ' || {{ listing('region') }}
-        || ': the base year was split into the project''s sexes and ages.' as message
+        'The base population of ' || {{ listing('region') }} || ': ' || meaning || '.' as message
     from {{ ref('harmonised_stocks') }}
-    where year = {{ setting('base_year') }} and method != 'observed'
-    group by method
+    inner join methods using (method)
+    where year = {{ setting('base_year') }}
+    group by method, meaning
 ),
 
 harmonised_totals as (

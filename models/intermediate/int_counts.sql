@@ -74,6 +74,56 @@ flow_totals as (
     from nobody_left
 ),
 
+departure_shares as (
+    select
+        shares.region,
+        regions.country,
+        shares.sex,
+        shares.value / sum(shares.value) over (partition by regions.country, shares.sex)
+            as share
+    from {{ ref('raw_observations') }} as shares
+    inner join regions on shares.region = regions.region
+    where shares.input_table = 'departure_shares' and shares.role != 'total'
+),
+
+departure_sexes as (
+    select distinct
+        country,
+        sex
+    from departure_shares
+),
+
+-- A region's share of its country's emigrants is a total, to be given the country's ages.
+departures as (
+    select
+        national.component,
+        regions.region as area,
+        sexes.sex,
+        national.year,
+        sum(
+            national.value
+            * case when national.sex is null and sexes.sex is not null then 0.5 else 1 end
+        )
+        * coalesce(any_value(departure_shares.share), 0) as value
+    from given as national
+    inner join regions on national.area = regions.country and regions.region != regions.country
+    inner join departure_sexes as sexes
+        on
+            regions.country = sexes.country
+            and coalesce(national.sex = sexes.sex, true)
+    left join departure_shares
+        on
+            regions.region = departure_shares.region
+            and sexes.sex is not distinct from departure_shares.sex
+    where
+        national.component = 'emigration' and national.role = 'part'
+        and (regions.region, national.year) not in (
+            select (own.area, own.year) from given as own
+            where own.component = 'emigration'
+        )
+    group by national.component, regions.region, sexes.sex, national.year
+),
+
 counts as (
     select
         *,
@@ -87,6 +137,15 @@ counts as (
             'part' as role,
             true as from_flows
         from flow_totals
+        union all by name
+        select
+            *,
+            0 as age_from,
+            {{ no_limit() }} as age_until,
+            'part' as role,
+            true as prorated,
+            false as from_flows
+        from departures
     ) as together
 ),
 
@@ -95,7 +154,7 @@ stock_years as (
         least(min(year) - 1, {{ setting('first_reference_year') }}) as first_year,
         greatest(max(year), {{ setting('last_reference_year') }}) as last_year
     from given
-    where component = 'population'
+    where component = 'population' and area in (select regions.region from regions)
 )
 
 select counts.* exclude (from_flows, detail)
@@ -108,7 +167,7 @@ qualify
         partition by counts.component, counts.area, counts.year
         order by counts.detail desc, counts.from_flows asc
     ) = 1
-    -- Events far from any stock give no rate, unless they are all that an area has.
+    -- Events far from any region's stock give no rate, unless they are all that an area has.
     and counts.year between
     least(stock_years.first_year, max(counts.year) over series)
     and greatest(stock_years.last_year, min(counts.year) over series)

@@ -1,21 +1,13 @@
 with given as (
     select
-        replace(input_table, '_rates', '') as component,
-        coalesce(region, origin) as area,
-        destination,
-        scenario,
-        coalesce(year, {{ setting('base_year') }}) as year_from,
-        coalesce(year_to, {{ setting('base_year') }}) as year_to,
-        sex,
-        age_from,
-        age_until,
-        reached,
-        value,
-        case
-            when {{ setting('step') }} = 1 and input_table like '%migration_rates' then lower_value
-        end as lower_value
-    from {{ ref('raw_observations') }}
-    where input_table like '%_rates' and role != 'total'
+        *,
+        'given' as method
+    from {{ ref('int_rate_rows') }}
+    union all by name
+    select
+        *,
+        false as reached
+    from {{ ref('int_shaped_rates') }}
 ),
 
 -- Single ages go as far as it takes to tell the groups apart; the last stands for all above.
@@ -58,9 +50,9 @@ singles as (
     where given.component != 'fertility' or ages.sex = 'female'
     qualify row_number() over (
         partition by
-            given.component, given.area, given.destination, given.scenario,
+            given.component, given.area, given.destination, given.scenario, given.published,
             given.year_from, given.year_to, ages.sex, ages.single_age
-        order by given.sex is null, given.age_until - given.age_from
+        order by given.sex is null, given.age_until - given.age_from, given.method = 'given'
     ) = 1
 ),
 
@@ -80,8 +72,9 @@ pieces as (
 
 completed as (
     select
-        pieces.* exclude (reached, is_last, value, lower_value),
+        pieces.* exclude (reached, is_last, value, lower_value, method),
         ages.* exclude (sex, single_age),
+        max(pieces.method) as method,
         sum(pieces.value) as value,
         sum(pieces.lower_value) as lower_value
     from pieces
@@ -98,7 +91,7 @@ weighted as (
             as years_lived
     from completed
     window grouped as (
-        partition by component, area, destination, scenario, year_from, year_to, sex, age
+        partition by component, area, destination, scenario, published, year_from, year_to, sex, age
         order by single_age
     )
 ),
@@ -109,11 +102,13 @@ grouped as (
         area,
         destination,
         scenario,
+        published,
         year_from,
         year_to,
         sex,
         age,
         bool_and(ageless) and component like '%migration' as modelled,
+        coalesce(max(nullif(method, 'given')), 'given') as method,
         sum(migration_rate) as migration_rate,
         case
             when component = 'mortality' then sum(value * years_lived) / sum(years_lived)
@@ -121,7 +116,7 @@ grouped as (
         end as value,
         sum(lower_value * share) as lower_value
     from weighted
-    group by component, area, destination, scenario, year_from, year_to, sex, age
+    group by component, area, destination, scenario, published, year_from, year_to, sex, age
 ),
 
 -- A migration rate without ages takes the model schedule, scaled to keep the number of movers.
@@ -139,13 +134,13 @@ model_means as (
 
 scaled as (
     select
-        grouped.* exclude (value, modelled, migration_rate),
+        grouped.* exclude (value, modelled, migration_rate, method),
         grouped.value * case
             when grouped.modelled
                 then coalesce(grouped.migration_rate / model_means.migration_rate, 1)
             else 1
         end as value,
-        case when grouped.modelled then 'modelled' else 'given' end as method
+        case when grouped.modelled then 'modelled' else grouped.method end as method
     from grouped
     inner join model_means on grouped.area = model_means.area and grouped.sex = model_means.sex
 )

@@ -4,7 +4,9 @@ with given as (
         coalesce(year, {{ setting('base_year') }}) as year_from,
         coalesce(year_to, {{ setting('base_year') }}) as year_to
     from {{ ref('raw_observations') }}
-    where input_table like '%_shares' and role != 'total'
+    where
+        input_table in ('destination_shares', 'arrival_shares', 'male_birth_shares')
+        and role != 'total'
 ),
 
 sexes as (

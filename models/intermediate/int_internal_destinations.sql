@@ -77,7 +77,7 @@ pairs as (
 -- Without flows, a country's out-migrants form one pool.
 pooling as (
     select regions.country
-    from {{ ref('harmonised_rates') }} as rates
+    from {{ ref('int_pooled_rates') }} as rates
     inner join regions on rates.region = regions.region
     where rates.component = 'internal_migration' and rates.destination is null
     except
@@ -142,7 +142,7 @@ unseen as (
                 where observed.age is not null
             ) then rates.age
         end as age
-    from {{ ref('harmonised_rates') }} as rates
+    from {{ ref('int_pooled_rates') }} as rates
     inner join regions on rates.region = regions.region
     left join pooling on regions.country = pooling.country
     where rates.component = 'internal_migration' and rates.destination is null and rates.value > 0

@@ -1,28 +1,67 @@
-{{ config(materialized='view') }}
+with areas as (
+    select * from {{ ref('int_rate_areas') }}
+),
 
-with nearest as (
+-- A publisher's yearly rates are observations to be pooled, and no path for the future.
+observed as (
+    select * from {{ ref('int_given_rates') }}
+    where published
+    qualify rank() over (
+        partition by component, area, sex order by {{ years_from_reference('year_from') }}
+    ) = 1
+),
+
+given as (
+    select * from {{ ref('int_given_rates') }}
+    where not published
+    union all by name
     select
-        given.component,
-        given.scenario,
-        lineage.region,
-        given.sex,
-        arg_max(given.area, lineage.depth) as area
-    from {{ ref('int_given_rates') }} as given
-    inner join {{ ref('raw_lineage') }} as lineage on given.area = lineage.area
-    group by given.component, given.scenario, lineage.region, given.sex
+        * exclude (year_from, year_to, value, lower_value),
+        {{ setting('base_year') }} as year_from,
+        {{ setting('base_year') }} as year_to,
+        avg(value) as value,
+        avg(lower_value) as lower_value
+    from observed
+    group by all
+),
+
+-- The region's pooled rate, against its lender's in the same years.
+levels as (
+    select
+        {{ rate_of('lent.component') }} as component,
+        lent.region,
+        lent.sex,
+        lent.age,
+        {{ per('any_value(benchmarks.rate)', 'avg(lent.value)') }} as factor
+    from {{ ref('int_lent_schedules') }} as lent
+    inner join {{ ref('int_pooled_years') }} using (component, region, year)
+    inner join {{ ref('int_benchmarks') }} as benchmarks using (component, region, sex, age)
+    group by all
 )
 
 select
-    nearest.region,
-    given.* exclude (area, method),
+    areas.region,
+    given.* exclude (area, published, value, lower_value, method),
+    given.value * coalesce(levels.factor, 1) as value,
+    given.lower_value * coalesce(levels.factor, 1) as lower_value,
     case
-        when given.area != nearest.region and given.method = 'given' then 'borrowed'
+        when levels.region is not null then 'standardised'
+        when given.area != areas.region and given.method != 'modelled' then 'borrowed'
         else given.method
     end as method
-from nearest
-inner join {{ ref('int_given_rates') }} as given
+from areas
+inner join given
     on
-        nearest.component = given.component
-        and nearest.scenario is not distinct from given.scenario
-        and nearest.area = given.area
-        and nearest.sex = given.sex
+        areas.component = given.component
+        and areas.scenario is not distinct from given.scenario
+        and areas.area = given.area
+        and areas.published = given.published
+        and areas.sex = given.sex
+left join levels
+    on
+        areas.lends
+        and areas.component = levels.component
+        and areas.region = levels.region
+        and areas.sex = levels.sex
+        and given.age = levels.age
+where not (areas.lends and areas.published)

@@ -24,16 +24,14 @@ chosen as (
     select *
     from {{ ref('stg_flows') }}
     where level = 'international' and origin not in (select given_shares.area from given_shares)
-    qualify rank() over (
-        partition by origin, destination
-        order by
-            year > {{ setting('last_reference_year') }},
-            greatest(
-                0,
-                year - {{ setting('last_reference_year') }},
-                {{ setting('first_reference_year') }} - year
-            )
-    ) = 1
+    qualify
+        rank() over (partition by origin, destination order by {{ years_from_reference('year') }})
+        = 1
+        -- A flow that is first reported later was not known then, unless none was.
+        and (
+            year <= {{ setting('last_reference_year') }}
+            or min(year) over () > {{ setting('last_reference_year') }}
+        )
 ),
 
 annual as (

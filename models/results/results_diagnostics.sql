@@ -75,7 +75,7 @@ together as (
     select * from {{ ref('raw_notes') }}
     {% for part in [
         ref('int_count_diagnostics'), ref('int_assumption_diagnostics'),
-        'exits_cut', 'losses_unmet', 'activity_cut', 'implausible'
+        ref('int_migration_diagnostics'), 'exits_cut', 'losses_unmet', 'activity_cut', 'implausible'
     ] %}
         union all by name
         select * from {{ part }}

@@ -4,8 +4,11 @@ with counts as (
     from {{ ref('raw_observations') }}
     where
         role != 'total' and interval is null and (
-            input_table in ('population', 'births', 'deaths') or input_table like '%migration'
+            input_table in ('population', 'births', 'deaths')
+            or (input_table like '%migration' and input_table != 'international_migration')
         )
+    union all
+    select * from {{ ref('stg_reported_flows') }}
 ),
 
 by_age_reached as (
@@ -58,7 +61,7 @@ by_age_completed as (
     from pieces
     group by input_table, region, origin, destination, sex, age_from, age_until, year, role
     union all by name
-    select * exclude (scenario, year_to, reached, flag, file, row)
+    select * exclude (scenario, year_to, duration, reporter, published, reached, flag, file, row)
     from counts
     where not (reached and role = 'part')
 )

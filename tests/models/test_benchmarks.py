@@ -27,6 +27,7 @@ def warehouse(tmp_path_factory):
             "step": 5,
             "open_age": 40,
             "reference_years": [2017, 2019],
+            "estimation": {"calibrate": "never"},
         },
         regions=[{"region": region, "country": region[0]} for region in REGIONS],
         population=table(people, region=REGIONS, **cell, year=range(2016, 2022)),
@@ -113,7 +114,7 @@ def test_totals_without_ages_keep_their_sum_and_peak_at_young_ages(warehouse):
     assert sum(events.values()) == approx(90)
     assert max(events, key=events.get) == 20
     assert events[0] > events[10]
-    assert "Western standard" in warehouse.output
+    assert "internal_out in M1, M2: no ages are known" in warehouse.said("modelled")
 
 
 def test_a_pool_is_shared_out_by_the_observed_arrivals(warehouse):

@@ -1,6 +1,7 @@
 """Run dbt on a project."""
 
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -80,6 +81,8 @@ def build_graph(folder: Path, warehouse: Path, checked: Project) -> None:
                 f"The check {result.node.name} failed on {result.failures} rows. "
                 f"{result.node.description}".strip()
             )
+        elif refused := re.search(r"ImpossibleError: (.*)", result.message or ""):
+            raise RegiopopError(refused[1])
         elif result.status == "error":
             reason = (result.message or "").strip().splitlines()
             lines = reason[-1:] if "Traceback" in (result.message or "") else reason

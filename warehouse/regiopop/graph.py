@@ -1,5 +1,6 @@
 """What the dbt Python models call: the project being built, and frames as DuckDB takes them."""
 
+import json
 import os
 from collections.abc import Iterator
 from importlib.metadata import version
@@ -37,6 +38,7 @@ def current_project() -> Project:
 def settings_row() -> pl.DataFrame:
     settings = current_project().settings
     first, last = settings.reference_period
+    estimation = settings.estimation
     row = {
         "base_year": settings.base_year,
         "final_year": settings.final_year,
@@ -44,7 +46,10 @@ def settings_row() -> pl.DataFrame:
         "open_age": settings.open_age,
         "first_reference_year": first,
         "last_reference_year": last,
-        "smoothing": settings.smoothing,
+        **{f"{name}_smoothing": choice for name, choice in settings.smoothing},
+        **estimation.model_dump(exclude={"gravity", "migration_parameters"}),
+        "migration_parameters": json.dumps(estimation.migration_parameters),
+        **{f"gravity_{name}": value for name, value in estimation.gravity},
         "male_birth_share": settings.male_birth_share,
         **{f"{name}_age": age for name, age in settings.age_limits},
         "version": version("regiopop"),

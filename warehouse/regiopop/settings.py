@@ -4,6 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from regiopop_engine.migration.rogers_castro import PARAMETERS
+
 Year = Annotated[int, Field(ge=1500, le=2500)]
 Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 
@@ -106,6 +108,67 @@ class AgeLimits(Section):
     very_old: int = 75
 
 
+Switch = Annotated[
+    Literal["auto", "always", "never"],
+    BeforeValidator(
+        lambda value: {"true": "always", "false": "never"}.get(str(value).lower(), value)
+    ),
+]
+
+
+class Gravity(Section):
+    by: Literal["distance", "economic_index"] = "distance"
+    exponent: Amount = 1.0
+
+
+class Estimation(Section):
+    """How to estimate what the sources lack. `auto` takes the best that the data allows."""
+
+    age_split: Literal["auto", "prorate", "karup_king", "sprague", "beers"] = "auto"
+    old_age_mortality: Literal["kannisto", "constant"] = "kannisto"
+    activity: Literal["auto", "constant"] = "auto"
+    migration_model: Literal[
+        "western_standard",
+        "low_dependency",
+        "high_dependency",
+        "young_entry",
+        "old_entry",
+        "low_dependency_young_entry",
+    ] = "western_standard"
+    migration_parameters: dict[str, Amount] | None = None
+    internal_flows: Literal["auto", "pool", "matrix", "gravity"] = "auto"
+    gravity: Gravity = Gravity()
+    reporter: Literal["larger", "origin", "destination"] = "larger"
+    short_durations: Literal["as_counted", "linear", "exponential"] = "as_counted"
+    residual: Literal["auto", "forward", "reverse", "averaged"] = "auto"
+    calibrate: Switch = "auto"
+    internal_rate: float = Field(0.02, gt=0, le=0.2)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if "gravity" in self.model_fields_set and self.internal_flows != "gravity":
+            raise ValueError("gravity has no effect without `internal_flows: gravity`")
+        if (given := self.migration_parameters) is not None:
+            if "migration_model" in self.model_fields_set:
+                raise ValueError("give migration_model or migration_parameters, not both")
+            if not any(set(given) == set(names) for names in PARAMETERS.values()):
+                families = "; ".join(", ".join(names) for names in PARAMETERS.values())
+                raise ValueError(f"migration_parameters must be one of these sets: {families}")
+            if given["c"] == 0:
+                raise ValueError("migration_parameters needs c above 0, or some ages never move")
+        return self
+
+
+class Smoothing(Section):
+    migration: Literal[
+        "none", "rogers_castro_7", "rogers_castro_9", "rogers_castro_11", "rogers_castro_13"
+    ] = "none"
+
+
+def _each_none(value: Any) -> Any:
+    return dict.fromkeys(Smoothing.model_fields, "none") if value == "none" else value
+
+
 class Settings(Section):
     base_year: Year | None = None
     end_year: Year | None = None
@@ -113,7 +176,8 @@ class Settings(Section):
     open_age: int = Field(100, ge=1, le=125)
     reference_years: tuple[Year, Year] | None = None
     method: Literal["movement"] = "movement"
-    smoothing: Literal["none"] = "none"
+    smoothing: Annotated[Smoothing, BeforeValidator(_each_none)] = Smoothing()
+    estimation: Annotated[Estimation, BeforeValidator(_or_empty)] = Estimation()
     male_birth_share: float = Field(0.512, ge=0, le=1)
     age_limits: AgeLimits = AgeLimits()
     geography: Geography | None = None

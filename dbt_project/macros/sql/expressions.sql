@@ -48,3 +48,21 @@
 {% macro broad_age_group(age) -%}
     case when {{ age }} < 25 then '15-24' when {{ age }} < 40 then '25-39' when {{ age }} < 65 then '40-64' else '65+' end
 {%- endmacro %}
+
+{# Sorts years: the reference years first and alike, then earlier ones, latest first, then later ones. #}
+{% macro years_from_reference(year) -%}
+    case
+        when {{ year }} > {{ setting('last_reference_year') }} then {{ year }}
+        else greatest(0, {{ setting('first_reference_year') }} - {{ year }})
+    end
+{%- endmacro %}
+
+{# The name of a counted component's rates. #}
+{% macro rate_of(component) -%}
+    case {{ component }}
+        when 'births' then 'fertility'
+        when 'deaths' then 'mortality'
+        when 'internal_out' then 'internal_migration'
+        else {{ component }}
+    end
+{%- endmacro %}

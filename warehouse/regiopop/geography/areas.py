@@ -10,6 +10,7 @@ import polars as pl
 from regiopop.errors import RegiopopError, listing, suggestion
 from regiopop.files.sheet import FILE, ROW, refuse
 from regiopop.geography.nuts import is_nuts
+from regiopop.inputs.tables import COORDINATES
 from regiopop.labels.dictionary import fold
 from regiopop.notes import Notes
 from regiopop_engine.grid import WORLD
@@ -27,7 +28,7 @@ def _loose(code: str) -> str:
 @dataclass(frozen=True)
 class Areas:
     """`lineage` has a row for each region and each area that it is in, itself included:
-    region, country, area, name (the area's) and depth (0 for the country)."""
+    region, country, area, name (the area's), depth (0 for the country), latitude and longitude."""
 
     lineage: pl.DataFrame
     types: pl.DataFrame
@@ -149,7 +150,21 @@ def lineage_from(regions: pl.DataFrame) -> pl.DataFrame:
             f"{regions[FILE][0]}: '{area}' would stand for two different areas "
             f"('{WORLD}' is the rest of the world). Give each its own code."
         )
-    return lineage
+    return lineage.join(_coordinates(regions), on="area", how="left", maintain_order="left")
+
+
+def _coordinates(regions: pl.DataFrame) -> pl.DataFrame:
+    degrees = {}
+    for name, most in zip(COORDINATES, (90, 180), strict=True):
+        text = pl.col(name) if name in regions.columns else pl.lit(None, pl.String)
+        degrees[name] = text.str.replace(",", ".").cast(pl.Float64, strict=False)
+        refuse(
+            regions.filter(text.is_not_null(), ~(degrees[name].abs() <= most).fill_null(False)),
+            lambda row, name=name, most=most: (  # type: ignore[misc]
+                f"{name} '{row[name]}' is not in decimal degrees from -{most} to {most}."
+            ),
+        )
+    return regions.select(area="region", **degrees)
 
 
 def refuse_unknown(rows: pl.DataFrame, column: str, known: list[str], what: str) -> None:

@@ -9,6 +9,7 @@ from regiopop.geography.areas import Areas, lineage_from, types_from
 from regiopop.inputs.cells import cells_of, numbered
 from regiopop.inputs.partitions import with_roles
 from regiopop.inputs.reading import Reading
+from regiopop.inputs.tables import COORDINATES
 from regiopop.labels.dictionary import meaning
 from regiopop.notes import Notes
 from regiopop.paths import PROJECT_FILE
@@ -128,7 +129,12 @@ def _nuts_regions(
     names = {code: name for each in stocks for code, name in each.names.items()}
     for each in reversed(lists.values()):
         names |= dict(each.select("region", "name").drop_nulls().rows())
-    return nuts.regions_table(codes, names, file)
+    regions = nuts.regions_table(codes, names, file)
+    if not lists:
+        return regions
+    centres = pl.concat(each.select("region", *COORDINATES) for each in lists.values())
+    centres = centres.drop_nulls().unique("region", keep="first")
+    return regions.join(centres, on="region", how="left", maintain_order="left")
 
 
 def _own_regions(stocks: list[Reading]) -> pl.DataFrame:

@@ -5,15 +5,18 @@ from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from regiopop.errors import RegiopopError, suggestion
 from regiopop.files.sheet import FILE, ROW, Page
+from regiopop.inputs.tables import COORDINATES
 from regiopop.labels.dictionary import fold, reference_rows
 from regiopop.paths import PROJECT_FILE
 
 _LIST = dict.fromkeys(
-    ("region", "name", "urban_rural", "coastal", "mountain", "metropolitan"), pl.String
+    ("region", "name", *COORDINATES, "urban_rural", "coastal", "mountain", "metropolitan"),
+    pl.String,
 )
 _URBAN = {"1": "urban", "2": "intermediate", "3": "rural"}
 _COASTAL = {"1": "coastal", "2": "coastal"}
@@ -72,21 +75,38 @@ def is_nowhere(code: str) -> bool:
     return bool(re.fullmatch(r"[A-Z]{2}(X{1,3}|Z{1,3})", code))
 
 
+def _centre(geometry: Any) -> dict[str, str]:
+    """The middle of the largest outline's bounding box, if the file is in degrees."""
+    try:
+        shapes = geometry["coordinates"]
+        polygons = {"Point": [[[shapes]]], "Polygon": [shapes]}.get(geometry["type"], shapes)
+        outlines = [np.array(polygon[0], dtype=float)[:, :2] for polygon in polygons]
+        largest = max(outlines, key=lambda outline: np.ptp(outline, axis=0).prod())
+    except (TypeError, KeyError, IndexError, ValueError):
+        return {}
+    east, north = (largest.min(axis=0) + largest.max(axis=0)) / 2
+    in_degrees = abs(north) <= 90 and abs(east) <= 180
+    return {"latitude": str(north), "longitude": str(east)} if in_degrees else {}
+
+
 def geojson_list(document: Any) -> pl.DataFrame | None:
     features = document.get("features") if isinstance(document, dict) else None
     if not isinstance(features, list):
         return None
-    found = [each.get("properties") or {} for each in features if isinstance(each, dict)]
+    found = [
+        (f.get("properties") or {}, f.get("geometry")) for f in features if isinstance(f, dict)
+    ]
     rows = [
         {
             "region": str(each["NUTS_ID"]),
             "name": each.get("NAME_LATN") or each.get("NUTS_NAME"),
+            **_centre(geometry),
             **{
                 typology: types.get(str(each.get(key)).removesuffix(".0"))
                 for key, (typology, types) in _PROPERTIES.items()
             },
         }
-        for each in found
+        for each, geometry in found
         if "NUTS_ID" in each
     ]
     return pl.DataFrame(rows, schema=_LIST) if rows else None
@@ -127,7 +147,7 @@ def types_table(lists: dict[str, pl.DataFrame], regions: list[str]) -> pl.DataFr
     """The rows of `region_types`. Each typology comes from the first list that has it."""
     long = pl.concat(
         each.filter(pl.col("region").is_in(regions))
-        .drop("name")
+        .drop("name", *COORDINATES)
         .unpivot(index="region", variable_name="typology", value_name="type")
         .drop_nulls("type")
         .with_row_index(ROW, offset=1)

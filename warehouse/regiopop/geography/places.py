@@ -75,12 +75,11 @@ def with_codes(reading: Reading, areas: Areas, convertible: set[str], notes: Not
         if changed := {k: None if v == _ALL else v for k, v in codes.items() if k != v != _OUTSIDE}:
             rows = rows.with_columns(pl.col(column).replace(changed))
             by_name |= any(map(areas.named, changed))
-    if reading.table.name in ("internal_migration", "international_migration"):
+    if reading.table.name in ("internal_migration", "last_residence", "international_migration"):
         # The sum of all flows says nothing of any place, and a country's is in other tables.
         ends = pl.col("origin", "destination")
-        lost = (
-            pl.all_horizontal if reading.table.name == "internal_migration" else pl.any_horizontal
-        )
+        abroad = reading.table.name == "international_migration"
+        lost = pl.any_horizontal if abroad else pl.all_horizontal
         given = reading.rows.filter(lost(ends.is_null()))[ROW].implode()
         rows = rows.filter(~lost(ends.is_null()) | pl.col(ROW).is_in(given))
     if reading.rank and by_name:

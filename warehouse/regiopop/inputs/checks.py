@@ -11,10 +11,11 @@ from regiopop.inputs.tables import Table
 from regiopop.notes import Notes
 from regiopop.settings import Settings
 from regiopop_engine.grid import SEXES, WORLD
+from regiopop_engine.harmonising.other_years import FARTHEST
 
 SYSTEM = "system"
-_INTERNAL = ("internal_migration", "internal_migration_rates")
-_SHARES = ("fertility_rates", "activity_rates", "male_birth_shares")
+_INTERNAL = ("internal_migration", "internal_migration_rates", "last_residence", "return_shares")
+_SHARES = ("fertility_rates", "activity_rates", "male_birth_shares", "return_shares")
 
 
 def _without(cells: pl.DataFrame, unwanted: pl.Expr, why: str, notes: Notes) -> pl.DataFrame:
@@ -40,6 +41,12 @@ def _margins_without(cells: pl.DataFrame, stayers: pl.DataFrame) -> pl.DataFrame
     return cells
 
 
+def _from_abroad(table: Table) -> pl.Expr:
+    """A census's table of earlier residences also has those who lived in other countries."""
+    of_census = table.name in ("internal_migration", "last_residence")
+    return pl.col("origin").eq_missing(WORLD) & of_census
+
+
 def counted_here(cells: pl.DataFrame, table: Table, notes: Notes) -> pl.DataFrame:
     """Without the rows that are not this table's to count."""
     origin = pl.col("origin")
@@ -47,6 +54,8 @@ def counted_here(cells: pl.DataFrame, table: Table, notes: Notes) -> pl.DataFram
         why = "are from modelled countries: left out, as emigration and its destinations give them"
         return _without(cells, origin != WORLD, why, notes)
     if "destination" in table.columns:
+        why = "are arrivals from abroad: left out, as they are not internal migrants"
+        cells = _without(cells, _from_abroad(table), why, notes)
         why = "have the same origin and destination: left out"
         # A census's stayers are among those at risk of moving.
         stays = (origin == pl.col("destination")) & pl.col("interval").is_null()
@@ -59,13 +68,14 @@ def counted_here(cells: pl.DataFrame, table: Table, notes: Notes) -> pl.DataFram
 def check_places(cells: pl.DataFrame, table: Table, areas: Areas) -> None:
     if table.name == "male_birth_shares":
         refuse_unknown(cells, "region", areas.countries, "country")
-    elif table.name == "arrival_shares":
+    elif table.name in ("arrival_shares", "departure_shares"):
         refuse_unknown(cells, "region", areas.regions, "region")
     else:
         refuse_unknown(cells, "region", areas.codes, "region")
 
     origin, destination = pl.col("origin"), pl.col("destination")
     if table.name in _INTERNAL:
+        cells = cells.filter(~_from_abroad(table))
         refuse(
             cells.filter(origin.is_null() & destination.is_null()),
             lambda _: "origin and destination are both empty. Fill in one or both.",
@@ -129,17 +139,22 @@ def _check_sexes(cells: pl.DataFrame, table: Table) -> None:
 def check_base(cells: pl.DataFrame, areas: Areas, settings: Settings) -> None:
     year, files = settings.base_year, listing(cells["file"].unique().sort())
     cells = cells.drop_nulls("value")
-    if year not in cells["year"]:
+    years = pl.col("year")
+    gap = years.filter(years > year).min() - years.filter(years < year).max()
+    covered = cells.group_by("region").agg(known=(years == year).any() | (gap <= FARTHEST))
+    covered = covered.filter("known")
+    if covered.is_empty():
         raise RegiopopError(
             f"{files}: no population for base_year {year}; there is for "
             f"{listing(cells['year'].unique().sort(descending=True))}. Change base_year, or add "
             "`year_offset: 1` to the source if its stocks are at the end of the year."
         )
-    absent = sorted(set(areas.regions) - set(cells.filter(pl.col("year") == year)["region"]))
+    absent = sorted(set(areas.regions) - set(covered["region"]))
     if absent and settings.end_year:
         raise RegiopopError(
             f"{files}: no population in base_year {year} for {listing(absent)}. "
-            "Add it, or take them out of the project's regions."
+            f"Add it, or stocks before and after it at most {FARTHEST} years apart, or take them "
+            "out of the project's regions."
         )
 
 
@@ -199,6 +214,8 @@ def check(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
             used.filter(pl.col("age_from") < 5, pl.col("value") > 0),
             lambda _: "fertility_rates needs the mother's age. Give the rates by age.",
         )
+    if table.name == "economic_index":
+        refuse(used.filter(pl.col("value") == 0), lambda _: "an economic_index must be above 0.")
     if table.name == "destination_shares":
         _check_destination_shares(used)
     if not table.is_count:

@@ -120,6 +120,8 @@ def as_native(sheet: Sheet, source: Source, dataset: Dataset) -> tuple[Sheet, So
             f"{source.file}: is named as Eurostat's {dataset.code}, but has no column {absent[0]}. "
             "Download it again, or map it under `sources:` with `table` and `columns`."
         )
+    if "reporter" in table.columns:
+        rows = rows.with_columns(reporter=pl.lit(dataset.places["geo"]))
     update = {
         "table": table.name,
         "columns": {**{ours: theirs for theirs, ours in dataset.places.items()}, "year": "time"},

@@ -102,6 +102,7 @@ def observations(
         "role",
         "prorated",
         "flag",
+        published=pl.col("rank") > 0,
         file=FILE,
         row=ROW,
     )

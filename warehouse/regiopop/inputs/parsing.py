@@ -204,6 +204,37 @@ def _intervals(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(interval=_lookup("interval", years, pl.Int32()).replace(1, None))
 
 
+def _durations(rows: pl.DataFrame) -> pl.DataFrame:
+    """Completed years of residence, by a group's lower bound; -1 if unstated. Totals go."""
+
+    def read(label: str) -> int | None:
+        if (years := bare_age(label)) is not None:
+            return years
+        if (span := parse_age(label)) == ALL_AGES:
+            return NO_LIMIT
+        return span[0] if span and span[0] >= -1 and not span[0] < 5 < span[1] else None
+
+    remedy = "Give it in completed years, in groups that end at 4 or begin at 5 or later."
+    years = _lookup("duration", _translated(rows, "duration", read, remedy), pl.Int32())
+    return rows.with_columns(duration=years).filter(pl.col("duration").ne_missing(NO_LIMIT))
+
+
+def _reporters(rows: pl.DataFrame) -> pl.DataFrame:
+    """The end of a flow that counted it, given as that word or as the country."""
+    reporter, ends = pl.col("reporter"), ("origin", "destination")
+    end = pl.coalesce(
+        pl.when((reporter.str.to_lowercase() == name) | (reporter == pl.col(name))).then(
+            pl.lit(name)
+        )
+        for name in ends
+    )
+    refuse(
+        rows.filter(reporter.is_not_null(), end.is_null()),
+        lambda row: f"reporter '{row['reporter']}' is neither end of the flow: {listing(ends)}.",
+    )
+    return rows.with_columns(reporter=end)
+
+
 def _refuse_other_timing(rows: pl.DataFrame) -> None:
     refuse(
         rows.filter(pl.col("date").str.head(10) != pl.col("year").cast(pl.String) + "-01-01"),
@@ -252,7 +283,17 @@ def parsed(
     if source.year_offset and "year" not in rows.columns:
         raise RegiopopError(f"{source.file}: has no year for `year_offset` to change. Remove it.")
     rows = rows.rename({"country": "region"}, strict=False)
-    keys = (*PLACE, "sex", "age", "age_reached", "triangle", "year", "scenario", "interval", "date")
+    keys: tuple[str, ...] = (
+        *PLACE,
+        "sex",
+        "age",
+        "age_reached",
+        "triangle",
+        "year",
+        "scenario",
+        "date",
+    )
+    keys += ("interval", "duration", "reporter")
     rows = rows.with_columns(
         pl.lit(None, pl.String).alias(column) for column in keys if column not in rows.columns
     )
@@ -262,6 +303,8 @@ def parsed(
         _sexes,
         _triangles,
         _intervals,
+        _durations,
+        _reporters,
         lambda rows: _ages(rows, table),
     )
     problems = Problems()

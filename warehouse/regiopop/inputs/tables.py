@@ -21,6 +21,7 @@ class Table:
 
 
 LABOUR = ("labour_force", "employed", "unemployed")
+COORDINATES = ("latitude", "longitude")
 _AGES = ("age", "age_reached", "triangle")
 _COUNT = ("region", "year", "value")
 _RATE = ("region", "value")
@@ -30,7 +31,7 @@ _PATH = ("year", "scenario")
 TABLES = {
     table.name: table
     for table in (
-        Table("regions", "zones", ("region",), ("name", "country", "parent")),
+        Table("regions", "zones", ("region",), ("name", "country", "parent", *COORDINATES)),
         Table("region_types", "zones", ("typology", "region", "type")),
         Table("population", "stocks", ("region", "sex", "age", "year", "value"), ("date",)),
         Table(
@@ -45,7 +46,13 @@ TABLES = {
         Table(
             "internal_migration", "events", ("year", "value"), (*_ENDS, "sex", *_AGES, "interval")
         ),
-        Table("international_migration", "events", (*_ENDS, "year", "value"), ("sex", *_AGES)),
+        Table("last_residence", "events", ("duration", "year", "value"), (*_ENDS, "sex", "age")),
+        Table(
+            "international_migration",
+            "events",
+            (*_ENDS, "year", "value"),
+            ("sex", *_AGES, "reporter"),
+        ),
         Table("mortality_rates", "rates", _RATE, ("sex", *_AGES, *_PATH)),
         Table("fertility_rates", "rates", _RATE, (*_AGES, *_PATH)),
         Table("emigration_rates", "rates", _RATE, ("sex", *_AGES, *_PATH)),
@@ -58,6 +65,9 @@ TABLES = {
         Table("activity_rates", "rates", (*_RATE, "age"), ("sex", *_PATH)),
         Table("destination_shares", "shares", (*_ENDS, "value"), ("sex", "age", *_PATH)),
         Table("arrival_shares", "shares", _RATE, ("origin", "sex", *_PATH)),
+        Table("departure_shares", "shares", _RATE, ("sex",)),
+        Table("return_shares", "shares", ("value",), _ENDS),
+        Table("economic_index", "shares", _RATE),
         Table("male_birth_shares", "shares", ("country", "value"), ("year",)),
     )
 }

@@ -1,23 +1,33 @@
-"""Estimate the cells [sex, single age, region] from counts at any level of detail.
+"""A year's counts as blocks of cells [sex, single age, region].
 
-Each count is a margin over a block of cells: an area's regions, one sex or both, a range of ages.
-The cells start from a prior and are fitted to the margins in turn, coarse to fine, so that a
-parent lends its pattern. Then each cell is settled by the finest count that covers it. So a
-region's own figure always stands, and cells without one share what is left of a coarser count.
+Each count covers an area's regions, one sex or both, and a range of ages.
 """
 
 from dataclasses import dataclass
+from enum import IntEnum, auto
 
 import numpy as np
 import polars as pl
 
-from regiopop_engine.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, Ints, positions, ratio
+from regiopop_engine.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, Ints, positions
 
-METHODS = ("observed", "split", "borrowed", "modelled")
-OBSERVED, SPLIT, BORROWED, MODELLED = range(4)
 
-_MOST_SWEEPS = 100
-_TOLERANCE = 1e-11
+class Method(IntEnum):
+    """How a cell was made, from least to most estimated. An age group takes its cells' last."""
+
+    OBSERVED = 0
+    PRORATED = auto()
+    SPLIT = auto()
+    CARRIED = auto()
+    KARUP_KING = auto()
+    SPRAGUE = auto()
+    BEERS = auto()
+    GRADUATED = auto()
+    EXTENDED = auto()
+    STANDARDISED = auto()
+    INTERPOLATED = auto()
+    BORROWED = auto()
+    MODELLED = auto()
 
 
 @dataclass(frozen=True)
@@ -28,7 +38,8 @@ class Layer:
     value: Floats
     lower_share: Floats  # NaN where the Lexis triangles are not known
     method: Ints
-    has_ages: Bools
+    width: Ints  # in single ages; 1 for a count of nobody, which leaves no doubt about any age
+    is_open: Bools
 
     def sums(self, cells: Floats) -> Floats:
         """Per count, and last for the cells outside all of them."""
@@ -37,15 +48,6 @@ class Layer:
 
     def spread(self, per_count: Floats | Ints | Bools, outside: float) -> Floats:
         return np.append(per_count, outside)[self.block]
-
-
-@dataclass(frozen=True)
-class Fit:
-    """`value` is NaN where no count covers a cell; `method` indexes METHODS."""
-
-    value: Floats
-    lower: Floats
-    method: Ints
 
 
 def _nesting(counts: pl.DataFrame) -> pl.DataFrame:
@@ -78,21 +80,43 @@ def _paint(counts: pl.DataFrame, areas: int, ages: int) -> Ints:
 
 
 def _layer(counts: pl.DataFrame, block: Ints, grid: Grid, by_sex: bool) -> Layer:
+    ages = block.shape[1]
     low, high = pl.col("age_from"), pl.col("age_until")
     in_one_group = (low >= grid.open_age) | (low // grid.step == (high - 1) // grid.step)
-    exact = in_one_group & (pl.col("sex").is_not_null() | (not by_sex)) & ~pl.col("prorated")
+    exact = (pl.col("sex").is_not_null() | (not by_sex)) & ~pl.col("prorated")
     nobody = pl.col("value") == 0
     described = counts.select(
         "value",
         lower_share=(pl.col("lower_value") / pl.col("value")).fill_null(np.nan),
         method=pl.when(~pl.col("own"))
-        .then(BORROWED)
-        .when(exact | nobody)
-        .then(OBSERVED)
-        .otherwise(SPLIT),
-        has_ages=(low > 0) | (high < NO_LIMIT) | nobody,
+        .then(Method.BORROWED.value)
+        .when((in_one_group & exact) | nobody)
+        .then(Method.OBSERVED.value)
+        .when(in_one_group)
+        .then(Method.PRORATED.value)
+        .otherwise(Method.GRADUATED.value),
+        width=pl.when(nobody).then(1).otherwise(high.clip(upper_bound=ages) - low),
+        is_open=high == NO_LIMIT,
     )
     return Layer(block, *(column.to_numpy() for column in described))
+
+
+def _redundant(counts: pl.DataFrame, lineage: pl.DataFrame) -> pl.Series:
+    """Parents that say nothing which each of their regions does not say of itself."""
+    shapes = counts.group_by("area").agg(
+        shape=pl.struct("sex", "age_from", "age_until").hash().bitwise_xor(),
+        complete=pl.col("value").is_not_null().all(),
+        total_only=(pl.len() == 1) & (pl.col("age_until") - pl.col("age_from") == NO_LIMIT).all(),
+    )
+    same = pl.col("total_only") | (pl.col("shape") == pl.col("shape_right"))
+    return (
+        lineage.filter(pl.col("area") != pl.col("region"))
+        .join(shapes, on="area")
+        .join(shapes, left_on="region", right_on="area", how="left")
+        .group_by("area")
+        .agg(said=(same & pl.col("complete_right")).fill_null(False).all())
+        .filter("said")["area"]
+    )
 
 
 def layers_of(
@@ -105,6 +129,7 @@ def layers_of(
     for each area above it. In an area with counts, ages that no row mentions had none.
     """
     areas = lineage.group_by("area", "depth").agg(own=(pl.col("area") == pl.col("region")).any())
+    counts = counts.filter(~pl.col("area").is_in(_redundant(counts, lineage).implode()))
     counts = _nesting(counts.join(areas, on="area", maintain_order="left"))
     layers = []
     for depth in sorted(counts["depth"].unique(), reverse=True):
@@ -126,53 +151,8 @@ def layers_of(
         unmentioned = _paint(level, len(names), ages) == len(level)
         if unmentioned[..., :-1].any():
             block = np.where(unmentioned, np.arange(len(names) + 1), len(names))[..., place_of]
-            method = np.where(places["own"].to_numpy(), OBSERVED, BORROWED)
+            method = np.where(places["own"].to_numpy(), Method.OBSERVED, Method.BORROWED)
             nothing = np.zeros(len(names))
-            layers.append(Layer(block, nothing, nothing + np.nan, method, nothing == 0))
+            single = np.ones(len(names), dtype=np.int64)
+            layers.append(Layer(block, nothing, nothing + np.nan, method, single, nothing > 0))
     return layers
-
-
-def _fitted_to(layer: Layer, cells: Floats, prior: Floats, target: Floats, signed: bool) -> Floats:
-    """The cells, changed to sum to `target` in each block."""
-    sums = layer.sums(cells)[:-1]
-    if not signed and not np.any((sums == 0) & (target != 0)):
-        return cells * layer.spread(ratio(target, sums), 1.0)
-    # Net figures cannot be scaled, nor can zeros: those get the difference, in the prior's shape.
-    added = np.full(len(sums), True) if signed else sums == 0
-    share = ratio(prior, layer.sums(prior)[layer.block])
-    scaled = cells * layer.spread(np.where(added, 1.0, ratio(target, sums)), 1.0)
-    return scaled + share * layer.spread(np.where(added, target - sums, 0.0), 0.0)
-
-
-def fit(prior: Floats, layers: list[Layer], signed: bool = False) -> Fit:
-    """Fit `prior`, which is positive, to the layers. `signed` allows negative counts."""
-    cells = np.zeros_like(prior) if signed else prior
-    for _ in range(_MOST_SWEEPS if len(layers) > 1 else 0):
-        previous = cells
-        for layer in reversed(layers):
-            cells = _fitted_to(layer, cells, prior, layer.value, signed)
-        if np.abs(cells - previous).sum() <= _TOLERANCE * np.abs(cells).sum():
-            break
-
-    settled, method = np.zeros_like(prior), np.full(prior.shape, -1)
-    lower_share = np.full(prior.shape, np.nan)
-    has_ages = np.full(prior.shape, False)
-    for layer in layers:
-        covered = layer.block < len(layer.value)
-        has_ages |= layer.spread(layer.has_ages, 0) > 0
-        unknown = ~np.isfinite(lower_share)
-        lower_share[unknown] = layer.spread(layer.lower_share, np.nan)[unknown]
-        free = covered & (method < 0)
-        if not free.any():
-            continue
-        left = layer.value - layer.sums(settled)[:-1]
-        left = left if signed else np.maximum(left, 0.0)
-        part = _fitted_to(layer, cells * free, prior * free, left, signed)
-        # A count of one cell is copied, so that rounding cannot touch an observed figure.
-        alone = layer.spread(layer.sums(free.astype(float))[:-1] == 1, 0) > 0
-        settled[free] = np.where(alone, layer.spread(left, 0.0), part)[free]
-        method[free] = layer.spread(layer.method, -1)[free]
-
-    value = np.where(method < 0, np.nan, settled)
-    lower = value * np.where(np.isfinite(lower_share), lower_share, 0.5)
-    return Fit(value, lower, np.where(has_ages | (method < 0), method, MODELLED))

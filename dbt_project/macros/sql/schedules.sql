@@ -1,0 +1,35 @@
+{# Schedules in which a country's estimated rows of a component take the place of its pooled ones. #}
+{% macro with_estimates(schedules, estimates) -%}
+    select earlier.*
+    from {{ schedules }} as earlier
+    left join (select distinct component, country from {{ estimates }}) as replaced
+        on earlier.component = replaced.component and earlier.country = replaced.country
+    where replaced.country is null or earlier.year_from is not null
+    union all by name
+    select * from {{ estimates }}
+{%- endmacro %}
+
+{# The schedules of the benchmark year, without any scenario: given ones if any, else pooled ones. #}
+{% macro benchmark_of(schedules) -%}
+    select * exclude (scenario, year_from, year_to, pair)
+    from (
+        select *, case when component = 'internal_migration' then destination end as pair
+        from {{ schedules }}
+        where scenario is null
+    ) as offered
+    qualify
+        rank() over (
+            partition by component, area, pair, sex
+            order by year_from is null, {{ years_from_benchmark('year_from', 'year_to') }}, year_from
+        ) = 1
+        and (pair is not null or count(pair) over (partition by component, area, sex) = 0)
+        and not (
+            destination is not distinct from 'world'
+            and bool_or(component = 'net_migration') over (partition by country)
+        )
+{%- endmacro %}
+
+{# The components that are shares of destinations or of births, and no rates. #}
+{% macro is_share(component) -%}
+    ({{ component }} like '%destinations' or {{ component }} like '%arrivals' or {{ component }} = 'male_births')
+{%- endmacro %}

@@ -1,0 +1,123 @@
+"""Estimate the cells [sex, single age, region] from counts at any level of detail.
+
+The cells start from a prior and are fitted to the counts in turn, coarse to fine, so that a
+parent lends its pattern. Then each cell is settled by the finest count that covers it. So a
+region's own figure always stands, and cells without one share what is left of a coarser count.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from regiopop_engine.grid import NO_LIMIT, Bools, Floats, Ints, ratio
+from regiopop_engine.harmonising.layers import Layer, Method
+
+_MOST_SWEEPS = 50
+_TOLERANCE = 1e-7
+# Each smooth sweep about halves what five-year groups lack, which leaves under 1% of it as steps.
+_SMOOTH_SWEEPS = 7
+_SMOOTHED_AGES = 5
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`value` is NaN, and `method` -1, where no count covers a cell."""
+
+    value: Floats
+    lower_share: Floats
+    method: Ints
+    count: Ints  # numbers the count that settled the cell
+    finest: Ints  # the width of the narrowest count over the cell, of any area
+    is_open: Bools  # whether that count is an open group
+
+    @property
+    def has_ages(self) -> Bools:
+        return np.less(self.finest, self.finest.shape[1])
+
+    @property
+    def groups(self) -> Floats:
+        """[region]: about how many age groups its counts tell apart."""
+        groups: Floats = (1 / self.finest).sum(axis=1).mean(axis=0)
+        return groups
+
+
+def _fitted_to(layer: Layer, cells: Floats, prior: Floats, target: Floats, signed: bool) -> Floats:
+    """The cells, changed to sum to `target` in each block."""
+    sums = layer.sums(cells)[:-1]
+    if not signed and not np.any((sums == 0) & (target != 0)):
+        return cells * layer.spread(ratio(target, sums), 1.0)
+    # Net figures cannot be scaled, nor can zeros: those get the difference, in the prior's shape.
+    added = np.full(len(sums), True) if signed else sums == 0
+    share = ratio(prior, layer.sums(prior)[layer.block])
+    scaled = cells * layer.spread(np.where(added, 1.0, ratio(target, sums)), 1.0)
+    return scaled + share * layer.spread(np.where(added, target - sums, 0.0), 0.0)
+
+
+def _smoothly_towards(layer: Layer, cells: Floats) -> Floats:
+    """Scale by each group's factor, averaged along age so that it has no steps between groups."""
+    sums = layer.sums(cells)[:-1]
+    usable = (sums > 0) & (layer.value > 0)
+    change = np.log(np.where(usable, ratio(layer.value, sums), 1.0))
+    wide = usable & (layer.width > 1)
+    own = layer.spread(change, 0.0)
+    if (wide & (layer.width < cells.shape[1])).any():
+        weight = layer.spread(wide, 0.0)
+        top, bottom = (
+            uniform_filter1d(each, _SMOOTHED_AGES, axis=1, mode="nearest")
+            for each in (own * weight, weight)
+        )
+        np.divide(top, bottom, out=own, where=weight > 0)
+    return cells * np.exp(own)
+
+
+def _swept(prior: Floats, layers: list[Layer], signed: bool, smooth: bool) -> Floats:
+    cells = np.zeros_like(prior) if signed else prior
+    ages = prior.shape[1]
+    if smooth and not signed and any(((e.width > 1) & (e.width < ages)).any() for e in layers):
+        for _ in range(_SMOOTH_SWEEPS):
+            for layer in reversed(layers):
+                cells = _smoothly_towards(layer, cells)
+    for _ in range(_MOST_SWEEPS if len(layers) > 1 else 0):
+        previous = cells
+        for layer in reversed(layers):
+            cells = _fitted_to(layer, cells, prior, layer.value, signed)
+        if np.abs(cells - previous).sum() <= _TOLERANCE * np.abs(cells).sum():
+            break
+    return cells
+
+
+def fit(prior: Floats, layers: list[Layer], signed: bool = False, smooth: bool = True) -> Fit:
+    """Fit `prior`, which is positive, to the layers. `signed` allows negative counts."""
+    cells = _swept(prior, layers, signed, smooth)
+    settled, lower_share = np.zeros_like(prior), np.full(prior.shape, np.nan)
+    method, count = np.full(prior.shape, -1), np.full(prior.shape, -1)
+    finest, width = np.full(prior.shape, NO_LIMIT), np.full(prior.shape, NO_LIMIT)
+    is_open = np.full(prior.shape, False)
+    for number, layer in enumerate(layers):
+        widths = layer.spread(layer.width, NO_LIMIT)
+        np.copyto(is_open, layer.spread(layer.is_open, 0) > 0, where=widths < finest)
+        np.minimum(finest, widths, out=finest)
+        if np.isfinite(layer.lower_share).any():
+            lower_shares = layer.spread(layer.lower_share, np.nan)
+            np.copyto(lower_share, lower_shares, where=~np.isfinite(lower_share))
+        free = (widths < NO_LIMIT) & (method < 0)
+        if not free.any():
+            continue
+        left = layer.value - layer.sums(settled)[:-1]
+        left = left if signed else np.maximum(left, 0.0)
+        part = _fitted_to(layer, cells * free, prior * free, left, signed)
+        # A count of one cell is copied, so that rounding cannot touch an observed figure.
+        alone = layer.spread(layer.sums(free.astype(float))[:-1] == 1, 0) > 0
+        np.copyto(settled, np.where(alone, layer.spread(left, 0.0), part), where=free)
+        np.copyto(method, layer.spread(layer.method, -1), where=free)
+        np.copyto(count, layer.block * len(layers) + number, where=free)
+        np.copyto(width, widths, where=free)
+
+    divided = method == Method.GRADUATED
+    method[divided & (finest < width)] = Method.SPLIT
+    method[divided & (finest == width) & is_open] = Method.EXTENDED
+    method[(method >= 0) & (finest == prior.shape[1])] = Method.MODELLED
+    value = np.where(method < 0, np.nan, settled)
+    lower_share = np.where(np.isfinite(lower_share), lower_share, 0.5)
+    return Fit(value, lower_share, method, count, finest, is_open & (finest > 1))

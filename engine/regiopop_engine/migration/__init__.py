@@ -1,0 +1,1 @@
+"""Estimate the migration that the sources do not give as the projection needs it."""

@@ -1,0 +1,24 @@
+with grouped as (
+    select
+        region,
+        sex,
+        {{ age_group('int_stocks.age') }} as age,
+        year,
+        method,
+        sum(population) as population
+    from {{ ref('int_stocks') }}
+    group by all
+)
+
+select
+    region,
+    sex,
+    age,
+    year,
+    -- Single ages must give back exactly the whole number that they were split from.
+    case
+        when abs(population - round(population)) < 1e-13 * population then round(population)
+        else population
+    end as population,
+    method
+from grouped

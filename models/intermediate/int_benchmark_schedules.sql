@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+{{ benchmark_of(ref('int_uncalibrated_schedules')) }}

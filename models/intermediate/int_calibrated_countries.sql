@@ -1,0 +1,54 @@
+-- Whose migration is calibrated to the residual. Given rates and destinations always stand.
+with schedules as (
+    select
+        country,
+        bool_or(component = 'internal_migration') as has_internal,
+        bool_or(component in ('emigration', 'immigration', 'net_migration')) as has_international,
+        bool_or(component = 'net_migration') as as_net,
+        bool_or(component = 'internal_migration' and year_from is not null) as internal_given,
+        bool_or(component like 'emigration%' and year_from is not null) as international_given
+    from {{ ref('int_uncalibrated_schedules') }}
+    where scenario is null
+    group by country
+),
+
+regional_counts as (
+    select
+        lineage.country,
+        bool_or(cells.input_table = 'net_migration') as has_net
+    from {{ ref('stg_cells') }} as cells
+    inner join {{ ref('raw_lineage') }} as lineage on cells.region = lineage.area
+    where
+        cells.input_table in ('emigration', 'immigration', 'net_migration')
+        and (lineage.depth > 0 or lineage.area = lineage.region)
+    group by lineage.country
+),
+
+countries as (
+    select
+        regions.country,
+        count(distinct regions.region) > 1 as has_regions,
+        bool_or(plan.method like 'census%') as relative
+    from {{ ref('harmonised_regions') }} as regions
+    left join {{ ref('int_residual_plan') }} as plan on regions.region = plan.region
+    group by regions.country
+    having count(plan.region) > 0
+)
+
+select
+    countries.country,
+    schedules.as_net,
+    countries.has_regions and not schedules.internal_given and case {{ setting('calibrate') }}
+        when 'auto' then not (schedules.has_internal or coalesce(regional_counts.has_net, false))
+        else {{ setting('calibrate') }} = 'always'
+    end as internal,
+    not (countries.relative or schedules.international_given) and case {{ setting('calibrate') }}
+        when 'auto'
+            then
+                regional_counts.country is null
+                and not (schedules.has_internal and schedules.has_international)
+        else {{ setting('calibrate') }} = 'always'
+    end as international
+from countries
+inner join schedules on countries.country = schedules.country
+left join regional_counts on countries.country = regional_counts.country

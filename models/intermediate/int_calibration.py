@@ -1,0 +1,25 @@
+from typing import Any
+
+from regiopop.estimation import gravity_of, settings_of
+from regiopop.graph import grid_of
+from regiopop_engine.migration.calibration import Calibration, Prior
+from regiopop_engine.migration.rows import together
+from regiopop_engine.model_ages import pattern_by_group
+
+
+def model(dbt: Any, session: Any) -> Any:
+    grid = grid_of(dbt.ref("raw_settings"), dbt.ref("harmonised_regions"))
+    settings = settings_of(dbt.ref("raw_settings"))
+    residuals, schedules = dbt.ref("int_residuals"), dbt.ref("int_benchmark_schedules")
+    prior = Prior(
+        pattern_by_group(dbt.ref("int_model_patterns").pl(), "migration", grid),
+        settings["internal_rate"],
+        by_pair=settings["internal_flows"] in ("matrix", "gravity"),
+        gravity=gravity_of(settings, dbt.ref("int_places")),
+    )
+    countries = dbt.ref("int_calibrated_countries").filter("internal or international").pl()
+    if countries.is_empty():
+        return together([])
+    return together(
+        Calibration.of(grid, residuals.pl(), schedules.pl(), prior).estimates(countries)
+    )

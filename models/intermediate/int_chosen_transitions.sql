@@ -1,0 +1,25 @@
+-- Where a country counts no moves, its latest census up to the base year, or else its first after.
+with transitions as (
+    select
+        transitions.*,
+        lineage.country,
+        transitions.year + transitions.interval as census_year
+    from {{ ref('int_transitions') }} as transitions
+    inner join {{ ref('harmonised_regions') }} as lineage
+        on coalesce(transitions.origin, transitions.destination) = lineage.region
+)
+
+select * from transitions
+where
+    country not in (
+        select pooled.country from {{ ref('int_pooled_schedules') }} as pooled
+        where pooled.component = 'internal_migration' and pooled.scenario is null
+    )
+qualify rank() over (
+    partition by country
+    order by
+        census_year > {{ setting('base_year') }},
+        abs(census_year - {{ setting('base_year') }}),
+        method,
+        interval
+) = 1

@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+{{ with_estimates(ref('int_pooled_schedules'), ref('int_internal_estimates')) }}

@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+{{ with_estimates(ref('int_uncalibrated_schedules'), ref('int_calibration')) }}

@@ -1,0 +1,36 @@
+{{ config(materialized='view') }}
+
+with pooled as (
+    select
+        {{ rate_of('component') }} as component,
+        region,
+        sex,
+        age,
+        rate as value,
+        lower_rate as lower_value,
+        rate_method as method
+    from {{ ref('int_benchmarks') }}
+    where int_benchmarks.component in ('births', 'deaths', 'internal_out')
+),
+
+together as (
+    select * from pooled
+    union all by name
+    select * from {{ ref('int_external_migration') }}
+    union all by name
+    select * from {{ ref('int_regional_rates') }}
+)
+
+select
+    component,
+    region,
+    destination,
+    sex,
+    age,
+    scenario,
+    year_from,
+    year_to,
+    value,
+    lower_value,
+    method
+from together

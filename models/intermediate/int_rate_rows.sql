@@ -1,0 +1,28 @@
+{{ config(materialized='view') }}
+
+select
+    replace(input_table, '_rates', '') as component,
+    coalesce(region, origin) as area,
+    destination,
+    scenario,
+    coalesce(year, {{ setting('base_year') }}) as year_from,
+    coalesce(year_to, {{ setting('base_year') }}) as year_to,
+    published,
+    sex,
+    age_from,
+    age_until,
+    reached,
+    value,
+    case
+        when {{ setting('step') }} = 1 and input_table like '%migration_rates' then lower_value
+    end as lower_value
+from {{ ref('raw_observations') }}
+where input_table like '%_rates' and role != 'total'
+-- A publisher's long series is of use only around the years that are pooled.
+qualify
+    not published
+    or year_from >= least(
+        {{ setting('first_reference_year') }},
+        max(year_from) filter (where year_from <= {{ setting('last_reference_year') }})
+            over (partition by component, area)
+    )

@@ -1,0 +1,10 @@
+from typing import Any
+
+from regiopop.estimation import harmoniser_of
+
+
+def model(dbt: Any, session: Any) -> Any:
+    harmoniser = harmoniser_of(
+        dbt.ref("raw_settings"), dbt.ref("raw_lineage"), dbt.ref("int_model_patterns")
+    )
+    return harmoniser.stocks(dbt.ref("int_counts").filter("component = 'population'").pl())

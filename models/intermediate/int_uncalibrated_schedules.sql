@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+{{ with_estimates(ref('int_estimated_schedules'), ref('int_smoothed_rates')) }}

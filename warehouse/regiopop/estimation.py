@@ -1,0 +1,22 @@
+"""What the dbt Python models of the harmonised layer call: the engine, set up from relations."""
+
+from typing import Any
+
+from regiopop.graph import grid_of
+from regiopop_engine.harmonising.counts import Harmoniser
+from regiopop_engine.migration.matrix import Gravity
+
+
+def settings_of(relation: Any) -> dict[str, Any]:
+    row: dict[str, Any] = relation.pl().row(0, named=True)
+    return row
+
+
+def harmoniser_of(settings: Any, lineage: Any, patterns: Any) -> Harmoniser:
+    chosen = settings.select("base_year", "age_split", "old_age_mortality").pl().row(0)
+    return Harmoniser(grid_of(settings, lineage), lineage.pl(), patterns.pl(), *chosen)
+
+
+def gravity_of(settings: dict[str, Any], places: Any) -> Gravity:
+    by = settings["gravity_by"] if settings["internal_flows"] == "gravity" else None
+    return Gravity(places.pl(), by, settings["gravity_exponent"])
