@@ -22,7 +22,9 @@ used as (
         benchmarks.region,
         benchmarks.counted,
         benchmarks.rate_method,
-        benchmarks.annual_method
+        benchmarks.annual_method,
+        -- Where a source has nobody, a fit leaves only dust to the model.
+        benchmarks.annual_method != 'modelled' or benchmarks.annual > 1e-6 as matters
     from {{ ref('int_benchmarks') }} as benchmarks
 ),
 
@@ -58,7 +60,7 @@ estimated as (
         end || '.' as message
     from used
     inner join methods on used.annual_method = methods.method
-    where counted
+    where counted and matters
     group by component, annual_method, methods.meaning
 ),
 

@@ -1,9 +1,8 @@
-import gzip
-
 import polars as pl
 import pytest
 from pytest import approx
 
+from eu27 import bulk
 from projects import build, read, refusal, write
 
 STOCKS = "estat_demo_r_pjangrp3.tsv.gz"
@@ -14,19 +13,6 @@ def project(shared, folder, names, **settings):
     for name in names:
         (folder / "data" / name).symlink_to(shared / "eurostat" / name)
     return folder
-
-
-def bulk(shared, name):
-    wide = pl.read_csv(
-        gzip.decompress((shared / "eurostat" / name).read_bytes()),
-        separator="\t",
-        infer_schema=False,
-    )
-    return wide.unpivot(index=wide.columns[0]).select(
-        key=pl.nth(0),
-        year=pl.col("variable").str.strip_chars().cast(int),
-        published=pl.col("value").str.extract(r"([\d.]+)").cast(float),
-    )
 
 
 @pytest.fixture(scope="module")

@@ -8,16 +8,17 @@ region's own figure always stands, and cells without one share what is left of a
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import correlate1d
 
 from regiopop_engine.grid import NO_LIMIT, Bools, Floats, Ints, ratio
 from regiopop_engine.harmonising.layers import Layer, Method
 
 _MOST_SWEEPS = 50
 _TOLERANCE = 1e-7
-# Each smooth sweep about halves what five-year groups lack, which leaves under 1% of it as steps.
+# Each smooth sweep about halves what five-year groups lack, which leaves about 1% of it as steps.
 _SMOOTH_SWEEPS = 7
-_SMOOTHED_AGES = 5
+# A plain mean of five would leave a corner at each group's middle, and so a step in the residual.
+_WINDOW = np.convolve(np.ones(5), np.ones(3))
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def _smoothly_towards(layer: Layer, cells: Floats) -> Floats:
     if (wide & (layer.width < cells.shape[1])).any():
         weight = layer.spread(wide, 0.0)
         top, bottom = (
-            uniform_filter1d(each, _SMOOTHED_AGES, axis=1, mode="nearest")
+            correlate1d(each, _WINDOW, axis=1, mode="nearest")
             for each in (own * weight, weight)
         )
         np.divide(top, bottom, out=own, where=weight > 0)
