@@ -65,8 +65,7 @@ def _smoothly_towards(layer: Layer, cells: Floats) -> Floats:
     if (wide & (layer.width < cells.shape[1])).any():
         weight = layer.spread(wide, 0.0)
         top, bottom = (
-            correlate1d(each, _WINDOW, axis=1, mode="nearest")
-            for each in (own * weight, weight)
+            correlate1d(each, _WINDOW, axis=1, mode="nearest") for each in (own * weight, weight)
         )
         np.divide(top, bottom, out=own, where=weight > 0)
     return cells * np.exp(own)
