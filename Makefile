@@ -10,6 +10,10 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	touch $@
 
+# A real old client, for the test that it can read a warehouse.
+$(VENV)/old_duckdb: | $(VENV)/.installed
+	$(BIN)/pip install --quiet --no-deps --target $@ duckdb==1.2.2
+
 demo: $(VENV)/.installed
 	@test -f $(DEMO)/regiopop.yml || $(BIN)/regiopop init $(DEMO) --example nordic > /dev/null
 	@$(BIN)/regiopop build -p $(DEMO)
@@ -20,7 +24,7 @@ demo: $(VENV)/.installed
 	@printf '\nTry next:\n  %s\n' "$(BIN)/regiopop query -p $(DEMO) \"select type, year, sum(population) \
 	from results.population_by_type where scenario = 'status_quo' group by all order by all\""
 
-test: $(VENV)/.installed
+test: $(VENV)/.installed $(VENV)/old_duckdb
 	$(BIN)/pytest --numprocesses auto --dist loadscope
 
 lint: $(VENV)/.installed

@@ -7,8 +7,16 @@ seed-paths: ["../seeds/reference"]
 macro-paths: ["macros"]
 test-paths: ["tests"]
 target-path: "{{ env_var('REGIOPOP_PROJECT') }}/.regiopop/target"
+# `regiopop` links the project's own models here.
+packages-install-path: "{{ env_var('REGIOPOP_PROJECT') }}/.regiopop/packages"
+
+vars:
+  format_version: 1
+
+on-run-start: "{{ open_warehouse() }}"
 
 flags:
+  skip_nodes_if_on_run_start_fails: true
   send_anonymous_usage_stats: false
   warn_error_options:
     # Without target-path, plain dbt would write into the installed package.

@@ -10,3 +10,4 @@ regiopop:
         # DuckDB 1.x clients cannot open a file in the default format of 2.0.
         storage_compatibility_version: v1.2.0
         autoinstall_known_extensions: false
+        memory_limit: "{{ env_var('REGIOPOP_MEMORY', '2GB') }}"

@@ -1,10 +1,12 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from projects import Warehouse, build, run
+from small import small
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -25,3 +27,17 @@ def nordic(tmp_path_factory) -> Warehouse:
     folder = tmp_path_factory.mktemp("nordic")
     assert run("init", folder, "--example", "nordic").exit_code == 0
     return build(folder)
+
+
+@pytest.fixture(scope="session")
+def _small(tmp_path_factory):
+    folder = build(small(tmp_path_factory.mktemp("small") / "project")).folder
+    return folder, shutil.copytree(folder, folder.with_name("saved"))
+
+
+@pytest.fixture
+def built(_small) -> Warehouse:
+    """The small project as it was built. Always at one path, so that dbt need not parse again."""
+    folder, saved = _small
+    shutil.rmtree(folder)
+    return Warehouse(shutil.copytree(saved, folder))

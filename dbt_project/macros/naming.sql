@@ -5,7 +5,8 @@
 
 {# The model results_population is the table results.population. #}
 {% macro generate_alias_name(custom_alias_name, node) -%}
-    {{ custom_alias_name or node.name.removeprefix((node.config.schema or '') ~ '_') }}
+    {%- set ours = node.package_name == 'regiopop' and node.config.schema -%}
+    {{ custom_alias_name or node.name.removeprefix(node.config.schema ~ '_' if ours else '') }}
 {%- endmacro %}
 
 {# A view that named its database would break when the file is renamed or attached. #}

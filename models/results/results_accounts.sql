@@ -1,3 +1,6 @@
+{{ config(materialized='by_scenario') }}
+-- depends_on: {{ ref('scenario_scenarios') }}
+
 {% set summed = [
     'start', 'births', 'deaths', 'internal_in', 'internal_out', 'system_in', 'system_out',
     'external_in', 'external_out', 'end'

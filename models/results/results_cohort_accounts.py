@@ -4,6 +4,7 @@ from regiopop.graph import grid_of, stream_accounts
 
 
 def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="by_scenario")
     base, years = dbt.ref("scenario_base_population"), dbt.ref("scenario_years")
     return stream_accounts(
         session,

@@ -1,3 +1,6 @@
+{{ config(materialized='by_scenario') }}
+-- depends_on: {{ ref('scenario_scenarios') }}
+
 select
     people.scenario,
     people.year,

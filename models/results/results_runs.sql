@@ -1,3 +1,4 @@
+{{ config(materialized='by_scenario') }}
 -- depends_on: {{ ref('results_cohort_accounts') }}
 select
     scenarios.scenario,

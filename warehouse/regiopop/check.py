@@ -14,8 +14,7 @@ from regiopop.inputs.tables import TABLES
 from regiopop.labels.dictionary import TOTAL, column_meaning, fold, meaning
 from regiopop.notes import Notes
 from regiopop.project_file import read_settings
-from regiopop.query import print_table
-from regiopop.summary import print_list
+from regiopop.query import print_list, print_table
 from regiopop_engine.grid import NO_LIMIT
 
 _HINTS = {"birth": "births", "death": "deaths", "emigr": "emigration", "immigr": "immigration"}

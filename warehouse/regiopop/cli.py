@@ -1,9 +1,13 @@
 """The command line. Each command imports what it needs, so that the quick ones start quickly."""
 
 import io
+import json
 import shlex
+import signal
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +25,24 @@ _project = click.option(
 )
 
 
+def _problems(error: RegiopopError | OSError) -> tuple[str, ...]:
+    if isinstance(error, RegiopopError):
+        return error.problems
+    return (f"{error.filename}: {error.strerror}." if error.filename else str(error),)
+
+
+@contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    """A scheduler's request to stop counts as Ctrl-C."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise RegiopopError("The build was stopped. The last good warehouse is whole.") from None
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         # A scheduler's locale may be ASCII, which has no letters for many regions' names.
@@ -29,12 +51,10 @@ class _Commands(click.Group):
                 stream.reconfigure(encoding="utf-8")
         try:
             return super().invoke(ctx)
-        except RegiopopError as error:
-            problems = error.problems
         except BrokenPipeError:
             raise
-        except OSError as error:
-            problems = (f"{error.filename}: {error.strerror}." if error.filename else str(error),)
+        except (RegiopopError, OSError) as error:
+            problems = _problems(error)
         for problem in problems:
             click.echo(f"Error: {problem}", err=True)
         sys.exit(1)
@@ -107,17 +127,37 @@ def nuts(version: int, base_url: str | None, project: Path) -> None:
 
 
 @main.command()
+@click.option("--force", is_flag=True, help="Rebuild everything, changed or not.")
+@click.option(
+    "--wait",
+    type=click.FloatRange(min=0),
+    metavar="SECONDS",
+    help="For another build, or a client that is writing (default: `limits.wait`, or 60).",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
 @_project
-def build(project: Path) -> None:
-    """Build DIR/warehouse.duckdb from the project's files."""
+def build(project: Path, force: bool, wait: float | None, as_json: bool) -> None:
+    """Bring DIR/warehouse.duckdb up to date with the project's files."""
     started = time.monotonic()
-    from regiopop import build as builder
+    from regiopop.building import steps
+    from regiopop.building.summary import print_summary
     from regiopop.progress import showing_progress
-    from regiopop.summary import print_summary
 
-    with showing_progress():
-        builder.build(project)
-    print_summary(project, time.monotonic() - started)
+    def print_json(**summary: object) -> None:
+        seconds = round(time.monotonic() - started, 2)
+        print(json.dumps(summary | {"seconds": seconds}, ensure_ascii=False, indent=2))
+
+    try:
+        with _stopping_cleanly(), showing_progress():
+            summary = steps.build(project, force, wait)
+    except (RegiopopError, OSError) as error:
+        if as_json:
+            print_json(status="failed", errors=_problems(error))
+        raise
+    if as_json:
+        print_json(**summary)
+    else:
+        print_summary(summary, time.monotonic() - started)
 
 
 @main.command()
@@ -136,11 +176,16 @@ def query(sql: str, output: str, project: Path) -> None:
 @_project
 def dbt(arguments: tuple[str, ...], project: Path) -> None:
     """Run any dbt command on this project. It writes to the warehouse in place."""
-    from regiopop.dbt_runner import run_dbt
+    from regiopop.building.publishing import only_build
+    from regiopop.building.resources import limit_threads
     from regiopop.project_file import read_settings
 
-    read_settings(project)
-    outcome = run_dbt(project, arguments)
+    limits = read_settings(project).limits
+    limit_threads(limits)
+    from regiopop.building.dbt_runner import run_dbt
+
+    with only_build(project, time.monotonic() + limits.wait):
+        outcome = run_dbt(project, limits, arguments)
     if type(outcome.exception).__name__ == "DbtUsageException":
         raise click.UsageError(str(outcome.exception))
     sys.exit(0 if outcome.success else 1)

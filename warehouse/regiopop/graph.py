@@ -66,9 +66,10 @@ def grid_of(settings: Any, regions: Any) -> Grid:
 def stream_accounts(
     session: DuckDBPyConnection, grid: Grid, base: Any, steps: Any, scenarios: Any, **tables: Any
 ) -> pa.RecordBatchReader:
-    """Every scenario's steps, each made only when DuckDB is ready to write it."""
+    """The steps of the scenarios not kept, each made only when DuckDB is ready to write it."""
     population, years = base.pl(), steps.pl()["year"].sort().to_list()
-    names = scenarios.pl()["scenario"].sort().to_list()
+    kept = "select name from meta.fingerprints where kind = 'scenario'"
+    names = scenarios.filter(f"scenario not in ({kept})").pl()["scenario"].sort().to_list()
     queries = {name: relation.sql_query() for name, relation in tables.items()}
     shared = {name for name, relation in tables.items() if "scenario" not in relation.columns}
     schema = COHORT_ACCOUNTS.to_frame().to_arrow().schema

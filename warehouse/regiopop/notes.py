@@ -2,9 +2,7 @@
 
 from typing import Literal
 
-import polars as pl
-
-_SCHEMA = dict.fromkeys(("severity", "kind", "component", "scenario", "message"), pl.String)
+COLUMNS = ("severity", "kind", "component", "scenario", "message")
 
 
 class Notes:
@@ -24,5 +22,5 @@ class Notes:
     def extend(self, other: "Notes") -> None:
         self._rows |= other._rows
 
-    def frame(self) -> pl.DataFrame:
-        return pl.DataFrame(list(self._rows), schema=_SCHEMA, orient="row")
+    def rows(self) -> list[tuple[str | None, ...]]:
+        return list(self._rows)

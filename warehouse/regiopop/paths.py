@@ -12,6 +12,7 @@ EXAMPLES = BUNDLE / "seeds" / "examples"
 
 PROJECT_FILE = "regiopop.yml"
 DATA = "data"
+MODELS = "models"
 DOWNLOADS = "downloads.json"
 WAREHOUSE = "warehouse.duckdb"
 WORK = ".regiopop"

@@ -51,6 +51,11 @@ def print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
     Console(width=None if sys.stdout.isatty() else 10_000).print(table)
 
 
+def print_list(title: str, items: list[str]) -> None:
+    if items:
+        print(f"\n{title}:\n" + "\n".join(f"  - {item}" for item in items))
+
+
 def _plain(value: Any) -> Any:
     """As JSON can hold it: it has no NaN, infinity or decimal."""
     if isinstance(value, Decimal):

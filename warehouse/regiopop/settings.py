@@ -1,10 +1,9 @@
 """What `regiopop.yml` may say."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
-
-from regiopop_engine.migration.rogers_castro import PARAMETERS
 
 Year = Annotated[int, Field(ge=1500, le=2500)]
 Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
@@ -108,6 +107,22 @@ class AgeLimits(Section):
     very_old: int = 75
 
 
+def _as_size(value: Any) -> Any:
+    size = re.fullmatch(r"(\d+(?:\.\d+)?) ?([MGT])(i?)B", str(value).strip(), re.IGNORECASE)
+    if not size or float(size[1]) * 1000 ** "MGT".index(size[2].upper()) < 100:
+        raise ValueError("write a size of 100MB or more, such as 500MB or 4GB")
+    return f"{size[1]}{size[2].upper()}{size[3].lower()}B"
+
+
+class Limits(Section):
+    """What a build may take. None of it changes a result."""
+
+    memory: Annotated[str, BeforeValidator(_as_size)] = "2GB"
+    threads: int | None = Field(None, ge=1, le=1024)
+    result_rows: int = Field(200_000_000, ge=1)
+    wait: Amount = 60
+
+
 Switch = Annotated[
     Literal["auto", "always", "never"],
     BeforeValidator(
@@ -149,6 +164,9 @@ class Estimation(Section):
         if "gravity" in self.model_fields_set and self.internal_flows != "gravity":
             raise ValueError("gravity has no effect without `internal_flows: gravity`")
         if (given := self.migration_parameters) is not None:
+            # Here, so that an idle build need not import the engine.
+            from regiopop_engine.migration.rogers_castro import PARAMETERS
+
             if "migration_model" in self.model_fields_set:
                 raise ValueError("give migration_model or migration_parameters, not both")
             if not any(set(given) == set(names) for names in PARAMETERS.values()):
@@ -180,6 +198,7 @@ class Settings(Section):
     estimation: Annotated[Estimation, BeforeValidator(_or_empty)] = Estimation()
     male_birth_share: float = Field(0.512, ge=0, le=1)
     age_limits: AgeLimits = AgeLimits()
+    limits: Annotated[Limits, BeforeValidator(_or_empty)] = Limits()
     geography: Geography | None = None
     eurostat_url: str = "https://ec.europa.eu/eurostat/api/dissemination"
     gisco_url: str = "https://gisco-services.ec.europa.eu/distribution/v2"

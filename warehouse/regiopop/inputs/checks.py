@@ -1,14 +1,17 @@
 """What each table must satisfy beyond its format, given the project's areas and settings."""
 
+import math
+
 import polars as pl
 
-from regiopop.errors import RegiopopError, listing, suggestion
+from regiopop.errors import Problems, RegiopopError, listing, suggestion
 from regiopop.files.sheet import FILE, refuse
 from regiopop.geography.areas import Areas, refuse_unknown
 from regiopop.inputs.cells import AGES, SERIES, UNSTATED, describe_cell
 from regiopop.inputs.partitions import refuse_crossing, with_gaps
 from regiopop.inputs.tables import Table
 from regiopop.notes import Notes
+from regiopop.paths import PROJECT_FILE
 from regiopop.settings import Settings
 from regiopop_engine.grid import SEXES, WORLD
 from regiopop_engine.harmonising.other_years import FARTHEST
@@ -229,3 +232,24 @@ def check(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
             )),
             lambda _: "year is empty, unlike in this area's other rows. Fill it in.",
         )  # fmt: skip
+
+
+def check_size(settings: Settings, regions: int, problems: Problems) -> None:
+    """Stops at once, before the inputs' slower checks."""
+    if not (settings.base_year and settings.end_year):
+        return
+    factors = {
+        "scenarios": len(settings.scenarios),
+        "steps": -((settings.base_year - settings.end_year) // settings.step),
+        "regions": regions,
+        "sexes": 2,
+        "cohorts": settings.open_age // settings.step + 2,
+    }
+    if (rows := math.prod(factors.values())) > settings.limits.result_rows:
+        product = " × ".join(f"{count:,} {name}" for name, count in factors.items())
+        problems.add(
+            f"The results would have {rows:,} rows ({product}), and the limit is "
+            f"{settings.limits.result_rows:,}. Run fewer scenarios or years, or step 5, or raise "
+            f"`result_rows` under `limits` in {PROJECT_FILE}."
+        )
+        problems.stop_if_any()

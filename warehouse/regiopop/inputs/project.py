@@ -1,20 +1,21 @@
 """Read and check a whole project."""
 
-import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
+from regiopop.digests import checksum
 from regiopop.errors import Problems, RegiopopError, listing
 from regiopop.geography.areas import Areas
 from regiopop.geography.choice import choose_areas
 from regiopop.geography.zoning import Zoning
 from regiopop.inputs import checks
+from regiopop.inputs.contents import contents
 from regiopop.inputs.observations import observations
 from regiopop.inputs.sources import Inputs, read_inputs
 from regiopop.inputs.tables import TABLES
-from regiopop.notes import Notes
+from regiopop.notes import COLUMNS, Notes
 from regiopop.paths import DATA, PROJECT_FILE
 from regiopop.project_file import read_settings
 from regiopop.scenarios import rule_table, scenario_table
@@ -23,7 +24,7 @@ from regiopop.settings import Settings
 
 @dataclass(frozen=True)
 class Project:
-    """Everything that the `raw` models store."""
+    """Everything that the `raw` models store, and its digests from `contents`."""
 
     settings: Settings
     areas: Areas
@@ -32,15 +33,13 @@ class Project:
     rules: pl.DataFrame
     files: pl.DataFrame
     notes: pl.DataFrame
+    data_digest: str
+    scenario_digests: dict[str, str]
 
 
 def _checksums(folder: Path, files: set[str]) -> pl.DataFrame:
-    def sha256(name: str) -> str:
-        with (folder / name).open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-
     names = sorted({PROJECT_FILE, *files})
-    return pl.DataFrame({"file": names, "sha256": [sha256(name) for name in names]})
+    return pl.DataFrame({"file": names, "sha256": [checksum(folder / name) for name in names]})
 
 
 def _with_base_year(settings: Settings, stocks: pl.DataFrame, areas: Areas) -> Settings:
@@ -87,6 +86,7 @@ def assembled(
     except RegiopopError as error:
         raise RegiopopError(*problems.found, *error.problems) from None
 
+    checks.check_size(settings, len(areas.regions), problems)
     tables = {}
     for name, readings in by_table.items():
         if readings and TABLES[name].kind != "zones":
@@ -103,9 +103,10 @@ def assembled(
     if settings.end_year is None:
         scenarios, rules = scenarios.clear(), rules.clear()
     files = _checksums(folder, inputs.files)
-    return Project(
-        settings, areas, pl.concat(tables.values()), scenarios, rules, files, notes.frame()
-    )
+    observed = pl.concat(tables.values())
+    digests = contents(settings, inputs, areas, scenarios, rules)
+    noted = pl.DataFrame(notes.rows(), dict.fromkeys(COLUMNS, pl.String), orient="row")
+    return Project(settings, areas, observed, scenarios, rules, files, noted, *digests)
 
 
 def read_project(folder: Path) -> Project:

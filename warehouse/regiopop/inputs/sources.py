@@ -1,6 +1,5 @@
-"""Which files a project reads, and as what."""
+"""Read a project's files, each as what it is."""
 
-import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,18 +15,18 @@ from regiopop.files.text import decode
 from regiopop.files.workbook import read_workbook
 from regiopop.geography import nuts
 from regiopop.inputs.eurostat import dataset_in_name, dataset_of, registry
+from regiopop.inputs.listing import in_data_folder, matching
 from regiopop.inputs.mapping import mapped
 from regiopop.inputs.reading import Reading, UnplacedError, expected_of, read_source
 from regiopop.inputs.tables import TABLES, Table
 from regiopop.inputs.values import with_values
 from regiopop.labels.dictionary import fold
 from regiopop.notes import Notes
-from regiopop.paths import DATA, DOWNLOADS, PROJECT_FILE
+from regiopop.paths import PROJECT_FILE
 from regiopop.progress import report
 from regiopop.settings import Conversion, Settings, Source
 
 _WEIGHTS = Table("weights", "stocks", ("old", "new", "value"))
-_NOT_DATA = (".md", ".wal", ".part")
 
 
 @dataclass
@@ -44,24 +43,6 @@ class Inputs:
     files: set[str] = field(default_factory=set)
 
 
-def _matching(project: Path, name: str, key: str) -> list[str]:
-    """The file, or all that a pattern with `*` matches."""
-    path = project / name
-    if path.is_file():
-        return [name]
-    # A project file written on Windows may be built elsewhere.
-    name = name.replace("\\", "/")
-    folder, pattern = (project / name).parent, Path(name).name
-    nearby = (
-        sorted(each.name for each in folder.iterdir() if each.is_file()) if folder.is_dir() else []
-    )
-    wanted = ".*".join(map(re.escape, pattern.split("*")))
-    if found := [each for each in nearby if re.fullmatch(wanted, each)]:
-        return [name.removesuffix(pattern) + each for each in found]
-    hint = suggestion(pattern, nearby) if nearby else "Paths start at the project's folder."
-    raise RegiopopError(f"{PROJECT_FILE}, {key}: there is no file {name}. {hint}")
-
-
 def _region_list(project: Path, name: str, notes: Notes) -> pl.DataFrame | None:
     content = unpacked(project / name, name)
     if is_workbook(content):
@@ -72,7 +53,7 @@ def _region_list(project: Path, name: str, notes: Notes) -> pl.DataFrame | None:
 
 
 def _weights(project: Path, conversion: Conversion, notes: Notes) -> pl.DataFrame:
-    (name, *_) = _matching(project, conversion.file, "geography.conversion")
+    (name, *_) = matching(project, conversion.file, "geography.conversion")
     columns = {"old": conversion.old, "new": conversion.new, "value": conversion.weight}
     source = Source(file=name, columns=columns)
     expected = Expected(name, frozenset(map(fold, columns.values())), conversion.weight)
@@ -140,14 +121,14 @@ def read_inputs(project: Path, settings: Settings, notes: Notes, problems: Probl
     for source in settings.sources:
         names = []
         with problems.gathered():
-            names = _matching(project, source.file, "sources")
+            names = matching(project, source.file, "sources")
         if not names:
             inputs.broken.add(source.table)
         for name in names:
             attempt(source.model_copy(update={"file": name}))
     for pattern in (geography.files if geography else None) or []:
         with problems.gathered():
-            for name in _matching(project, pattern, "geography.files"):
+            for name in matching(project, pattern, "geography.files"):
                 if (listed := _region_list(project, name, notes)) is None:
                     raise RegiopopError(f"{name}: is neither GISCO's GeoJSON nor a NUTS workbook.")
                 inputs.region_lists[name] = listed
@@ -158,12 +139,10 @@ def read_inputs(project: Path, settings: Settings, notes: Notes, problems: Probl
             inputs.files.add(inputs.weights[FILE][0])
 
     taken = {(project / name).resolve() for name in named | inputs.files}
-    for path in sorted((project / DATA).glob("*")):
-        name, lower = f"{DATA}/{path.name}", path.name.lower()
-        hidden = lower.startswith((".", "~$")) or lower.endswith(_NOT_DATA) or lower == DOWNLOADS
-        if hidden or not path.is_file() or path.resolve() in taken:
+    for name in in_data_folder(project):
+        if (project / name).resolve() in taken:
             continue
-        if (stem := lower.partition(".")[0]) in TABLES:
+        if (stem := Path(name).name.lower().partition(".")[0]) in TABLES:
             attempt(Source(file=name, table=stem))
         else:
             with problems.gathered():

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,15 +11,17 @@ from typing import Any
 from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 from dbt.cli.main import dbtRunner, dbtRunnerResult
 
+from regiopop.building.ledger import Relation
 from regiopop.errors import RegiopopError
 from regiopop.graph import use_project
 from regiopop.inputs.project import Project
-from regiopop.paths import DBT_PROJECT, WAREHOUSE, WORK
+from regiopop.paths import DBT_PROJECT, MODELS, WAREHOUSE, WORK
 from regiopop.progress import report
+from regiopop.settings import Limits
 
 
 @contextmanager
-def _environment(values: dict[str, Path]) -> Iterator[None]:
+def _environment(values: dict[str, str | Path]) -> Iterator[None]:
     before = {name: os.environ.get(name) for name in values}
     os.environ.update({name: os.fspath(value) for name, value in values.items()})
     try:
@@ -31,17 +34,36 @@ def _environment(values: dict[str, Path]) -> Iterator[None]:
                 os.environ[name] = value
 
 
+def _link_own_models(folder: Path) -> None:
+    """As a dbt package. Given an absolute model path, dbt compiles a model over its own source."""
+    package = folder / WORK / "packages" / "own"
+    shutil.rmtree(package, ignore_errors=True)
+    if (folder / MODELS).is_dir():
+        package.mkdir(parents=True)
+        (package / "dbt_project.yml").write_text("name: own\nconfig-version: 2\n")
+        try:
+            (package / MODELS).symlink_to(folder / MODELS, target_is_directory=True)
+        except OSError:
+            shutil.copytree(folder / MODELS, package / MODELS)
+
+
 def run_dbt(
     folder: Path,
+    limits: Limits,
     arguments: Sequence[str],
-    warehouse: Path | None = None,
+    copy: Path | None = None,
     checked: Project | None = None,
     listener: Callable[[Any], None] | None = None,
 ) -> dbtRunnerResult:
+    """In place, or on a build's `copy`, whose `meta.fingerprints` names the scenarios to keep."""
     folder = folder.resolve()
-    variables = {
+    _link_own_models(folder)
+    variables: dict[str, str | Path] = {
         "REGIOPOP_PROJECT": folder,
-        "REGIOPOP_WAREHOUSE": (warehouse or folder / WAREHOUSE).resolve(),
+        "REGIOPOP_WAREHOUSE": copy or (folder / WAREHOUSE).resolve(),
+        "REGIOPOP_ON_COPY": "yes" if copy else "",
+        "REGIOPOP_MEMORY": limits.memory,
+        "REGIOPOP_THREADS": str(limits.threads or ""),
         "DBT_PROJECT_DIR": DBT_PROJECT,
         "DBT_PROFILES_DIR": DBT_PROJECT,
         "DBT_TARGET_PATH": folder / WORK / "target",
@@ -64,14 +86,18 @@ def _show_progress(event: Any) -> None:
         report(f"{verb} {name}", event.data.index - 1, event.data.total)
 
 
-def build_graph(folder: Path, warehouse: Path, checked: Project) -> None:
-    """`dbt build` without its output; what fails is raised."""
+def build_graph(
+    folder: Path, limits: Limits, copy: Path, checked: Project | None, selected: Sequence[str]
+) -> dict[Relation, str]:
+    """`dbt build` of `selected`, or of all. Gives the relations made; what fails is raised."""
     report("starting dbt")
     arguments = ["build", "--fail-fast", "--log-level", "none", "--no-write-json"]
     arguments += ["--log-level-file", "info", "--exclude-resource-type", "unit_test"]
-    outcome = run_dbt(folder, arguments, warehouse, checked, _show_progress)
+    arguments += ["--select", *selected] if selected else []
+    outcome = run_dbt(folder, limits, arguments, copy, checked, _show_progress)
     if outcome.success:
-        return
+        nodes = [result.node for result in getattr(outcome.result, "results", [])]
+        return {(node.schema, node.alias): node.package_name for node in nodes if node.is_refable}
     if isinstance(outcome.exception, KeyboardInterrupt):
         raise outcome.exception
     problems = [str(outcome.exception)] if outcome.exception else []

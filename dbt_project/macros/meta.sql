@@ -1,0 +1,18 @@
+{# Refuses a file of a later format, and records this one's. A run in place makes the fingerprints untrue. #}
+{% macro open_warehouse() %}
+    {% if execute and flags.WHICH in ('build', 'run', 'seed', 'snapshot', 'retry', 'clone') %}
+        {% if env_var('REGIOPOP_THREADS', '') %}
+            set global threads = {{ env_var('REGIOPOP_THREADS') | int }};
+        {% endif %}
+        create schema if not exists meta;
+        create table if not exists meta.format (format_version integer);
+        select error(
+            'This warehouse is of format ' || format_version || ', later than this regiopop''s. Upgrade regiopop.'
+        )
+        from meta.format where format_version > {{ var('format_version') }};
+        create or replace table meta.format as select {{ var('format_version') }} as format_version;
+        {% if not env_var('REGIOPOP_ON_COPY', '') %}
+            create or replace table meta.fingerprints (kind varchar, name varchar, fingerprint varchar);
+        {% endif %}
+    {% endif %}
+{% endmacro %}

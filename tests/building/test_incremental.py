@@ -1,0 +1,122 @@
+import json
+
+import duckdb
+
+from projects import build, run, table, write
+from small import SETTINGS, assert_same, change, contents, small, start_build
+
+LOW = "it's {{ low }}"
+
+
+def summary(warehouse, *options):
+    outcome = run("build", "-p", warehouse.folder, "--json", *options)
+    assert outcome.exit_code == 0, outcome.output
+    return json.loads(outcome.stdout)
+
+
+def execute(warehouse, sql):
+    with duckdb.connect(warehouse.folder / "warehouse.duckdb") as connection:
+        connection.execute(sql)
+
+
+def test_with_nothing_changed_the_file_is_untouched(built):
+    before = (built.folder / "warehouse.duckdb").stat()
+    small(built.folder)
+    assert summary(built)["status"] == "unchanged"
+    after = (built.folder / "warehouse.duckdb").stat()
+    assert (after.st_ino, after.st_mtime_ns) == (before.st_ino, before.st_mtime_ns)
+
+
+def test_scenarios_rerun_alone_and_agree_with_a_forced_build(built):
+    def built_at():
+        return built.select("built_at", "results.runs", scenario="status_quo")
+
+    first = built_at()
+    scenarios = {
+        "status_quo": {},
+        "high": {"mortality": {"multiplier": 1.2}},
+        "heir": {"extends": "high"},
+    }
+    change(built.folder, scenarios=scenarios)
+    assert summary(built)["projected"] == ["heir", "high"]
+    tables = built.column(
+        "select table_schema || '.' || table_name from information_schema.columns "
+        "where column_name = 'scenario'"
+    )
+    assert not [name for name in tables if built.select("count(*)", name, scenario=LOW)]
+
+    given = table(0.09, region="A1", age="25-29", year=2025, scenario="high")
+    write(built.folder, SETTINGS | {"scenarios": scenarios}, fertility_rates=given)
+    assert summary(built)["projected"] == ["heir", "high"]
+    assert built_at() == first
+
+    incremental = contents(built)
+    assert summary(built, "--force")["projected"] == ["heir", "high", "status_quo"]
+    assert_same(incremental, contents(built))
+
+
+def test_changed_data_reruns_every_scenario(built):
+    deaths = built.select("sum(deaths)", "results.cohort_accounts")
+    small(built.folder, deaths=31)
+    assert summary(built)["projected"] == [LOW, "status_quo"]
+    assert built.select("sum(deaths)", "results.cohort_accounts") > deaths
+
+
+def test_a_new_version_reruns_every_scenario(built, monkeypatch):
+    monkeypatch.setattr("regiopop.building.fingerprints.version", lambda name: "99")
+    assert summary(built)["projected"] == [LOW, "status_quo"]
+
+
+def test_deleted_results_are_rebuilt(built):
+    execute(built, "delete from results.indicators where year = 2025")
+    build(built.folder)
+    assert built.select("count(*)", "results.indicators", year=2025)
+
+
+def test_plain_dbt_leaves_nothing_counted_as_done(built):
+    assert run("dbt", "-p", built.folder, "run", "-q", "--select", "results_runs").exit_code == 0
+    assert built.one("select count(*) from results.runs") == 2
+    assert summary(built)["projected"] == [LOW, "status_quo"]
+
+
+def test_what_users_made_survives_and_their_models_join_the_graph(built):
+    execute(
+        built,
+        "create table results.factor as select 2 as factor; create macro twice(x) as 2 * x; "
+        "create view mine as select twice(count(*)) from results.runs",
+    )
+    model = built.folder / "models" / "people.sql"
+    model.parent.mkdir()
+    text = (
+        "{{ config(materialized='table') }}\n"
+        "select count(*) * max(factor) from {{ ref('results_runs') }}, results.factor"
+    )
+    model.write_text(text)
+    assert summary(built)["projected"] == []
+    assert built.one("from people") == 4 and model.read_text() == text
+    assert summary(built)["status"] == "unchanged"
+
+    execute(built, "update results.factor set factor = 5")
+    build(built.folder)
+    assert built.one("from people") == 10
+
+    change(built.folder, scenarios={"status_quo": {}})
+    build(built.folder)
+    assert built.one("from people") == 5
+
+    model.unlink()
+    build(built.folder, "--force")
+    assert built.one("from mine") == 2 and built.one("from results.factor") == 5
+    assert not built.select("count(*)", "information_schema.tables", table_name="people")
+
+
+def test_the_limits_reach_duckdb(built):
+    (built.folder / "models").mkdir()
+    (built.folder / "models" / "limits.sql").write_text(
+        "{{ config(materialized='table') }}\n"
+        "select current_setting('threads'), current_setting('memory_limit')"
+    )
+    change(built.folder, limits={"threads": 1, "memory": "512 MiB"})
+    process = start_build(built.folder, "--json")
+    assert json.loads(process.communicate()[0])["projected"] == []
+    assert built.rows("from limits") == [(1, "512.0 MiB")]

@@ -1,0 +1,1 @@
+"""`regiopop build`: what to rerun, running it, and publishing the result."""

@@ -1,0 +1,102 @@
+"""Bring a project's warehouse up to date, rerunning only what has changed."""
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import duckdb
+
+from regiopop.building import fingerprints
+from regiopop.building.ledger import Ledger, drop, read_ledger, users_relations, write_ledger
+from regiopop.building.publishing import Publication, publication
+from regiopop.building.resources import connect, limit_threads
+from regiopop.building.summary import Summary, summarise
+from regiopop.digests import checksum, digest
+from regiopop.errors import RegiopopError
+from regiopop.paths import PROJECT_FILE, WAREHOUSE
+from regiopop.progress import report
+from regiopop.project_file import read_settings
+from regiopop.settings import Limits
+
+# The readers and dbt take seconds to import, so each is imported when it is needed.
+if TYPE_CHECKING:
+    from regiopop.inputs.project import Project
+
+_OWN_MODELS = ["package:own"]
+_AFTER_THE_DATA = ["raw_files+", "raw_notes+", "raw_rules+", "raw_scenarios+", *_OWN_MODELS]
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """The fingerprints to come, and dbt's selection: all of the graph if it is empty."""
+
+    stages: dict[str, str]
+    scenarios: dict[str, str]
+    selected: list[str]
+    project: "Project | None" = None
+
+
+def _plan(folder: Path, warehouse: Publication, done: Ledger) -> _Plan | None:
+    """None if nothing has changed."""
+    # Taken before the files are read, so that a change meanwhile shows in the next build.
+    project_file, program = checksum(folder / PROJECT_FILE), fingerprints.of_program()
+    files = fingerprints.of_data(folder, read_settings(folder))
+    own = fingerprints.of_own_models(folder)
+    read = users_relations(warehouse.reader, done.built) if own and warehouse.reader else []
+    stages = {"files": digest(program, project_file, files), "own_models": digest(own, read)}
+    if stages["files"] == done.stages.get("files"):
+        if stages["own_models"] == done.stages.get("own_models"):
+            return None
+        return _Plan(done.stages | stages, done.scenarios, _OWN_MODELS)
+
+    report("reading the inputs")
+    from regiopop.inputs.project import read_project
+
+    project = read_project(folder)
+    stages["data"] = digest(program, files, project.data_digest)
+    scenarios = {name: digest(program, each) for name, each in project.scenario_digests.items()}
+    same_data = stages["data"] == done.stages.get("data")
+    return _Plan(stages, scenarios, _AFTER_THE_DATA if same_data else [], project)
+
+
+def _run(folder: Path, limits: Limits, copy: Path, done: Ledger, plan: _Plan) -> list[str]:
+    """Gives the scenarios that it projected."""
+    from regiopop.building.dbt_runner import build_graph
+
+    kept = dict(plan.scenarios.items() & done.scenarios.items())
+    ours = {relation: package for relation, package in done.built.items() if package != "own"}
+    with connect(copy, limits) as warehouse:
+        # A removed model must leave no table, and the new tables can take the old ones' blocks.
+        drop(warehouse, done.built.keys() - (ours if plan.selected or kept else {}))
+        write_ledger(warehouse, Ledger(scenarios=kept))
+    made = build_graph(folder, limits, copy, plan.project, plan.selected)
+    built = ours | made if plan.selected else made
+    with connect(copy, limits) as warehouse:
+        write_ledger(warehouse, Ledger(plan.stages, plan.scenarios, built))
+        warehouse.execute("checkpoint")
+    return sorted(plan.scenarios.keys() - kept.keys())
+
+
+def build(folder: Path, force: bool = False, wait: float | None = None) -> Summary:
+    limits = read_settings(folder).limits
+    limit_threads(limits)
+    deadline = time.monotonic() + (limits.wait if wait is None else wait)
+    try:
+        with publication(folder, deadline) as warehouse:
+            reader = warehouse.reader
+            done = read_ledger(reader, warehouse.path) if reader else Ledger()
+            done = Ledger(built=done.built) if force else done
+            plan = _plan(folder, warehouse, done)
+            if plan is None:
+                assert reader
+                return summarise(reader, folder / WAREHOUSE, "unchanged", [])
+            warehouse.start_copy()
+            projected = _run(folder, limits, warehouse.copy, done, plan)
+            with duckdb.connect(warehouse.copy, read_only=True) as finished:
+                summary = summarise(finished, folder / WAREHOUSE, "built", projected)
+            report("publishing")
+            warehouse.publish()
+            return summary
+    except duckdb.Error as error:
+        raise RegiopopError(str(error), "Nothing was published.") from None

@@ -1,0 +1,78 @@
+"""What a finished build says for itself, to people and to schedulers."""
+
+import shlex
+from pathlib import Path
+from typing import Any, TypedDict
+
+from duckdb import DuckDBPyConnection
+
+from regiopop.query import print_list, print_table
+
+_MOST_WARNINGS = 20
+
+_TOTALS = """
+select
+    scenario, min(year) as base_year, arg_min(value, year) as base_population,
+    max(year) as final_year, arg_max(value, year) as final_population
+from results.indicators
+where level = 'system' and indicator = 'population'
+group by scenario order by scenario
+"""
+
+
+class Summary(TypedDict):
+    status: str
+    warehouse: str
+    regions: int
+    countries: int
+    projected: list[str]
+    scenarios: list[dict[str, Any]]
+    diagnostics: list[dict[str, Any]]
+
+
+def summarise(
+    warehouse: DuckDBPyConnection, path: Path, status: str, projected: list[str]
+) -> Summary:
+    def records(sql: str) -> list[dict[str, Any]]:
+        result = warehouse.sql(sql)
+        return [dict(zip(result.columns, row, strict=True)) for row in result.fetchall()]
+
+    ((regions, countries),) = warehouse.sql(
+        "select count(*), count(distinct country) from harmonised.regions"
+    ).fetchall()
+    return Summary(
+        status=status,
+        warehouse=str(path),
+        regions=regions,
+        countries=countries,
+        projected=projected,
+        scenarios=records(_TOTALS),
+        diagnostics=records("from results.diagnostics order by kind, component, message"),
+    )
+
+
+def print_summary(summary: Summary, seconds: float) -> None:
+    path, regions, countries = Path(summary["warehouse"]), summary["regions"], summary["countries"]
+    if summary["status"] == "unchanged":
+        print(f"{path} is up to date: nothing has changed. `--force` rebuilds it.")
+        return
+    print(
+        f"Built {path} in {seconds:.0f} s: {regions:,} region{'s' * (regions > 1)} "
+        f"in {countries} countr{'ies' if countries > 1 else 'y'}.\n"
+    )
+    if totals := summary["scenarios"]:
+        columns = ["scenario", f"population {totals[0]['base_year']}", str(totals[0]["final_year"])]
+        rows = [(t["scenario"], t["base_population"], t["final_population"]) for t in totals]
+        print_table(columns, rows)
+    kept = [t["scenario"] for t in totals if t["scenario"] not in summary["projected"]]
+    if kept and totals[0]["final_year"] > totals[0]["base_year"]:
+        print(f"\nUnchanged, so not projected again: {', '.join(kept)}.")
+
+    diagnostics = summary["diagnostics"]
+    warnings = [each["message"] for each in diagnostics if each["severity"] == "warning"]
+    print_list("Assumed or adjusted", warnings[:_MOST_WARNINGS])
+    if others := len(diagnostics) - len(warnings[:_MOST_WARNINGS]):
+        print(
+            f"\n{others} more note{'s' * (others > 1)}: regiopop query -p "
+            f'{shlex.quote(str(path.parent))} "select message from results.diagnostics"'
+        )
