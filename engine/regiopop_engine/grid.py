@@ -78,9 +78,13 @@ class Grid:
         edges = np.searchsorted(self.country_of, np.arange(len(self.countries) + 1))
         return [slice(int(a), int(b)) for a, b in pairwise(edges)]
 
+    @cached_property
+    def _first_regions(self) -> Ints:
+        return np.array([block.start for block in self.blocks])
+
     def by_country(self, values: Floats) -> Floats:
         """Sum the last axis, regions, to countries."""
-        return np.add.reduceat(values, [block.start for block in self.blocks], axis=-1)
+        return np.add.reduceat(values, self._first_regions, axis=-1)
 
     def array(self, frame: pl.DataFrame, value: str, absent: float | Floats = 0.0) -> Floats:
         """[sex, age, region] from a frame with one row per region, sex and age."""

@@ -2,23 +2,28 @@
 
 The paper inverts I + M/2 over all regions, once per cohort. But internal moves stay inside a
 country and international ones pass through country totals, so M times a vector is cheap, and
-Jacobi sweeps solve all cohorts at once. No more than half of a cell's error reaches other cells
+Jacobi sweeps solve many cohorts at once. No more than half of a cell's error reaches other cells
 in a sweep, so they always converge.
 """
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
+import polars as pl
 
 from regiopop_engine.grid import FEMALE, Floats, Grid, ratio
+from regiopop_engine.network import Network
 from regiopop_engine.routes import Route
 
 # Above this total of exit rates, the accounts would take more people than a cell has.
 _MOST_EXITS = 2.0
-_TOLERANCE = 1e-13
+_TOLERANCE = 1e-11
 # The error at least halves with each sweep, so this many leave none that a double can hold.
 _MOST_SWEEPS = 200
+# A sweep works on about this many arrays, and a core can count on about this much cache.
+_ARRAYS, _CACHE_BYTES = 30, 12_000_000
 
 
 @dataclass(frozen=True)
@@ -64,90 +69,107 @@ def leaving(routes: Sequence[Route], like: Floats) -> Floats:
     return total
 
 
+@dataclass(frozen=True)
+class _Moves:
+    grid: Grid
+    internal: Network
+    system: Network
+    system_arrival: Floats
+
+    @classmethod
+    def at(cls, grid: Grid, rates: StepRates) -> "_Moves":
+        internal = Network.of_routes(grid, rates.internal, inside=True)
+        system = Network.of_routes(grid, rates.system, inside=False)
+        return cls(grid, internal, system, rates.system_arrival)
+
+    def of(self, cohorts: slice) -> "_Moves":
+        return replace(self, internal=self.internal.of(cohorts), system=self.system.of(cohorts))
+
+    def arrivals(self, exposure: Floats) -> tuple[Floats, Floats]:
+        countries = self.system.arrivals(exposure).take(self.grid.country_of, axis=-1)
+        return self.internal.arrivals(exposure), countries * self.system_arrival
+
+
 def arrivals(grid: Grid, rates: StepRates, exposure: Floats) -> tuple[Floats, Floats]:
     """From other regions of the country, and from other countries of the system."""
-    internal = np.zeros_like(exposure)
-    for route in rates.internal:
-        internal[..., route.origins] += route.arrivals(exposure)
-    countries = np.zeros((*exposure.shape[:2], len(grid.countries)))
-    for route in rates.system:
-        countries += route.arrivals(exposure)
-    return internal, countries[..., grid.country_of] * rates.system_arrival
+    return _Moves.at(grid, rates).arrivals(exposure)
 
 
-def _solve(grid: Grid, rates: StepRates, start: Floats, births: Floats, newborn: bool) -> Accounts:
-    internal, system = leaving(rates.internal, start), leaving(rates.system, start)
-    moving = internal + system + rates.external_out
+def _solve(
+    moves: _Moves, rates: StepRates, cohorts: slice, start: Floats, births: Floats | float
+) -> Accounts:
+    moves, newborn = moves.of(cohorts), cohorts.start == 0
+    death, external_out, immigrants, net_migrants = (
+        each[:, cohorts]
+        for each in (rates.death, rates.external_out, rates.immigrants, rates.net_migrants)
+    )
+    internal, system = moves.internal.leaving(start), moves.system.leaving(start)
+    moving = internal + system + external_out
     # The newborn start from nobody, so that no death rate can make them negative.
-    limited = moving if newborn else moving + rates.death
-    scale = _MOST_EXITS / np.maximum(limited, _MOST_EXITS)
-    death = rates.death if newborn else rates.death * scale
-    half_exits = (death + moving * scale) / 2
-    fixed = start * np.maximum(1 - half_exits, 0.0) + births + rates.immigrants + rates.net_migrants
+    scale = _MOST_EXITS / np.maximum(moving if newborn else moving + death, _MOST_EXITS)
+    death = death if newborn else death * scale
+    half_exits, half_scale = (death + moving * scale) / 2, scale / 2
+    fixed = start * np.maximum(1 - half_exits, 0.0) + births + immigrants + net_migrants
+    staying = 1 / (1 + half_exits)
 
-    def step_end(arriving: Floats | float) -> Floats:
-        return np.maximum(fixed + arriving, 0.0) / (1 + half_exits)
-
-    end = step_end(0.0)
+    end = np.maximum(fixed, 0.0) * staying
+    both = start + end
     for _ in range(_MOST_SWEEPS):
-        internal_in, system_in = arrivals(grid, rates, (start + end) * (scale / 2))
-        previous, end = end, step_end(internal_in + system_in)
-        if np.all(end - previous <= _TOLERANCE * (start + end)):
+        internal_in, system_in = moves.arrivals(both * half_scale)
+        supply = fixed + internal_in + system_in
+        end = np.maximum(supply, 0.0) * staying
+        previous, both = both, start + end
+        if (both * (1 - _TOLERANCE) <= previous).all():
             break
 
-    exposure = (start + end) / 2
-    loss = np.maximum(-rates.net_migrants, 0.0)
-    unmet = np.clip(-(fixed + internal_in + system_in), 0.0, loss)
+    movers = both * half_scale
+    loss = np.maximum(-net_migrants, 0.0)
+    unmet = np.minimum(np.maximum(-supply, 0.0), loss)
     return Accounts(
         start=start,
-        births=births,
-        deaths=death * exposure,
+        births=np.zeros_like(start) + births,
+        deaths=death * both / 2,
         internal_in=internal_in,
-        internal_out=internal * scale * exposure,
+        internal_out=internal * movers,
         system_in=system_in,
-        system_out=system * scale * exposure,
-        external_in=rates.immigrants + np.maximum(rates.net_migrants, 0.0),
-        external_out=rates.external_out * scale * exposure + (loss - unmet),
+        system_out=system * movers,
+        external_in=immigrants + np.maximum(net_migrants, 0.0),
+        external_out=external_out * movers + (loss - unmet),
         end=end,
         exit_scale=scale,
         unmet_loss=unmet,
     )
 
 
-def _for_cohorts(rates: StepRates, cohorts: slice) -> StepRates:
-    def cut(route: Route) -> Route:
-        share = route.share if route.share.shape[1] == 1 else route.share[:, cohorts]
-        part = Route(route.origins, route.rate[:, cohorts], share)
-        # Summing a full matrix costs as much as a sweep; steps that share it share the sum.
-        part.__dict__["leaving"] = route.leaving[:, cohorts]
-        return part
-
-    return replace(
-        rates,
-        death=rates.death[:, cohorts],
-        internal=[cut(route) for route in rates.internal],
-        system=[cut(route) for route in rates.system],
-        external_out=rates.external_out[:, cohorts],
-        immigrants=rates.immigrants[:, cohorts],
-        net_migrants=rates.net_migrants[:, cohorts],
-    )
+def _batches(rates: StepRates) -> list[slice]:
+    """The cohorts alive at the start, in batches that stay in the cache from sweep to sweep."""
+    by_cohort = [each.share for each in (*rates.internal, *rates.system) if each.share.shape[1] > 1]
+    size = _ARRAYS * rates.death[:, 0].nbytes + sum(share[:, 0].nbytes for share in by_cohort)
+    count, width = rates.death.shape[1], max(1, _CACHE_BYTES // size)
+    return [slice(first, min(first + width, count)) for first in range(1, count, width)]
 
 
 def project_step(grid: Grid, population: Floats, rates: StepRates) -> Accounts:
     """The accounts of the step that starts from `population[sex, age, region]`."""
-    alive = _solve(
-        grid, _for_cohorts(rates, slice(1, None)), population, np.zeros_like(population), False
-    )
-    born = (rates.fertility[1:] * (alive.start[FEMALE] + alive.end[FEMALE]) / 2).sum(axis=0)
+    moves = _Moves.at(grid, rates)
+    whole = Accounts(*np.empty((len(fields(Accounts)), *rates.death.shape)))
+
+    def settle(cohorts: slice, start: Floats, births: Floats | float = 0.0) -> None:
+        for name, values in _solve(moves, rates, cohorts, start, births).columns().items():
+            getattr(whole, name)[:, cohorts] = values
+
+    batches = _batches(rates)
+    starts = [population[:, batch.start - 1 : batch.stop - 1] for batch in batches]
+    if len(batches) == 1:
+        settle(batches[0], starts[0])
+    else:
+        with ThreadPoolExecutor(pl.thread_pool_size()) as threads:
+            list(threads.map(settle, batches, starts))
+    women = (population[FEMALE] + whole.end[FEMALE, 1:]) / 2
+    born = (rates.fertility[1:] * women).sum(axis=0)
     births = np.stack([born * (1 - rates.male_share), born * rates.male_share])[:, None]
-    newborn = _solve(grid, _for_cohorts(rates, slice(0, 1)), np.zeros_like(births), births, True)
-    older = alive.columns()
-    return Accounts(
-        **{
-            name: np.concatenate([values, older[name]], axis=1)
-            for name, values in newborn.columns().items()
-        }
-    )
+    settle(slice(0, 1), np.zeros_like(births), births)
+    return whole
 
 
 def population_shares(grid: Grid, population: Floats) -> Floats:

@@ -27,16 +27,6 @@ class Route:
         total: Floats = self.rate * self.share.sum(axis=-1)
         return total
 
-    def arrivals(self, exposure: Floats) -> Floats:
-        """[sex, cohort, destination], from the exposure of all regions."""
-        movers = self.rate * exposure[..., self.origins]
-        if self.share.shape[2] == 1:
-            pooled: Floats = movers.sum(axis=-1, keepdims=True) * self.share[:, :, 0]
-            return pooled
-        if self.share.shape[1] == 1:
-            return movers @ self.share[:, 0]
-        return (movers[:, :, None] @ self.share)[:, :, 0]
-
     def towards(self, destinations: slice) -> "Route":
         return Route(self.origins, self.rate, self.share[..., destinations])
 

@@ -1,69 +1,105 @@
-{{ config(materialized='view') }}
+{{ config(materialized='ephemeral') }}
 
 {% set step, open_age = setting('step'), setting('open_age') %}
 
--- An area's rate is its regions' weighted by exposure. The trace lets an empty cell keep its rate.
-with cells as (
+-- The trace lets an empty cell keep its rate.
+with cells as not materialized (
     select
         *,
-        (start + "end") / 2 + 1e-30 as exposure,
-        cast(age_reached <= {{ open_age }} as integer) as is_closed
+        (start + "end") / 2 + 1e-30 as exposure
     from {{ ref('results_cohort_accounts') }}
 ),
 
+-- Regions of one country and the same types are summed once, for all the areas that they lie in.
+classes as (
+    select
+        region,
+        list(area_id order by area_id) filter (where level != 'region') as area_ids,
+        max(area_id) filter (where level = 'region') as own_id,
+        dense_rank() over (order by area_ids) as class_id
+    from {{ ref('int_memberships') }}
+    group by region
+),
+
+class_areas as (
+    select distinct
+        class_id,
+        unnest(area_ids) as area_id
+    from classes
+),
+
+by_class as (
+    select
+        cells.scenario,
+        cells.year,
+        classes.class_id,
+        cells.sex,
+        cells.age_reached,
+        sum(cells.exposure) as exposure,
+        sum(cells.death_rate * cells.exposure) as deaths,
+        sum(cells.fertility_rate * cells.exposure) as births
+    from cells
+    inner join classes on cells.region = classes.region
+    group by all
+),
+
+-- An area's rate is its regions' weighted by exposure.
 rates as (
     select
         cells.scenario,
         cells.year,
-        members.area_id,
+        classes.own_id as area_id,
         cells.sex,
-        least(cells.age_reached, {{ open_age }}) as age,
-        weighted_avg(cells.death_rate, cells.exposure) as death_rate,
-        weighted_avg(cells.fertility_rate, cells.exposure * cells.is_closed) as fertility_rate
+        cells.age_reached,
+        cells.exposure,
+        cells.death_rate,
+        cells.fertility_rate
     from cells
-    inner join {{ ref('int_memberships') }} as members on cells.region = members.region
+    inner join classes on cells.region = classes.region
+    union all
+    select
+        by_class.scenario,
+        by_class.year,
+        class_areas.area_id,
+        by_class.sex,
+        by_class.age_reached,
+        sum(by_class.exposure) as exposure,
+        sum(by_class.deaths) / sum(by_class.exposure) as death_rate,
+        sum(by_class.births) / sum(by_class.exposure) as fertility_rate
+    from by_class
+    inner join class_areas on by_class.class_id = class_areas.class_id
     group by all
 ),
 
 -- The life table again, from each cohort's survivorship: the inverse of what the engine did.
-life_table as (
-    select
-        *,
-        case
-            when age = 0 then 2 / (2 + death_rate) else (2 - death_rate) / (2 + death_rate)
-        end as survivorship,
-        {{ step }} * product(survivorship) over (
-            partition by scenario, year, area_id, sex order by age
-        ) / case when age = {{ open_age }} then 1 - survivorship else 1 end as years_lived
-    from rates
-),
-
-by_sex as (
+life_tables as (
     select
         scenario,
         year,
         area_id,
         sex,
-        sum(years_lived) as life_expectancy,
-        sum(fertility_rate) as tfr
-    from life_table
+        list((2 - death_rate * sign(age_reached)) / (2 + death_rate) order by age_reached desc)
+        filter (where age_reached < {{ open_age }}) as survivorships,
+        weighted_avg(death_rate, if(age_reached >= {{ open_age }}, exposure, 0)) as open_rate,
+        sum(fertility_rate) filter (where age_reached <= {{ open_age }}) as tfr
+    from rates
     group by scenario, year, area_id, sex
+),
+
+-- From the open group down: the steps lived from an age on are its survivorship × (1 + the next's).
+by_sex as (
+    select
+        *,
+        {{ step }} * list_reduce(
+            [1 / open_rate - 0.5] || survivorships, lambda later, share: share * (1 + later)
+        ) as life_expectancy
+    from life_tables
 )
 
 select
     scenario,
     year,
     area_id,
-    'life_expectancy_' || sex as indicator,
-    life_expectancy as value
+    unnest(['life_expectancy_' || sex, 'tfr']) as indicator,
+    unnest([life_expectancy, if(sex = 'female', tfr, null)]) as value
 from by_sex
-where isfinite(life_expectancy)
-union all
-select
-    scenario,
-    year,
-    area_id,
-    'tfr' as indicator,
-    tfr as value
-from by_sex
-where sex = 'female'

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='ephemeral') }}
 
 {% set broad_groups = {'15_24': '15-24', '25_39': '25-39', '40_64': '40-64', '65_plus': '65+'} %}
 {% set working, old = setting('working_age'), setting('old_age') %}
@@ -64,7 +64,7 @@ regional_workers as (
             sum(labour_force) filter (where {{ broad_age_group('age') }} = '{{ label }}')
                 as labour_force_{{ name }},
         {% endfor %}
-        count(distinct sex) as sexes
+        1 + cast(min(sex) != max(sex) as integer) as sexes
     from {{ ref('results_labour_force') }}
     group by scenario, year, region
 ),

@@ -14,6 +14,7 @@ indicators as (
     select * from {{ ref('int_stock_indicators') }}
     union all by name
     select * from {{ ref('int_step_indicators') }}
+    where isfinite(value)
 )
 
 select

@@ -4,7 +4,7 @@ with weights as (
     select * from {{ ref('scenario_weights') }}
 ),
 
-benchmarks as (
+benchmarks as not materialized (
     select
         schedules.scenario,
         weights.year,
@@ -26,7 +26,11 @@ benchmarks as (
     )
 ),
 
+-- Only the years between two periods need summing.
 blended as (
+    select * exclude (weight) from benchmarks
+    where weight = 1
+    union all
     select
         scenario,
         year,
@@ -38,19 +42,50 @@ blended as (
         sum(weight * value) as value,
         sum(weight * lower_value) as lower_value
     from benchmarks
-    where weight > 0
+    where weight > 0 and weight < 1
     group by scenario, year, component, region, destination, sex, age
 ),
 
 rules as (
     select
-        rules.* exclude (regions),
-        unnest(rules.regions) as region,
+        * exclude (regions),
+        unnest(regions) as region
+    from {{ ref('scenario_rules') }}
+),
+
+ruled as (
+    select distinct
+        rules.scenario,
+        rules.rule,
+        rules.component,
+        rules.region,
+        schedules.destination,
+        schedules.sex,
+        schedules.age
+    from {{ ref('scenario_schedules') }} as schedules
+    inner join rules
+        on
+            schedules.scenario = rules.scenario
+            and schedules.component = rules.component
+            and schedules.area = rules.region
+            and schedules.sex = coalesce(rules.sex, schedules.sex)
+            and schedules.age >= rules.age_from
+            and schedules.age < rules.age_until
+            and (
+                rules.destinations is null
+                or list_contains(rules.destinations, schedules.destination)
+            )
+),
+
+factors as (
+    select
+        ruled.* exclude (rule),
         multipliers.year,
-        multipliers.multiplier
-    from {{ ref('scenario_rules') }} as rules
+        product(multipliers.multiplier) as factor
+    from ruled
     inner join {{ ref('scenario_multipliers') }} as multipliers
-        on rules.scenario = multipliers.scenario and rules.rule = multipliers.rule
+        on ruled.scenario = multipliers.scenario and ruled.rule = multipliers.rule
+    group by all
 )
 
 select
@@ -61,19 +96,15 @@ select
     blended.destination,
     blended.sex,
     blended.age,
-    blended.value * coalesce(product(rules.multiplier), 1) as value,
-    blended.lower_value * coalesce(product(rules.multiplier), 1) as lower_value
+    blended.value * coalesce(factors.factor, 1) as value,
+    blended.lower_value * coalesce(factors.factor, 1) as lower_value
 from blended
-left join rules
+left join factors
     on
-        blended.scenario = rules.scenario
-        and blended.year = rules.year
-        and blended.component = rules.component
-        and blended.region = rules.region
-        and blended.sex = coalesce(rules.sex, blended.sex)
-        and blended.age >= rules.age_from
-        and blended.age < rules.age_until
-        and (rules.destinations is null or list_contains(rules.destinations, blended.destination))
-group by
-    blended.scenario, blended.year, blended.component, blended.region, blended.destination,
-    blended.sex, blended.age, blended.value, blended.lower_value
+        blended.scenario = factors.scenario
+        and blended.year = factors.year
+        and blended.component = factors.component
+        and blended.region = factors.region
+        and blended.sex = factors.sex
+        and blended.age = factors.age
+        and blended.destination is not distinct from factors.destination

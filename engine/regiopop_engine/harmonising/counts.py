@@ -1,6 +1,7 @@
 """Stocks and events, however they were counted, on a project's regions and age groups."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,6 +34,11 @@ _EVENTS = pl.Schema(
         "method": pl.String(),
     }
 )
+
+
+def _for_each(years: list[int], work: Callable[[int], Fit]) -> dict[int, Fit]:
+    with ThreadPoolExecutor(pl.thread_pool_size()) as threads:
+        return dict(zip(years, threads.map(work, years), strict=True))
 
 
 def _relabelled(fitted: Fit, regions: Bools, method: Method) -> Fit:
@@ -101,9 +107,10 @@ class Harmoniser:
             )
             return fit(prior, layers, signed, smooth=self.age_split != "prorate")
 
-        alone = {year: fitted(year, prior_of(year)) for year in sorted(years)}
-        fits = {}
-        for year, result in alone.items():
+        alone = _for_each(sorted(years), lambda year: fitted(year, prior_of(year)))
+
+        def refined(year: int) -> Fit:
+            result = alone[year]
             donor = donors(alone, year, self.base_year) * (~lent & (not signed))
             if donor.any():
                 prior = prior_of(year).copy()
@@ -116,8 +123,9 @@ class Harmoniser:
             result = _relabelled(result, lent, Method.STANDARDISED)
             if self.age_split in FORMULAS and not signed and self.grid.step == 1:
                 result = _by_formula(result, self.age_split)
-            fits[year] = result
-        return fits
+            return result
+
+        return _for_each(sorted(years), refined)
 
     def _keys(self, grid: Grid, method: Ints, year: int, **values: Floats) -> pl.DataFrame:
         return (

@@ -5,9 +5,11 @@ Each count covers an area's regions, one sex or both, and a range of ages.
 
 from dataclasses import dataclass
 from enum import IntEnum, auto
+from functools import cached_property
 
 import numpy as np
 import polars as pl
+from scipy.sparse import csc_array
 
 from regiopop_engine.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, Ints, positions
 
@@ -41,13 +43,19 @@ class Layer:
     width: Ints  # in single ages; 1 for a count of nobody, which leaves no doubt about any age
     is_open: Bools
 
+    @cached_property
+    def _members(self) -> csc_array:
+        cells = self.block.size
+        entries = np.ones(cells), self.block.ravel(), np.arange(cells + 1)
+        return csc_array(entries, shape=(len(self.value) + 1, cells))
+
     def sums(self, cells: Floats) -> Floats:
         """Per count, and last for the cells outside all of them."""
-        sums = np.bincount(self.block.ravel(), cells.ravel(), minlength=len(self.value) + 1)
-        return np.asarray(sums, dtype=np.float64)
+        sums: Floats = self._members @ cells.ravel()
+        return sums
 
     def spread(self, per_count: Floats | Ints | Bools, outside: float) -> Floats:
-        return np.append(per_count, outside)[self.block]
+        return np.append(per_count, outside).take(self.block)
 
 
 def _nesting(counts: pl.DataFrame) -> pl.DataFrame:
@@ -145,12 +153,14 @@ def layers_of(
             both=pl.col("sex").is_null()
         )
         for _, part in sorted(known.partition_by("nesting", "both", as_dict=True).items()):
-            block = _paint(part, len(names), ages)[..., place_of]
+            block = _paint(part, len(names), ages).take(place_of, axis=2)
             layers.append(_layer(part, block, grid, by_sex))
 
         unmentioned = _paint(level, len(names), ages) == len(level)
         if unmentioned[..., :-1].any():
-            block = np.where(unmentioned, np.arange(len(names) + 1), len(names))[..., place_of]
+            block = np.where(unmentioned, np.arange(len(names) + 1), len(names)).take(
+                place_of, axis=2
+            )
             method = np.where(places["own"].to_numpy(), Method.OBSERVED, Method.BORROWED)
             nothing = np.zeros(len(names))
             single = np.ones(len(names), dtype=np.int64)

@@ -5,9 +5,11 @@ parent lends its pattern. Then each cell is settled by the finest count that cov
 region's own figure always stands, and cells without one share what is left of a coarser count.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
+import polars as pl
 from scipy.ndimage import correlate1d
 
 from regiopop_engine.grid import NO_LIMIT, Bools, Floats, Ints, ratio
@@ -55,36 +57,55 @@ def _fitted_to(layer: Layer, cells: Floats, prior: Floats, target: Floats, signe
     return scaled + share * layer.spread(np.where(added, target - sums, 0.0), 0.0)
 
 
-def _smoothly_towards(layer: Layer, cells: Floats) -> Floats:
-    """Scale by each group's factor, averaged along age so that it has no steps between groups."""
-    sums = layer.sums(cells)[:-1]
-    usable = (sums > 0) & (layer.value > 0)
-    change = np.log(np.where(usable, ratio(layer.value, sums), 1.0))
-    wide = usable & (layer.width > 1)
-    own = layer.spread(change, 0.0)
-    if (wide & (layer.width < cells.shape[1])).any():
-        weight = layer.spread(wide, 0.0)
-        top, bottom = (
-            correlate1d(each, _WINDOW, axis=1, mode="nearest") for each in (own * weight, weight)
-        )
-        np.divide(top, bottom, out=own, where=weight > 0)
-    return cells * np.exp(own)
+def _smooth_scaling(layer: Layer) -> Callable[[Floats], Floats]:
+    """Scales by each group's factor, averaged along age so that it has no steps between groups."""
+    ages = layer.block.shape[1]
+    wide = (layer.value > 0) & (layer.width > 1)
+    averaged = layer.spread(wide, False) & bool((wide & (layer.width < ages)).any())
+    regions = np.flatnonzero(averaged.any(axis=(0, 1)))
+    averaged, block = averaged.take(regions, axis=2), layer.block.take(regions, axis=2)
+    window = correlate1d(np.eye(ages), _WINDOW, axis=0, mode="nearest")
+    share = ratio(averaged * 1.0, window @ (averaged * 1.0))
+
+    def scaled(cells: Floats) -> Floats:
+        factor = np.where(layer.value > 0, ratio(layer.value, layer.sums(cells)[:-1], 1.0), 1.0)
+        cells *= layer.spread(np.where(wide, 1.0, factor) if regions.size else factor, 1.0)
+        if regions.size:
+            change = np.append(np.log(factor) * wide, 0.0)[block]
+            cells[..., regions] *= np.exp(window @ change * share)
+        return cells
+
+    return scaled
+
+
+def _merged(layers: list[Layer]) -> tuple[Ints, list[Layer]]:
+    """Cells under the same counts change alike. Gives each one's class, and layers of classes."""
+    blocks = pl.DataFrame({str(at): layer.block.ravel() for at, layer in enumerate(layers)})
+    cells = blocks.with_row_index().select(pl.col("index").first().over(blocks.columns))
+    first = cells["index"].to_numpy()
+    is_first = first == np.arange(len(first))
+    classes = (np.cumsum(is_first) - 1)[first].reshape(layers[0].block.shape)
+    return classes, [replace(layer, block=layer.block.ravel()[is_first]) for layer in layers]
 
 
 def _swept(prior: Floats, layers: list[Layer], signed: bool, smooth: bool) -> Floats:
-    cells = np.zeros_like(prior) if signed else prior
-    ages = prior.shape[1]
+    shape, ages = prior, prior.shape[1]
     if smooth and not signed and any(((e.width > 1) & (e.width < ages)).any() for e in layers):
-        for _ in range(_SMOOTH_SWEEPS):
-            for layer in reversed(layers):
-                cells = _smoothly_towards(layer, cells)
-    for _ in range(_MOST_SWEEPS if len(layers) > 1 else 0):
-        previous = cells
-        for layer in reversed(layers):
-            cells = _fitted_to(layer, cells, prior, layer.value, signed)
-        if np.abs(cells - previous).sum() <= _TOLERANCE * np.abs(cells).sum():
+        shape = prior.copy()
+        for scaled in [_smooth_scaling(layer) for layer in reversed(layers)] * _SMOOTH_SWEEPS:
+            shape = scaled(shape)
+    if len(layers) < 2:
+        return np.zeros_like(prior) if signed else shape
+    classes, merged = _merged(layers)
+    start, prior = (np.bincount(classes.ravel(), each.ravel()) * 1.0 for each in (shape, prior))
+    sums = np.zeros_like(start) if signed else start
+    for _ in range(_MOST_SWEEPS):
+        previous = sums
+        for layer in reversed(merged):
+            sums = _fitted_to(layer, sums, prior, layer.value, signed)
+        if np.abs(sums - previous).sum() <= _TOLERANCE * np.abs(sums).sum():
             break
-    return cells
+    return shape * ratio(sums, start)[classes]
 
 
 def fit(prior: Floats, layers: list[Layer], signed: bool = False, smooth: bool = True) -> Fit:

@@ -21,6 +21,7 @@ from regiopop_engine.migration.rows import (
     step_rates,
 )
 from regiopop_engine.movement import StepRates, arrivals, leaving, population_shares
+from regiopop_engine.network import Network
 
 METHOD = "calibrated"
 # As a share of the people at risk: a flow so small that it only shows where a needed one goes.
@@ -111,9 +112,7 @@ class Calibration:
         new_immigrants = new_in * ratio(immigrants, into, settling)
 
         routes = [route for route in rates.system if route.origins == block]
-        to_system = np.zeros((*gap.shape[:2], len(grid.countries)))
-        for route in routes:
-            to_system += route.arrivals(self.exposure)
+        to_system = Network.of_routes(grid, routes, inside=False).arrivals(self.exposure)
         emigration = leaving(routes, self.exposure)[..., block] + to_world
         flows = np.concatenate([to_system, new_out], axis=-1)
         pattern = np.where(total(emigration * exposure) > 0, emigration, 1.0)

@@ -9,13 +9,15 @@ from regiopop.settings import Limits
 
 # The same as in profiles.yml: DuckDB 1.x clients cannot open a file in the default format of 2.0.
 _STORAGE = "v1.2.0"
-_THREADS = ("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+_BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def limit_threads(limits: Limits) -> None:
     """Before Polars and NumPy are imported, which is when they read these."""
+    # The matrices are small, and BLAS's idle threads spin while DuckDB and Polars need the cores.
+    os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
     if limits.threads:
-        os.environ.update(dict.fromkeys(_THREADS, str(limits.threads)))
+        os.environ["POLARS_MAX_THREADS"] = str(limits.threads)
 
 
 def connect(path: Path, limits: Limits) -> duckdb.DuckDBPyConnection:
