@@ -77,7 +77,7 @@ def client(folder, sql="select 1", read_only=False):
     """Another process, which runs `sql` and holds the file until it reads a line."""
     code = (
         f"import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only={read_only}); "
-        "c.execute(sys.argv[2]); print(flush=True); sys.stdin.readline(); "
+        "c.execute(sys.argv[2]).fetchall(); print(flush=True); sys.stdin.readline(); "
         "print(c.sql('select count(*) from results.runs').fetchall()[0][0]); c.close()"
     )
     command = [sys.executable, "-c", code, folder / "warehouse.duckdb", sql]

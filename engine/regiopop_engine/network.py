@@ -16,9 +16,8 @@ def _cut(share: Floats, cohorts: slice) -> Floats:
 
 def _times(rows: Floats, share: Floats) -> Floats:
     """[sex, cohort, origin] through [sex, cohort or 1, origin, destination]."""
-    if share.shape[1] == 1:
-        return rows @ share[:, 0]
-    return np.vecmat(rows, share)
+    result: Floats = rows @ share[:, 0] if share.shape[1] == 1 else np.vecmat(rows, share)
+    return result
 
 
 @dataclass(frozen=True)

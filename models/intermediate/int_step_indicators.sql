@@ -90,7 +90,7 @@ life_tables as (
 by_sex as (
     select
         *,
-        {{ step }} * list_reduce(
+        {{ step }} * list_reduce( -- noqa: PRS
             [1 / open_rate - 0.5] || survivorships, lambda later, share: share * (1 + later)
         ) as life_expectancy
     from life_tables

@@ -28,15 +28,7 @@ by_age as (
     having count(*) = 2 * max(members.regions)
 ),
 
-cumulated as (
-    select
-        *,
-        sum(population) over (partition by scenario, year, area_id order by age) as up_to,
-        sum(population) over (partition by scenario, year, area_id) / 2 as half
-    from by_age
-),
-
-people as (
+totals as (
     select
         scenario,
         year,
@@ -46,10 +38,26 @@ people as (
         sum(population) filter (where age >= {{ working }}) as adult,
         sum(population) filter (where age >= {{ old }}) as old,
         sum(population) filter (where age >= {{ very_old }}) as very_old,
-        arg_min(age + {{ setting('step') }} * (1 - (up_to - half) / population), age)
-        filter (where up_to >= half and population > 0) as median_age
-    from cumulated
+        list(population order by age) as age_groups
+    from by_age
     group by scenario, year, area_id
+),
+
+-- Takes the groups from half of the people. Once none are left, it holds minus the groups passed.
+people as (
+    select
+        *,
+        list_reduce( -- noqa: PRS
+            age_groups,
+            lambda rest, size, place: case
+                when rest <= 0 then rest
+                when size < rest then rest - size
+                else 1 - place - rest / size
+            end,
+            population / 2
+        ) as halved,
+        -{{ setting('step') }} * nullif(halved, 0) as median_age
+    from totals
 ),
 
 regional_workers as (

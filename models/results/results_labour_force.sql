@@ -1,13 +1,33 @@
 {{ config(materialized='view') }}
 
+{# People join the small schedules, not scenario.rates, which has as many rows as they do. #}
+{% set weighted %}
+    select
+        people.*,
+        schedules.component,
+        schedules.destination,
+        schedules.value,
+        schedules.lower_value,
+        weights.date_weight as weight
+    from {{ ref('results_population') }} as people
+    inner join {{ ref('scenario_schedules') }} as schedules
+        on
+            people.scenario = schedules.scenario
+            and people.region = schedules.area
+            and people.sex = schedules.sex
+            and people.age = schedules.age
+    inner join {{ ref('scenario_weights') }} as weights
+        -- One key of both, or DuckDB would first multiply the schedules by the years.
+        on schedules.period * 10000 + people.year = weights.period * 10000 + weights.year
+    where schedules.component = 'activity'
+{% endset %}
+
 select
-    people.scenario,
-    people.year,
-    people.country,
-    people.region,
-    people.sex,
-    people.age,
-    people.population * least(rates.value, 1) as labour_force
-from {{ ref('results_population') }} as people
-inner join {{ ref('scenario_rates') }} as rates using (scenario, year, region, sex, age)
-where rates.component = 'activity'
+    scenario,
+    year,
+    country,
+    region,
+    sex,
+    age,
+    population * least(value, 1) as labour_force
+from ({{ yearly_rates(weighted) }})

@@ -61,7 +61,7 @@ def _smooth_scaling(layer: Layer) -> Callable[[Floats], Floats]:
     """Scales by each group's factor, averaged along age so that it has no steps between groups."""
     ages = layer.block.shape[1]
     wide = (layer.value > 0) & (layer.width > 1)
-    averaged = layer.spread(wide, False) & bool((wide & (layer.width < ages)).any())
+    averaged = (layer.spread(wide, 0) > 0) & bool((wide & (layer.width < ages)).any())
     regions = np.flatnonzero(averaged.any(axis=(0, 1)))
     averaged, block = averaged.take(regions, axis=2), layer.block.take(regions, axis=2)
     window = correlate1d(np.eye(ages), _WINDOW, axis=0, mode="nearest")
