@@ -1,6 +1,5 @@
 """What the benchmarks share."""
 
-import os
 import subprocess
 import sys
 import time
@@ -11,6 +10,13 @@ from typing import TypeVar
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 T = TypeVar("T")
+
+# A child's peak memory starts at its parent's, so the parent must be small.
+_LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def best_of(runs: int, work: Callable[[], T]) -> tuple[float, T]:
@@ -25,11 +31,10 @@ def best_of(runs: int, work: Callable[[], T]) -> tuple[float, T]:
 
 def timed_build(folder: Path) -> tuple[float, float]:
     """Seconds and peak gigabytes of `regiopop build`, in a process of its own."""
-    started = time.perf_counter()
-    command = [sys.executable, "-m", "regiopop", "build", "-p", str(folder)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as build:
-        said = build.stderr.read() if build.stderr else b""
-        _, status, usage = os.wait4(build.pid, 0)
-    if status:
-        sys.exit(said.decode())
-    return time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e9
+    command = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "regiopop", "build", "-p"]
+    seconds, done = best_of(
+        1, lambda: subprocess.run([*command, folder], capture_output=True, text=True, check=False)
+    )
+    if done.returncode:
+        sys.exit(done.stderr)
+    return seconds, int(done.stdout.split()[-1]) * 1024 / 1e9

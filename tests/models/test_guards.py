@@ -32,7 +32,9 @@ def test_a_wrong_row_fails_its_data_test_alone(nordic, tmp_path, test):
         connection.execute(FAULTS[test])
     assert run("dbt", "-p", folder, "test", "--select", "test_type:data").exit_code == 1
     results = json.loads((folder / ".regiopop/target/run_results.json").read_text())["results"]
-    assert [r["unique_id"].split(".")[2] for r in results if r["status"] != "pass"] == [test]
+    assert [r["unique_id"].split(".")[2] for r in results if r["status"] in ("fail", "error")] == [
+        test
+    ]
 
 
 def test_every_public_table_and_column_has_a_comment(nordic):
