@@ -2,7 +2,9 @@
 
 import json
 import os
+from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 from typing import Any
 
@@ -16,6 +18,8 @@ from regiopop.progress import report
 from regiopop_engine.assumptions import ScenarioTables
 from regiopop_engine.grid import Grid
 from regiopop_engine.projection import COHORT_ACCOUNTS, project
+
+_BATCHES_AHEAD = 3
 
 _current: dict[str, Project] = {}
 
@@ -63,6 +67,15 @@ def grid_of(settings: Any, regions: Any) -> Grid:
     return Grid.of(regions.select("region", "country").distinct().pl(), step, open_age)
 
 
+def _ahead(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """Makes the next ones while DuckDB writes."""
+    with ThreadPoolExecutor(1) as worker:
+        coming = deque(worker.submit(next, batches, None) for _ in range(_BATCHES_AHEAD))
+        while (batch := coming.popleft().result()) is not None:
+            coming.append(worker.submit(next, batches, None))
+            yield batch
+
+
 def stream_accounts(
     session: DuckDBPyConnection, grid: Grid, base: Any, steps: Any, scenarios: Any, **tables: Any
 ) -> pa.RecordBatchReader:
@@ -89,4 +102,4 @@ def stream_accounts(
                     report(f"projecting {name}, {frame['year'][0]}")
                     yield from frame.to_arrow().to_batches()
 
-    return pa.RecordBatchReader.from_batches(schema, batches())
+    return pa.RecordBatchReader.from_batches(schema, _ahead(batches()))
