@@ -82,7 +82,7 @@ def test_plain_dbt_leaves_nothing_counted_as_done(built):
 def test_what_users_made_survives_and_their_models_join_the_graph(built):
     execute(
         built,
-        "create table results.factor as select 2 as factor; create macro twice(x) as 2 * x; "
+        "create table results.factor as select 1 as t, 2 as factor; create macro twice(x) as 2 * x; "
         "create view mine as select twice(count(*)) from results.runs",
     )
     model = built.folder / "models" / "people.sql"
@@ -120,3 +120,20 @@ def test_the_limits_reach_duckdb(built):
     process = start_build(built.folder, "--json")
     assert json.loads(process.communicate()[0])["projected"] == []
     assert built.rows("from limits") == [(1, "512.0 MiB")]
+
+
+def test_own_models_keep_their_history_and_see_the_files_under_data(built):
+    file = built.folder / "data" / "mine" / "weight.csv"
+    file.parent.mkdir()
+    (built.folder / "models").mkdir()
+    (built.folder / "models" / "history.sql").write_text(
+        "{{ config(materialized='incremental') }}\n"
+        """from '{{ env_var("REGIOPOP_PROJECT") }}/data/mine/weight.csv'"""
+    )
+    (built.folder / "models" / "loud.py").write_text(
+        "def model(dbt, session):\n    print('hello')\n    return session.sql('select 1')\n"
+    )
+    for weight in (1, 2):
+        file.write_text(f"weight\n{weight}\n")
+        assert summary(built)["status"] == "built"
+    assert built.column("from history order by 1") == [1, 2]

@@ -7,7 +7,7 @@ import signal
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -148,7 +148,8 @@ def build(project: Path, force: bool, wait: float | None, as_json: bool) -> None
         print(json.dumps(summary | {"seconds": seconds}, ensure_ascii=False, indent=2))
 
     try:
-        with _stopping_cleanly(), showing_progress():
+        # What a user's model prints must not get into the summary.
+        with _stopping_cleanly(), redirect_stdout(sys.stderr), showing_progress():
             summary = steps.build(project, force, wait)
     except (RegiopopError, OSError) as error:
         if as_json:

@@ -10,7 +10,7 @@ import regiopop
 import regiopop_engine
 from regiopop.digests import checksum, digest
 from regiopop.inputs.listing import candidates
-from regiopop.paths import BUNDLE, DBT_PROJECT, MODELS, REFERENCE
+from regiopop.paths import BUNDLE, DATA, DBT_PROJECT, MODELS, REFERENCE
 from regiopop.settings import Settings
 
 _LIBRARIES = ("regiopop", "duckdb", "dbt-core", "dbt-duckdb", "polars", "numpy", "scipy")
@@ -43,6 +43,11 @@ def of_data(folder: Path, settings: Settings) -> str:
 
 
 def of_own_models(folder: Path) -> str | None:
-    found = [path for path in sorted((folder / MODELS).rglob("*")) if path.is_file()]
-    named = [(path.relative_to(folder).as_posix(), checksum(path)) for path in found]
-    return digest(named) if named else None
+    """With all of `data/`, any of which they may read."""
+    models, data = (
+        [path for path in sorted((folder / name).rglob("*")) if path.is_file()]
+        for name in (MODELS, DATA)
+    )
+    if not models:
+        return None
+    return digest([(path.relative_to(folder).as_posix(), checksum(path)) for path in models + data])

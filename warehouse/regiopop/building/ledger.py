@@ -13,6 +13,7 @@ FORMAT_VERSION = 1
 
 Relation = tuple[str, str]
 
+_CONTENTS = "select sum(hash(row(*columns(*)))) from"
 _RELATIONS = """
 select table_schema, table_name, table_type = 'VIEW' from information_schema.tables
 where table_catalog = current_database()
@@ -84,7 +85,7 @@ def users_relations(warehouse: DuckDBPyConnection, built: Container[Relation]) -
         *sorted(view for view in views if view[:2] in made),
         *warehouse.sql(f"{macros} where not internal order by all").fetchall(),
         *(
-            (table, warehouse.sql(f"select sum(hash(t)) from {_quoted(table)} as t").fetchall())
+            (table, warehouse.sql(f"{_CONTENTS} {_quoted(table)}").fetchall())
             for table, is_view in made.items()
             if not is_view
         ),

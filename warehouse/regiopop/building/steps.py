@@ -72,12 +72,14 @@ def _run(folder: Path, limits: Limits, copy: Path, done: Ledger, plan: _Plan) ->
     kept = dict(plan.scenarios.items() & done.scenarios.items())
     ours = {relation: package for relation, package in done.built.items() if package != "own"}
     with connect(copy, limits) as warehouse:
-        # A removed model must leave no table, and the new tables can take the old ones' blocks.
-        drop(warehouse, done.built.keys() - (ours if plan.selected or kept else {}))
+        if not (plan.selected or kept):
+            # So that the new tables take the old ones' blocks.
+            drop(warehouse, ours)
         write_ledger(warehouse, Ledger(scenarios=kept))
     made = build_graph(folder, limits, copy, plan.project, plan.selected)
     built = ours | made if plan.selected else made
     with connect(copy, limits) as warehouse:
+        drop(warehouse, done.built.keys() - built.keys())
         write_ledger(warehouse, Ledger(plan.stages, plan.scenarios, built))
         warehouse.execute("checkpoint")
     return sorted(plan.scenarios.keys() - kept.keys())
