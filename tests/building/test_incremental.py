@@ -106,7 +106,7 @@ def test_what_users_made_survives_and_their_models_join_the_graph(built):
 
     model.unlink()
     build(built.folder, "--force")
-    assert built.one("from mine") == 2 and built.one("from results.factor") == 5
+    assert built.one("from mine") == 2 and built.rows("from results.factor") == [(1, 5)]
     assert not built.select("count(*)", "information_schema.tables", table_name="people")
 
 
