@@ -79,7 +79,7 @@ def _ahead(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
 def stream_accounts(
     session: DuckDBPyConnection, grid: Grid, base: Any, steps: Any, scenarios: Any, **tables: Any
 ) -> pa.RecordBatchReader:
-    """The steps of the scenarios not kept, each made only when DuckDB is ready to write it."""
+    """The steps of the scenarios not kept, made just ahead of DuckDB writing them."""
     population, years = base.pl(), steps.pl()["year"].sort().to_list()
     kept = "select name from meta.fingerprints where kind = 'scenario'"
     names = scenarios.filter(f"scenario not in ({kept})").pl()["scenario"].sort().to_list()

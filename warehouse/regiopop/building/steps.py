@@ -1,9 +1,7 @@
 """Bring a project's warehouse up to date, rerunning only what has changed."""
 
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -55,10 +53,7 @@ def _plan(folder: Path, warehouse: Publication, done: Ledger) -> _Plan | None:
     report("reading the inputs")
     from regiopop.inputs.project import read_project
 
-    # Polars leaves the interpreter idle for much of the reading.
-    with ThreadPoolExecutor(1) as background:
-        background.submit(import_module, "regiopop.building.dbt_runner")
-        project = read_project(folder)
+    project = read_project(folder)
     stages["data"] = digest(program, files, project.data_digest)
     scenarios = {name: digest(program, each) for name, each in project.scenario_digests.items()}
     same_data = stages["data"] == done.stages.get("data")
