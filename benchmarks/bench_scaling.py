@@ -10,7 +10,7 @@ import yaml
 from benchmarks.measure import timed_build
 
 
-def measured(regions: int, scenarios: int) -> tuple[float, float]:
+def measured(regions: int, scenarios: int, memory: str) -> tuple[float, float]:
     """One country with pooled flows, by single age for 30 years."""
     codes = pl.DataFrame({"region": [f"R{number:05}" for number in range(regions)]})
     cells = codes.join(pl.DataFrame({"sex": ["female", "male"]}), how="cross").join(
@@ -34,16 +34,18 @@ def measured(regions: int, scenarios: int) -> tuple[float, float]:
         for table, rows in tables.items():
             rows.write_csv(folder / "data" / f"{table}.csv")
         settings = {"base_year": 2020, "end_year": 2050, "scenarios": rules}
+        settings["limits"] = {"memory": memory}
         (folder / "regiopop.yml").write_text(yaml.safe_dump(settings))
         return timed_build(folder)
 
 
 def main() -> None:
-    seconds, memory = measured(500, 2)
-    print(f"  500 regions, 2 scenarios: {seconds:.0f} s, {memory:.1f} GB")
-    for regions, scenarios in [(5000, 2), (500, 20)]:
-        more, peak = measured(regions, scenarios)
+    # DuckDB caches what it wrote up to its limit. A low one shows what the scenarios need.
+    for regions, scenarios, limit in [(5000, 2, "2GB"), (500, 20, "400MB")]:
+        seconds, memory = measured(500, 2, limit)
+        more, peak = measured(regions, scenarios, limit)
         print(
-            f"  {regions:,} regions, {scenarios} scenarios: {more / seconds:.1f} times as long "
-            f"(bar: 12), {peak:.1f} GB"
+            f"  {regions:,} regions and {scenarios} scenarios against 500 and 2, within {limit}: "
+            f"{more / seconds:.1f} times the {seconds:.0f} s (bar: 12), "
+            f"{peak:.1f} GB against {memory:.1f}"
         )

@@ -28,7 +28,7 @@ seeds:
 
 models:
   regiopop:
-    +materialized: table
+    +materialized: plain_table
     raw:
       +schema: raw
     staging:

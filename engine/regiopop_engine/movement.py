@@ -23,7 +23,7 @@ _TOLERANCE = 1e-11
 # The error at least halves with each sweep, so this many leave none that a double can hold.
 _MOST_SWEEPS = 200
 # A sweep works on about this many arrays, and a core can count on about this much cache.
-_ARRAYS, _CACHE_BYTES = 30, 12_000_000
+_ARRAYS, _CACHE_BYTES = 30, 24_000_000
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='plain_view') }}
 
 -- A year counts for an area only if all of its regions have it.
 with members as (

@@ -1,3 +1,3 @@
-{{ config(materialized='view') }}
+{{ config(materialized='plain_view') }}
 
 {{ benchmark_of(ref('int_uncalibrated_schedules')) }}

@@ -8,6 +8,7 @@ from regiopop_engine.model_ages import pattern_by_group
 
 
 def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="plain_table")
     grid = grid_of(dbt.ref("raw_settings"), dbt.ref("harmonised_regions"))
     settings = settings_of(dbt.ref("raw_settings"))
     residuals, schedules = dbt.ref("int_residuals"), dbt.ref("int_benchmark_schedules")

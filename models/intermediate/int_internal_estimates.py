@@ -8,6 +8,7 @@ from regiopop_engine.migration.transitions import census_estimates
 
 
 def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="plain_table")
     base, benchmarks = dbt.ref("int_base_population"), dbt.ref("int_benchmarks")
     grid, settings = grid_of(dbt.ref("raw_settings"), base), settings_of(dbt.ref("raw_settings"))
     form, gravity = settings["internal_flows"], gravity_of(settings, dbt.ref("int_places"))

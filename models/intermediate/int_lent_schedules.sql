@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='plain_view') }}
 
 with lenders as (
     select * from {{ ref('int_rate_areas') }}

@@ -7,6 +7,7 @@ from regiopop_engine.model_ages import model_patterns
 
 
 def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="plain_table")
     settings = dbt.ref("raw_settings").pl().row(0, named=True)
     chosen = dbt.ref("migration_models").pl().filter(model=settings["migration_model"])
     if own := json.loads(settings["migration_parameters"]):

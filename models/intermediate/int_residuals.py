@@ -6,6 +6,7 @@ from regiopop_engine.migration.residual import RESIDUALS, residuals
 
 
 def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="plain_table")
     settings, stocks = dbt.ref("raw_settings"), dbt.ref("int_stocks")
     schedules, regions = dbt.ref("int_benchmark_schedules"), dbt.ref("harmonised_regions")
     plan = dbt.ref("int_residual_plan").pl()

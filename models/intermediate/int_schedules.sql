@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='plain_view') }}
 
 -- Each origin and destination's rates are a series of their own; a set of shares is one series.
 select

@@ -5,6 +5,7 @@ from regiopop_engine.harmonising.given_rates import shaped_rates
 
 
 def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="plain_table")
     settings = settings_of(dbt.ref("raw_settings"))
     given = dbt.ref("int_rate_rows").filter("component in ('mortality', 'activity')").pl()
     return shaped_rates(

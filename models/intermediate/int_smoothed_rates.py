@@ -7,6 +7,7 @@ from regiopop_engine.migration.smoothing import smoothed_rows
 
 
 def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="plain_table")
     base, settings = dbt.ref("int_base_population"), dbt.ref("raw_settings")
     schedules = dbt.ref("int_estimated_schedules")
     if (choice := settings_of(settings)["migration_smoothing"]) == "none":

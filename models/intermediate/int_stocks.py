@@ -4,6 +4,7 @@ from regiopop.estimation import harmoniser_of
 
 
 def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="plain_table")
     harmoniser = harmoniser_of(
         dbt.ref("raw_settings"), dbt.ref("raw_lineage"), dbt.ref("int_model_patterns")
     )

@@ -4,4 +4,5 @@ from regiopop.graph import current_project
 
 
 def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="plain_table")
     return current_project().observations

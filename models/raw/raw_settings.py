@@ -4,4 +4,5 @@ from regiopop.graph import settings_row
 
 
 def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="plain_table")
     return settings_row()

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='plain_view') }}
 
 {# People join the small schedules, not scenario.rates, which has as many rows as they do. #}
 {% set weighted %}

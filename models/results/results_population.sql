@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='plain_view') }}
 
 -- Each step's start is a year's population already, so only the last year needs summing.
 select

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='plain_view') }}
 
 -- Where both countries report a year's flow, one report is taken whole.
 with reports as (

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs, so that the quick ones start quickly."""
 
+import gc
 import io
 import json
 import shlex
@@ -64,6 +65,8 @@ class _Commands(click.Group):
 @click.version_option(package_name="regiopop")
 def main() -> None:
     """Multiregional population projections, from source files to SQL."""
+    # dbt makes millions of small objects that live on, and each collection would walk them again.
+    gc.set_threshold(200_000, 50, 100)
 
 
 @main.command()

@@ -1,0 +1,87 @@
+{#
+    dbt's own `table` and `view` build under another name, rename, and look up every column again,
+    which takes longer than most of these models do. DuckDB replaces a relation in one transaction.
+#}
+{% materialization plain_table, adapter='duckdb', supported_languages=['sql', 'python'] %}
+    {% set table = this.incorporate(type='table') %}
+    {% set start = replacing(table) %}
+    {% call statement('main', language=model['language']) -%}
+        {{ python_writer(start, compiled_code) if model['language'] == 'python' else start ~ '\n' ~ compiled_code }}
+    {%- endcall %}
+    {{ return(commented(table)) }}
+{% endmaterialization %}
+
+{% materialization plain_view, adapter='duckdb' %}
+    {% set view = this.incorporate(type='view') %}
+    {% set start = replacing(view) %}
+    {% call statement('main') %}{{ start }} {{ compiled_code }}{% endcall %}
+    {{ return(commented(view)) }}
+{% endmaterialization %}
+
+{% macro replacing(relation) %}
+    {% set existing = load_cached_relation(relation) %}
+    {% if existing and existing.type != relation.type %}
+        {% do adapter.drop_relation(existing) %}
+    {% endif %}
+    {{ return('create or replace ' ~ relation.type ~ ' ' ~ relation ~ ' as') }}
+{% endmacro %}
+
+{% macro python_writer(start, code) -%}
+{{ code }}
+
+def materialize(rows, connection):
+    connection.register("new_rows", rows)
+    connection.execute({{ (start ~ ' from new_rows') | tojson }})
+    connection.unregister("new_rows")
+{%- endmacro %}
+
+{# Stores the descriptions in the file, and commits. #}
+{% macro commented(relation) %}
+    {% if config.persist_relation_docs() %}
+        {% call statement('comments') %}
+            {{ alter_relation_comment(relation, model.description) }}
+            {% for name, column in model.columns.items() %}
+                comment on column {{ relation }}.{{ adapter.quote(name) }}
+                is {{ duckdb_escape_comment(column.description) }};
+            {% endfor %}
+        {% endcall %}
+    {% endif %}
+    {% do adapter.commit() %}
+    {{ return({'relations': [relation]}) }}
+{% endmacro %}
+
+{#
+    A table that keeps the rows of the scenarios in meta.fingerprints, and adds the others'.
+    SQL runs for one scenario at a time, so that memory does not grow with their number.
+    A Python model must itself return only the scenarios that are not kept.
+#}
+{% materialization by_scenario, adapter='duckdb', supported_languages=['sql', 'python'] %}
+    {% set table = this.incorporate(type='table') %}
+    {% set kept = "select name from meta.fingerprints where kind = 'scenario'" %}
+    {% set scenarios = ref('scenario_scenarios') %}
+    {% set wanted = 'select scenario from ' ~ scenarios ~ ' where scenario not in (' ~ kept ~ ') order by scenario' %}
+    {% set keeps = run_query(kept).rows | length > 0 %}
+    {% set count = run_query(wanted).rows | length %}
+    {% set start = 'insert into ' ~ table if keeps else 'create or replace table ' ~ table ~ ' as' %}
+
+    {% if keeps %}
+        {% do run_query('delete from ' ~ table ~ ' where scenario not in (' ~ kept ~ ')') %}
+    {% endif %}
+
+    {% if model['language'] == 'python' %}
+        {% call statement('main', language='python') %}{{ python_writer(start, compiled_code) }}{% endcall %}
+    {% else %}
+        {% call statement('main') %}
+            {% for number in range(count) %}
+                {# By variable, so that a scenario's name is never part of the SQL. #}
+                set variable scenario = ({{ wanted }} offset {{ number }} limit 1);
+                {{ start if loop.first else 'insert into ' ~ table }}
+                from ({{ compiled_code }}) where scenario = getvariable('scenario');
+            {% else %}
+                {{ 'select 1' if keeps else start ~ ' from (' ~ compiled_code ~ ')' }}
+            {% endfor %}
+        {% endcall %}
+    {% endif %}
+
+    {{ return(commented(table)) }}
+{% endmaterialization %}
