@@ -18,6 +18,16 @@
     {{ return(commented(view)) }}
 {% endmaterialization %}
 
+{# A query with parameters, which users call as a table function. #}
+{% materialization table_macro, adapter='duckdb' %}
+    {% call statement('main') %}
+        create or replace macro {{ this }}({{ model.config.meta.parameters }}) as table {{ compiled_code }};
+        comment on macro table {{ this }} is {{ duckdb_escape_comment(model.description) }}
+    {% endcall %}
+    {% do adapter.commit() %}
+    {{ return({'relations': []}) }}
+{% endmaterialization %}
+
 {% macro replacing(relation) %}
     {% set existing = load_cached_relation(relation) %}
     {% if existing and existing.type != relation.type %}

@@ -26,6 +26,12 @@ class ByAge:
     def times(self, factor: Floats) -> "ByAge":
         return ByAge(self.value * factor, self.lower * factor)
 
+    def plus(self, other: "ByAge") -> "ByAge":
+        return ByAge(self.value + other.value, self.lower + other.lower)
+
+    def of(self, regions: slice) -> "ByAge":
+        return ByAge(self.value[..., regions], self.lower[..., regions])
+
     def triangles(self) -> tuple[Floats, Floats]:
         """By cohort: its upper triangle, and its lower one."""
         nothing = np.zeros_like(self.value[:, :1])

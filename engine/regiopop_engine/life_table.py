@@ -62,3 +62,13 @@ def cohort_death_rates(surviving: Floats) -> Floats:
     newborn = np.maximum(surviving[:, 0], 1e-12)
     rates[:, 0] = 2 * (1 - newborn) / newborn
     return rates
+
+
+def cohort_life_expectancy(closed: Floats, last: Floats, step: int) -> Floats:
+    """Life expectancy at birth, back from cohort death rates. The last two cohorts share one."""
+    surviving = np.maximum(2 - closed, 0.0) / (2 + closed)
+    surviving[:, 0] = 2 / (2 + closed[:, 0])
+    alive = np.cumprod(surviving, axis=1)
+    beyond = np.maximum(ratio(np.ones(1), last, np.inf) - 0.5, 0.0)
+    years: Floats = step * (alive.sum(axis=1) + alive[:, -1] * beyond)
+    return years

@@ -18,7 +18,7 @@ from regiopop_engine.network import Network
 from regiopop_engine.routes import Route
 
 # Above this total of exit rates, the accounts would take more people than a cell has.
-_MOST_EXITS = 2.0
+MOST_EXITS = 2.0
 _TOLERANCE = 1e-11
 # The error at least halves with each sweep, so this many leave none that a double can hold.
 _MOST_SWEEPS = 200
@@ -39,6 +39,12 @@ class StepRates:
     external_out: Floats
     immigrants: Floats  # people
     net_migrants: Floats  # people, signed
+    # The part of `fertility` that is of the age group reached; half if not given.
+    fertility_reached: Floats | None = None
+
+    def by_sex(self, births: Floats) -> Floats:
+        """[sex, 1, region]"""
+        return np.stack([births * (1 - self.male_share), births * self.male_share])[:, None]
 
 
 @dataclass(frozen=True)
@@ -62,27 +68,22 @@ class Accounts:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
-def leaving(routes: Sequence[Route], like: Floats) -> Floats:
-    total = np.zeros_like(like)
-    for route in routes:
-        total[..., route.origins] += route.leaving
-    return total
-
-
 @dataclass(frozen=True)
-class _Moves:
+class Moves:
+    """A step's routes within and between countries."""
+
     grid: Grid
     internal: Network
     system: Network
     system_arrival: Floats
 
     @classmethod
-    def at(cls, grid: Grid, rates: StepRates) -> "_Moves":
+    def at(cls, grid: Grid, rates: StepRates) -> "Moves":
         internal = Network.of_routes(grid, rates.internal, inside=True)
         system = Network.of_routes(grid, rates.system, inside=False)
         return cls(grid, internal, system, rates.system_arrival)
 
-    def of(self, cohorts: slice) -> "_Moves":
+    def of(self, cohorts: slice) -> "Moves":
         return replace(self, internal=self.internal.of(cohorts), system=self.system.of(cohorts))
 
     def arrivals(self, exposure: Floats) -> tuple[Floats, Floats]:
@@ -92,11 +93,11 @@ class _Moves:
 
 def arrivals(grid: Grid, rates: StepRates, exposure: Floats) -> tuple[Floats, Floats]:
     """From other regions of the country, and from other countries of the system."""
-    return _Moves.at(grid, rates).arrivals(exposure)
+    return Moves.at(grid, rates).arrivals(exposure)
 
 
 def _solve(
-    moves: _Moves, rates: StepRates, cohorts: slice, start: Floats, births: Floats | float
+    moves: Moves, rates: StepRates, cohorts: slice, start: Floats, births: Floats | float
 ) -> Accounts:
     moves, newborn = moves.of(cohorts), cohorts.start == 0
     death, external_out, immigrants, net_migrants = (
@@ -106,7 +107,7 @@ def _solve(
     internal, system = moves.internal.leaving(start), moves.system.leaving(start)
     moving = internal + system + external_out
     # The newborn start from nobody, so that no death rate can make them negative.
-    scale = _MOST_EXITS / np.maximum(moving if newborn else moving + death, _MOST_EXITS)
+    scale = MOST_EXITS / np.maximum(moving if newborn else moving + death, MOST_EXITS)
     death = death if newborn else death * scale
     half_exits, half_scale = (death + moving * scale) / 2, scale / 2
     fixed = start * np.maximum(1 - half_exits, 0.0) + births + immigrants + net_migrants
@@ -151,7 +152,7 @@ def _batches(rates: StepRates) -> list[slice]:
 
 def project_step(grid: Grid, population: Floats, rates: StepRates) -> Accounts:
     """The accounts of the step that starts from `population[sex, age, region]`."""
-    moves = _Moves.at(grid, rates)
+    moves = Moves.at(grid, rates)
     whole = Accounts(*np.empty((len(fields(Accounts)), *rates.death.shape)))
 
     def settle(cohorts: slice, start: Floats, births: Floats | float = 0.0) -> None:
@@ -166,8 +167,7 @@ def project_step(grid: Grid, population: Floats, rates: StepRates) -> Accounts:
         with ThreadPoolExecutor(pl.thread_pool_size()) as threads:
             list(threads.map(settle, batches, starts))
     women = (population[FEMALE] + whole.end[FEMALE, 1:]) / 2
-    born = (rates.fertility[1:] * women).sum(axis=0)
-    births = np.stack([born * (1 - rates.male_share), born * rates.male_share])[:, None]
+    births = rates.by_sex((rates.fertility[1:] * women).sum(axis=0))
     settle(slice(0, 1), np.zeros_like(births), births)
     return whole
 

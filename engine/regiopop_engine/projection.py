@@ -10,6 +10,7 @@ from regiopop_engine.assumptions import Assumptions, ScenarioTables
 from regiopop_engine.cohorts import age_groups
 from regiopop_engine.grid import FEMALE, Grid, rows
 from regiopop_engine.movement import Accounts, project_step
+from regiopop_engine.transition import project_transitions
 
 COHORT_ACCOUNTS = pl.Schema(
     {
@@ -26,8 +27,16 @@ COHORT_ACCOUNTS = pl.Schema(
 )
 
 
+METHODS = {"movement": project_step, "transition": project_transitions}
+
+
 def project(
-    scenario: str, grid: Grid, base: pl.DataFrame, years: Sequence[int], tables: ScenarioTables
+    scenario: str,
+    grid: Grid,
+    base: pl.DataFrame,
+    years: Sequence[int],
+    tables: ScenarioTables,
+    method: str = "movement",
 ) -> Iterator[pl.DataFrame]:
     """A frame for each step. `base` has region, sex, age and population at the first year."""
     assumptions = Assumptions(grid, tables)
@@ -35,7 +44,7 @@ def project(
     keys = grid.keys(np.arange(len(grid.ages) + 1) * grid.step).rename({"age": "age_reached"})
     for year in years:
         rates = assumptions.rates(year, population)
-        accounts = project_step(grid, population, rates)
+        accounts = METHODS[method](grid, population, rates)
         population = age_groups(accounts.end)
         fertility = np.zeros_like(rates.death)
         fertility[FEMALE, 1:] = rates.fertility[1:]

@@ -1,5 +1,6 @@
 """Migration rates kept as rate of leaving × share of destinations, so that they stay small."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -29,6 +30,14 @@ class Route:
 
     def towards(self, destinations: slice) -> "Route":
         return Route(self.origins, self.rate, self.share[..., destinations])
+
+
+def leaving(routes: Sequence[Route], like: Floats) -> Floats:
+    """[sex, cohort, region]"""
+    total = np.zeros_like(like)
+    for route in routes:
+        total[..., route.origins] += route.leaving
+    return total
 
 
 def matrix_route(origins: slice, rates: ByAge, step: int) -> Route:

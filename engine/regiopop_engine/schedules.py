@@ -1,7 +1,4 @@
-"""A scenario's schedules and rules, as arrays for any one step.
-
-A figure in a step is Σ (period's schedule × period's weight) × Π (multipliers that reach it).
-"""
+"""A scenario's schedules before its rules: Σ (period's schedule × period's weight) in any step."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -10,7 +7,32 @@ import numpy as np
 import polars as pl
 
 from regiopop_engine.cohorts import ByAge
-from regiopop_engine.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, Ints, positions
+from regiopop_engine.grid import MALE, SEXES, WORLD, Bools, Floats, Grid, Ints, positions, ratio
+from regiopop_engine.movement import population_shares
+
+Weights = dict[int, float]
+
+INTERNAL, EMIGRATION = ROUTED = "internal_migration", "emigration"
+_BY_REGION = (
+    *ROUTED,
+    "mortality",
+    "cohort_mortality",
+    "fertility",
+    "immigration",
+    "net_migration",
+    "activity",
+)
+
+
+def weights_by_year(weights: pl.DataFrame, column: str = "step_weight") -> dict[int, Weights]:
+    return {
+        int(year): dict(zip(part["period"], part[column], strict=True))
+        for (year,), part in weights.partition_by("year", as_dict=True).items()
+    }
+
+
+def destinations_of(grid: Grid, component: str, country: int) -> Sequence[str]:
+    return grid.regions[grid.blocks[country]] if component == INTERNAL else (*grid.countries, WORLD)
 
 
 class Schedule:
@@ -40,11 +62,11 @@ class Schedule:
     def __bool__(self) -> bool:
         return bool(self._periods)
 
-    def state(self, weights: dict[int, float]) -> Hashable:
+    def state(self, weights: Weights) -> Hashable:
         """Equal for steps in which `at` gives the same."""
         return tuple(weights.get(period, 0.0) for period in self._periods)
 
-    def at(self, weights: dict[int, float]) -> ByAge:
+    def at(self, weights: Weights) -> ByAge:
         value, lower = np.zeros(self.shape), np.zeros(self.shape)
         for period, part in self._periods.items():
             if weight := weights.get(period):
@@ -55,47 +77,112 @@ class Schedule:
 
 
 @dataclass(frozen=True)
-class Rule:
-    """A multiplier by year, and the cells that it reaches."""
+class Flows:
+    """Moves out of a country's regions: rates [sex, age, origin] × shares [..., destination].
 
-    component: str
-    by_sex_and_age: Bools  # [sex, age or 1]
-    regions: Bools
-    destinations: frozenset[str] | None
-    multipliers: dict[int, float]
+    Without rates, the shares are themselves the rates to each destination.
+    """
 
-    def factor(self, year: int) -> Floats:
-        """[sex, age or 1, region]"""
-        reached = self.by_sex_and_age[..., None] & self.regions
-        return np.where(reached, self.multipliers[year], 1.0)
-
-    def on_shares(self, shares: ByAge, year: int, origins: slice, ends: Sequence[str]) -> ByAge:
-        """Apply a rule that names destinations, widening only the axes that it tells apart."""
-        regions = self.regions[origins]
-        if not regions.any():
-            return shares
-        regions = regions[:1] if regions.all() else regions
-        towards = np.isin(ends, list(self.destinations or ends))
-        reached = self.by_sex_and_age[..., None, None] & regions[:, None] & towards
-        return shares.times(np.where(reached, self.multipliers[year], 1.0))
+    country: int
+    rates: ByAge | None
+    shares: ByAge
 
 
-def read_rules(grid: Grid, rules: pl.DataFrame, multipliers: pl.DataFrame) -> list[Rule]:
-    """From `scenario.rules` and `scenario.multipliers`, in the order of the rules."""
-    paths = multipliers.partition_by("rule", as_dict=True)
-    result = []
-    for rule in rules.sort("rule").iter_rows(named=True):
-        sexes = np.array([rule["sex"] in (None, sex) for sex in SEXES])
-        ages = (grid.ages >= rule["age_from"]) & (grid.ages < rule["age_until"])
-        all_ages = rule["age_from"] == 0 and rule["age_until"] == NO_LIMIT
-        path = paths[(rule["rule"],)]
-        result.append(
-            Rule(
-                component=rule["component"],
-                by_sex_and_age=sexes[:, None] & (ages[:1] if all_ages else ages),
-                regions=np.isin(grid.regions, rule["regions"]),
-                destinations=frozenset(rule["destinations"]) if rule["destinations"] else None,
-                multipliers=dict(zip(path["year"], path["multiplier"], strict=True)),
-            )
+class Schedules:
+    """One scenario's rows of `scenario.schedules`."""
+
+    def __init__(self, grid: Grid, schedules: pl.DataFrame) -> None:
+        self.grid = grid
+        parts = schedules.partition_by("component", as_dict=True)
+
+        def of(component: str) -> pl.DataFrame:
+            return parts.get((component,), schedules.clear())
+
+        totals = pl.col("destination").is_null()
+        self._levels = {
+            name: self._placed(of(name).filter(totals), "area", grid.regions) for name in _BY_REGION
+        }
+        self._male_share = self._placed(of("male_births"), "area", grid.countries)
+        self._arrivals = {
+            name: self._placed(of(name).filter(~totals), "destination", grid.regions)
+            for name in ("system_arrivals", "world_arrivals")
+        }
+        # Elsewhere, immigrants from the world go to the regions where they were counted.
+        self._resettled = np.isin(grid.countries, of("world_arrivals")["area"].unique().to_list())
+        self._matrices = self._per_country(of(INTERNAL).filter(~totals), INTERNAL)
+        self._shares = {
+            INTERNAL: self._per_country(of("internal_destinations"), INTERNAL),
+            EMIGRATION: self._per_country(of("emigration_destinations"), EMIGRATION),
+        }
+        self.by_cohort = self._covered(of("cohort_mortality"))
+        self.with_activity = self._covered(of("activity"))
+
+    def _covered(self, frame: pl.DataFrame) -> Bools:
+        """[sex, 1, region]"""
+        cells = frame.select("sex", region="area", age=0, covered=1.0).unique()
+        return self.grid.array(cells, "covered")[:, :1] > 0
+
+    def _placed(self, frame: pl.DataFrame, column: str, among: Sequence[str]) -> Schedule:
+        return Schedule(self.grid, frame, [positions(frame[column], among)], [len(among)])
+
+    def _per_country(self, frame: pl.DataFrame, component: str) -> dict[int, Schedule]:
+        """Schedules [sex, age, origin, destination]; a country as origin makes that axis 1 long."""
+        grid = self.grid
+        by_region = positions(frame["area"], grid.regions)
+        whole = positions(frame["area"], grid.countries)
+        frame = frame.with_columns(country=np.where(whole >= 0, whole, grid.country_of[by_region]))
+        result = {}
+        for (country,), part in frame.partition_by("country", as_dict=True).items():
+            ends = destinations_of(grid, component, country)
+            shared = part["area"][0] == grid.countries[country]
+            origins = [grid.countries[country]] if shared else grid.regions[grid.blocks[country]]
+            places = [positions(part["area"], origins), positions(part["destination"], ends)]
+            result[country] = Schedule(grid, part, places, [len(origins), len(ends)])
+        return dict(sorted(result.items()))
+
+    def state(self, component: str, weights: Weights) -> Hashable:
+        """Equal for steps in which a component's rates are the same."""
+        others = {
+            "mortality": [self._levels["cohort_mortality"]],
+            INTERNAL: list(self._matrices.values()),
+        }.get(component, [])
+        parts = (self._levels[component], *others, *self._shares.get(component, {}).values())
+        return tuple(each.state(weights) for each in parts)
+
+    def is_pool(self, country: int) -> bool:
+        shares = self._shares[INTERNAL].get(country)
+        return shares is not None and shares.shape[2] == 1
+
+    def level(self, component: str, weights: Weights, population: Floats) -> ByAge:
+        """[sex, age, region]"""
+        grid, figures = self.grid, self._levels[component].at(weights)
+        if component != "immigration" or not self._resettled.any():
+            return figures
+        shares = self.arrival_shares("world_arrivals", weights, population)
+        moved = self._resettled[grid.country_of]
+        value, lower = (
+            np.where(moved, grid.by_country(part)[..., grid.country_of] * shares, part)
+            for part in (figures.value, figures.lower)
         )
-    return result
+        return ByAge(value, lower)
+
+    def flows(self, component: str, weights: Weights, countries: Sequence[int]) -> list[Flows]:
+        rates, result = self._levels[component].at(weights), []
+        for country in countries:
+            if shares := self._shares[component].get(country):
+                leaving = rates.of(self.grid.blocks[country])
+                result.append(Flows(country, leaving, shares.at(weights)))
+            if component == INTERNAL and (matrix := self._matrices.get(country)):
+                result.append(Flows(country, None, matrix.at(weights)))
+        return result
+
+    def arrival_shares(self, component: str, weights: Weights, population: Floats) -> Floats:
+        """[sex, 1, region]: as given, or else the shares of the population."""
+        grid = self.grid
+        given = self._arrivals[component].at(weights).value[:, :1]
+        total = grid.by_country(given)[..., grid.country_of]
+        return ratio(given, total, population_shares(grid, population))
+
+    def male_share(self, weights: Weights) -> Floats:
+        """[region]"""
+        return np.asarray(self._male_share.at(weights).value[MALE, 0, self.grid.country_of])

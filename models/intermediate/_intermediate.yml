@@ -99,3 +99,13 @@ models:
     description: The uncalibrated schedules, replaced where calibrated.
   - name: int_migration_diagnostics
     description: What was estimated of migration, and what is left unexplained.
+  - name: int_cohort_rates
+    description: Survival ratios and migration proportions as annual rates by Lexis triangle.
+  - name: int_benchmark_weights
+    description: Each period's weight in the year before the base year.
+  - name: int_reference_population
+    description: The mean population of the reference years.
+  - name: int_resolved
+    description: What each scenario's rules come to, in rows of five kinds.
+  - name: int_factors
+    description: The factors of rules by region.

@@ -7,12 +7,25 @@ with regions as (
     from {{ ref('harmonised_regions') }}
 ),
 
-covered as (
+scheduled as (
     select distinct
         scenario,
         component,
         area as region
     from {{ ref('int_chosen_periods') }}
+),
+
+covered as (
+    select * replace (replace(component, 'cohort_', '') as component) from scheduled
+    union distinct
+    select
+        scenario,
+        component,
+        unnest(regions) as region
+    from {{ ref('raw_rules') }}
+    where
+        setting in ('migrants', 'rate', 'mean', 'trend')
+        or (setting, component) in (('schedule', 'activity'), ('offset', 'net_migration'))
 ),
 
 uncovered as (
@@ -72,6 +85,7 @@ idle_rules as (
             rules.scenario = covered.scenario
             and rules.component = covered.component
             and list_contains(rules.regions, covered.region)
+    where rules.setting in ('multiplier', 'chained', 'zero_by', 'schedule', 'arrivals')
     group by rules.component, rules.stated_in
     having count(covered.region) = 0
 ),
@@ -105,6 +119,21 @@ given_rates as (
     from {{ ref('int_given_rates') }}
     where method = 'modelled'
     group by component
+    union all
+    select
+        'warning' as severity,
+        'events_unused' as kind,
+        'mortality' as component,
+        'mortality in ' || {{ listing('region') }}
+        || ': the survival ratios are used, and not the death rates.' as message
+    from scheduled
+    where
+        component = 'cohort_mortality'
+        and region in (
+            select rated.region from scheduled as rated
+            where rated.component = 'mortality'
+        )
+    having count(*) > 0
 ),
 
 net_or_gross as (
@@ -126,7 +155,7 @@ net_or_gross as (
         select
             component,
             region
-        from covered
+        from scheduled
     ) as unused
     group by component
 ),

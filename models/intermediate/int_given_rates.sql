@@ -156,3 +156,5 @@ select
         end as lower_value
     )
 from scaled
+union all by name
+select * from {{ ref('int_cohort_rates') }}

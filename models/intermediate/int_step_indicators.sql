@@ -78,10 +78,15 @@ life_tables as (
         year,
         area_id,
         sex,
-        list((2 - death_rate * sign(age_reached)) / (2 + death_rate) order by age_reached desc)
+        list(
+            greatest(2 - death_rate * sign(age_reached), 0) / (2 + death_rate)
+            order by age_reached desc
+        )
         filter (where age_reached < {{ open_age }}) as survivorships,
         weighted_avg(death_rate, if(age_reached >= {{ open_age }}, exposure, 0)) as open_rate,
-        sum(fertility_rate) filter (where age_reached <= {{ open_age }}) as tfr
+        sum(fertility_rate) filter (where age_reached <= {{ open_age }}) as tfr,
+        sum(age_reached * fertility_rate) filter (where age_reached <= {{ open_age }}) / tfr
+            as mean_age
     from rates
     group by scenario, year, area_id, sex
 ),
@@ -91,7 +96,7 @@ by_sex as (
     select
         *,
         {{ step }} * list_reduce( -- noqa: PRS
-            [1 / open_rate - 0.5] || survivorships, lambda later, share: share * (1 + later)
+            [1 / least(open_rate, 2) - 0.5] || survivorships, lambda later, share: share * (1 + later)
         ) as life_expectancy
     from life_tables
 )
@@ -100,6 +105,6 @@ select
     scenario,
     year,
     area_id,
-    unnest(['life_expectancy_' || sex, 'tfr']) as indicator,
-    unnest([life_expectancy, if(sex = 'female', tfr, null)]) as value
+    unnest(['life_expectancy_' || sex, 'tfr', 'mean_age_at_childbearing']) as indicator,
+    unnest([life_expectancy, if(sex = 'female', tfr, null), if(tfr > 0, mean_age, null)]) as value
 from by_sex

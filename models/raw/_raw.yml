@@ -13,7 +13,7 @@ models:
   - name: raw_scenarios
     description: A row per scenario, with those that it extends.
   - name: raw_rules
-    description: A row per scenario and rule, with the points of its path.
+    description: A row per scenario and rule, with what it states as JSON.
   - name: raw_files
     description: A row per file read, with its checksum.
   - name: raw_notes

@@ -195,3 +195,46 @@ models:
         description: The component or table concerned, if it is one.
       - name: message
         description: What happened, and where.
+
+  - name: results_replacement_migration
+    description: >-
+      The further immigration that a scenario's `replacement` takes in each step.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - name: area
+        description: >-
+          The country, or the area that the rule names.
+      - name: indicator
+        description: >-
+          What is held.
+      - name: target
+        description: >-
+          Where it is to be at the step's end.
+      - name: value
+        description: >-
+          Where it is. It differs only if the target is passed without further immigration.
+      - name: migrants
+        description: >-
+          People over the step, on top of the other migration. They count in `external_in`.
+
+  - name: results_decomposition
+    description: >-
+      Growth since the base year by cause, for scenarios with `decompose`. The causes sum to it.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - name: cause
+        description: >-
+          `age_structure`, `mortality`, `fertility`, `internal_migration`, `system_migration` or
+          `external_migration`.
+      - name: value
+        description: >-
+          People, descendants included.
+
+  - name: results_compare
+    description: >-
+      compare(a, b, level := null): two scenarios' indicators and components of change side by
+      side, by year and area. The difference is b minus a.

@@ -71,11 +71,25 @@ implausible as (
     group by indicator
 ),
 
+of_rules as (
+    select
+        notes.scenario,
+        notes.severity,
+        notes.diagnostic as kind,
+        rules.component,
+        notes.scenario || ', ' || rules.stated_in || ': ' || notes.message as message
+    from {{ ref('int_resolved') }} as notes
+    inner join {{ ref('raw_rules') }} as rules
+        on notes.scenario = rules.scenario and notes.rule = rules.rule
+    where notes.kind = 'note'
+),
+
 together as (
     select * from {{ ref('raw_notes') }}
     {% for part in [
         ref('int_count_diagnostics'), ref('int_assumption_diagnostics'),
-        ref('int_migration_diagnostics'), 'exits_cut', 'losses_unmet', 'activity_cut', 'implausible'
+        ref('int_migration_diagnostics'), 'exits_cut', 'losses_unmet', 'activity_cut', 'implausible',
+        'of_rules'
     ] %}
         union all by name
         select * from {{ part }}

@@ -22,6 +22,13 @@
     where schedules.component = 'activity'
 {% endset %}
 
+{% set patterned %}
+    select *
+    from ({{ patterned_rates() }})
+    inner join {{ ref('results_population') }} using (scenario, year, region, sex, age)
+    where component = 'activity'
+{% endset %}
+
 select
     scenario,
     year,
@@ -30,4 +37,4 @@ select
     sex,
     age,
     population * least(value, 1) as labour_force
-from ({{ yearly_rates(weighted) }})
+from ({{ yearly_rates(weighted, patterned) }})

@@ -20,6 +20,23 @@ triangles as (
     from rates
 ),
 
+-- In the transition model it is the survivors who move.
+exposures as (
+    select
+        accounts.*,
+        accounts.exit_scale * case
+            when scenarios.method = 'transition'
+                then
+                    (accounts.start + accounts.births - accounts.deaths)
+                    / case when accounts.age_reached = 0 then 2 else 1 end
+                    - (accounts.internal_out + accounts.system_out + accounts.external_out) / 2
+            else (accounts.start + accounts."end") / 2
+        end as exposure
+    from {{ ref('results_cohort_accounts') }} as accounts
+    inner join {{ ref('scenario_scenarios') }} as scenarios
+        on accounts.scenario = scenarios.scenario
+),
+
 between_places as (
     select
         accounts.scenario,
@@ -32,9 +49,8 @@ between_places as (
         end as origin,
         triangles.destination,
         accounts.sex,
-        sum((accounts.start + accounts."end") / 2 * accounts.exit_scale * triangles.rate)
-        * {{ setting('step') }} as migrants
-    from {{ ref('results_cohort_accounts') }} as accounts
+        sum(accounts.exposure * triangles.rate) * {{ setting('step') }} as migrants
+    from exposures as accounts
     inner join triangles
         on
             accounts.scenario = triangles.scenario

@@ -6,6 +6,8 @@ models:
       - name: extends
         description: The scenario whose rules apply first.
       - {name: method, description: '{{ doc("projection_method") }}'}
+      - name: decompose
+        description: Whether `results.decomposition` has it.
 
   - name: scenario_years
     description: A row per year with a projected stock.
@@ -65,7 +67,7 @@ models:
       - {name: rule, description: '{{ doc("rule") }}'}
       - {name: component, description: '{{ doc("rate_component") }}'}
       - name: stated_in
-        description: Its place in the project file.
+        description: Its place in the project file, or its table's file and row.
       - name: regions
         description: The regions whose figures change.
       - name: destinations
@@ -74,9 +76,15 @@ models:
         description: The sex that it is limited to; null for both.
       - {name: age_from, description: '{{ doc("age_from") }}'}
       - {name: age_until, description: '{{ doc("age_until") }}'}
+      - name: setting
+        description: >-
+          What it sets, such as `multiplier` or `tfr`.
+      - name: details
+        description: >-
+          What it states, as JSON.
 
   - name: scenario_multipliers
-    description: Each rule's multiplier in each step.
+    description: Each multiplier in each step, of the rules that state one.
     data_tests:
       - finite_and_not_negative:
           name: scenario_multipliers_finite_and_not_negative
@@ -91,8 +99,8 @@ models:
 
   - name: scenario_rates
     description: >-
-      Schedules × weights × multipliers: each step's annual figures. Rules that name destinations
-      act on shares, and show in `scenario.migration_rates`.
+      Each step's annual figures under the rules. Those that name destinations may act on
+      shares, and show in `scenario.migration_rates`.
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("step_year") }}'}
@@ -123,4 +131,71 @@ models:
       - {name: age, description: '{{ doc("age") }}'}
       - name: value
         description: Moves per person and year.
+      - {name: lower_value, description: '{{ doc("lower_value") }}'}
+
+  - name: scenario_paths
+    description: >-
+      Each rule's path by calendar year, from the benchmark's year on.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: rule, description: '{{ doc("rule") }}'}
+      - {name: component, description: '{{ doc("rate_component") }}'}
+      - name: setting
+        description: >-
+          What the value is of, such as `multiplier` or `tfr`.
+      - name: area
+        description: >-
+          The country or named area where it holds; null if it is the same in all.
+      - name: sex
+        description: >-
+          The sex for which it holds; null for both together.
+      - name: year
+        description: >-
+          The calendar year.
+      - name: value
+        description: >-
+          In the setting's unit. For `record_gain` a life expectancy; for activity the mean rate
+          of the rule's cells on the base population.
+
+  - name: scenario_factors
+    description: >-
+      What the rules come to in each step. A figure is its schedule × its factor (1 where there is
+      none), plus each pattern × its factor (0 where there is none).
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - name: component
+        description: >-
+          As in `scenario.rates`, or `system_arrivals`.
+      - name: pattern
+        description: >-
+          One of `scenario.patterns`; null for the scenario's own schedule.
+      - name: area
+        description: >-
+          A region, or a country for all of its regions.
+      - name: destination
+        description: >-
+          Where given, a further factor on the moves to there.
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age_from, description: '{{ doc("age_from") }}'}
+      - {name: age_until, description: '{{ doc("age_until") }}'}
+      - name: factor
+        description: >-
+          Below zero only for a net loss.
+
+  - name: scenario_patterns
+    description: >-
+      Figures by age that rules bring in, before their factors.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: component, description: '{{ doc("rate_component") }}'}
+      - name: pattern
+        description: >-
+          Named after the rule that brings it in.
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - name: value
+        description: >-
+          A rate, a number or a share of migrants.
       - {name: lower_value, description: '{{ doc("lower_value") }}'}

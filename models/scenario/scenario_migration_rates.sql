@@ -18,8 +18,6 @@ shares as (
             else 'emigration'
         end as component,
         lineage.region,
-        schedules.area != lineage.region and schedules.component = 'internal_destinations'
-            as pooled,
         schedules.destination,
         schedules.sex,
         ages.age,
@@ -44,9 +42,9 @@ routed as (
         rates.scenario,
         rates.year,
         rates.component,
-        rates.region as origin,
+        rates.country,
+        rates.region,
         shares.destination,
-        shares.pooled,
         rates.sex,
         rates.age,
         sum(2 * (rates.value - rates.lower_value) * shares.upper_share) as upper_value,
@@ -57,54 +55,32 @@ routed as (
     group by all
 ),
 
-rules as (
+together as (
     select
-        rules.* exclude (regions),
-        unnest(rules.regions) as region,
-        multipliers.year,
-        multipliers.multiplier
-    from {{ ref('scenario_rules') }} as rules
-    inner join {{ ref('scenario_multipliers') }} as multipliers
-        on rules.scenario = multipliers.scenario and rules.rule = multipliers.rule
-    where rules.destinations is not null
+        routed.* exclude (upper_value, lower_value),
+        (routed.upper_value + routed.lower_value) * coalesce(towards.factor, 1) as value,
+        routed.lower_value * coalesce(towards.factor, 1) as lower_value
+    from routed
+    left join {{ ref('int_factors') }} as towards
+        on towards.pattern is null and {{ on_factor('routed', 'towards', 'routed.destination') }}
+    union all by name
+    select * from rates
+    where destination is not null
 )
 
-select
-    routed.scenario,
-    routed.year,
-    routed.component,
-    routed.origin,
-    routed.destination,
-    routed.pooled,
-    routed.sex,
-    routed.age,
-    (routed.upper_value + routed.lower_value) * coalesce(product(rules.multiplier), 1) as value,
-    routed.lower_value * coalesce(product(rules.multiplier), 1) as lower_value
-from routed
-left join rules
-    on
-        routed.scenario = rules.scenario
-        and routed.year = rules.year
-        and routed.component = rules.component
-        and routed.origin = rules.region
-        and routed.sex = coalesce(rules.sex, routed.sex)
-        and routed.age >= rules.age_from
-        and routed.age < rules.age_until
-        and list_contains(rules.destinations, routed.destination)
-group by
-    routed.scenario, routed.year, routed.component, routed.origin, routed.destination,
-    routed.pooled, routed.sex, routed.age, routed.upper_value, routed.lower_value
-union all
 select
     scenario,
     year,
     component,
     region as origin,
     destination,
-    false as pooled,
+    component = 'internal_migration' and country != region and country in (
+        select pools.area from {{ ref('harmonised_shares') }} as pools
+        where pools.component = 'internal_destinations'
+    ) as pooled,
     sex,
     age,
-    value,
-    lower_value
-from rates
-where destination is not null
+    sum(value) as value,
+    sum(lower_value) as lower_value
+from together
+group by all

@@ -18,8 +18,8 @@
     inner join {{ ref('scenario_weights') }} as weights on schedules.period = weights.period
     where schedules.component in (
         'mortality', 'fertility', 'internal_migration', 'emigration', 'immigration',
-        'net_migration', 'activity'
+        'net_migration', 'activity', 'cohort_mortality'
     )
 {% endset %}
 
-select * from ({{ yearly_rates(weighted) }})
+select * from ({{ yearly_rates(weighted, patterned_rates()) }})

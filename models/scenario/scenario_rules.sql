@@ -1,2 +1,2 @@
-select * exclude (years, multipliers)
+select * exclude (areas, distance)
 from {{ ref('raw_rules') }}

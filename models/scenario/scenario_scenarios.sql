@@ -1,5 +1,6 @@
 select
     scenario,
     extends,
-    method
+    method,
+    decompose
 from {{ ref('raw_scenarios') }}

@@ -5,6 +5,7 @@ import polars as pl
 
 from regiopop_engine.assumptions import ScenarioTables
 from regiopop_engine.cohorts import ByAge, age_groups, cohort_rates
+from regiopop_engine.factors import FACTORS, PATTERNS
 from regiopop_engine.grid import FEMALE, SEXES, Grid
 from regiopop_engine.life_table import cohort_death_rates
 from regiopop_engine.movement import StepRates, project_step
@@ -46,8 +47,8 @@ def test_the_un_medium_variant_for_41_countries(shared):
     tables = ScenarioTables(
         schedules=wpp_schedules(shared, grid, base),
         weights=pl.DataFrame({"period": years, "year": years, "step_weight": 1.0}),
-        rules=pl.DataFrame(schema={"rule": pl.Int32}),
-        multipliers=pl.DataFrame(schema={"rule": pl.Int32}),
+        factors=FACTORS.to_frame().with_columns(year=0),
+        patterns=PATTERNS.to_frame(),
     )
     *_, last = project("medium", grid, base, years, tables)
     assert set(last["sex"]) == set(SEXES)

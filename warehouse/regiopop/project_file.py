@@ -68,8 +68,7 @@ def _sections(annotation: Any) -> Iterator[type[BaseModel]]:
         yield from _sections(argument)
 
 
-def _known_keys(place: tuple[int | str, ...]) -> list[str]:
-    section: type[BaseModel] = Settings
+def _known_keys(section: type[BaseModel], place: tuple[int | str, ...]) -> list[str]:
     named = False
     for key in place:
         if named or isinstance(key, int) or key not in section.model_fields:
@@ -91,11 +90,11 @@ def _place(location: tuple[int | str, ...], document: Any) -> str:
     return path.lstrip(".")
 
 
-def _explain(error: ErrorDetails, document: Any) -> tuple[str, str]:
+def _explain(model: type[BaseModel], error: ErrorDetails, document: Any) -> tuple[str, str]:
     location, kind = error["loc"], error["type"]
     if kind == "extra_forbidden":
         key = str(location[-1])
-        hint = suggestion(key, _known_keys(location[:-1]))
+        hint = suggestion(key, _known_keys(model, location[:-1]))
         return _place(location[:-1], document), f"unknown setting '{key}'. {hint}"
     place = _place(location, document)
     if kind == "missing" and isinstance(location[-1], str):
@@ -111,17 +110,23 @@ def _explain(error: ErrorDetails, document: Any) -> tuple[str, str]:
     return place, f"{error['input']!r} {expected}."
 
 
-def _problems(error: ValidationError, document: Any) -> list[str]:
+def problems_of(
+    model: type[BaseModel], error: ValidationError, document: Any, file: str
+) -> list[str]:
     details = error.errors()
     # A misspelt key also leaves the right one missing; saying so twice helps nobody.
     misspelt = {each["loc"][:-1] for each in details if each["type"] == "extra_forbidden"}
     found: dict[str, str] = {}
+    whole: set[str] = set()
     for each in details:
         if each["type"] == "missing" and each["loc"][:-1] in misspelt:
             continue
-        place, text = _explain(each, document)
+        place, text = _explain(model, each, document)
         key = place + text if each["type"] in ("extra_forbidden", "missing") else place
-        found.setdefault(key, f"{PROJECT_FILE}{', ' if place else ''}{place}: {text}")
+        # A value that is no number may yet be a path, and then its own fault is the one to name.
+        if key not in found or (isinstance(each["input"], str) and key in whole):
+            found[key] = f"{file}{', ' if place else ''}{place}: {text}"
+            whole = whole | {key} if isinstance(each["input"], dict | list) else whole - {key}
     # Where one arm of a union got further than the others, it is the one that was meant.
     return [text for key, text in found.items() if not any(k.startswith(f"{key}.") for k in found)]
 
@@ -150,4 +155,4 @@ def read_settings(project: Path, notes: Notes | None = None) -> Settings:
     try:
         return Settings.model_validate(document or {})
     except ValidationError as error:
-        raise RegiopopError(*_problems(error, document)) from None
+        raise RegiopopError(*problems_of(Settings, error, document, PROJECT_FILE)) from None

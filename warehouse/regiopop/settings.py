@@ -3,25 +3,10 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-Year = Annotated[int, Field(ge=1500, le=2500)]
-Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
-
-
-def _as_list(value: Any) -> Any:
-    return value if value is None or isinstance(value, list) else [value]
-
-
-def _or_empty(value: Any) -> Any:
-    return {} if value is None else value
-
-
-Texts = Annotated[list[str], BeforeValidator(_as_list), Field(min_length=1)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+from regiopop.scenarios.language import AgeSchedule, Method, Scenario
+from regiopop.sections import Amount, Section, Texts, Year, one_or_many, or_empty
 
 
 class Source(Section):
@@ -36,11 +21,11 @@ class Source(Section):
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     skip_rows: int = Field(0, ge=0)
-    across: Annotated[list[str], BeforeValidator(_as_list)] = []
-    fill_down: Annotated[list[str], BeforeValidator(_as_list)] = []
+    across: Annotated[list[str], one_or_many(str)] = []
+    fill_down: Annotated[list[str], one_or_many(str)] = []
     columns: dict[str, str] = {}
     where: dict[str, Texts] = {}
-    sum_over: Annotated[list[str], BeforeValidator(_as_list)] = []
+    sum_over: Annotated[list[str], one_or_many(str)] = []
     constants: dict[str, str] = {}
     recode: dict[str, dict[str, str | None]] = {}
     year_offset: int = Field(0, ge=-100, le=100)
@@ -61,42 +46,6 @@ class Geography(Section):
     level: int | None = Field(None, ge=0, le=3)
     files: Texts | None = None
     conversion: Conversion | None = None
-
-
-class Where(Section):
-    """The cells that a rule reaches: those that meet every key given."""
-
-    region: Texts | None = None
-    country: Texts | None = None
-    typology: str | None = None
-    type: Texts | None = None
-    sex: Literal["female", "male"] | None = None
-    age: str | tuple[int, int] | None = None
-    origin: Texts | None = None
-    destination: Texts | None = None
-
-
-class Rule(Section):
-    where: Annotated[Where, BeforeValidator(_or_empty)] = Where()
-    multiplier: Amount | Annotated[dict[Year, Amount], Field(min_length=1)]
-
-
-Rules = Annotated[list[Rule], BeforeValidator(_as_list)]
-
-
-class Scenario(Section):
-    extends: str | None = None
-    method: Literal["movement"] | None = None
-    fertility: Rules = []
-    mortality: Rules = []
-    internal_migration: Rules = []
-    emigration: Rules = []
-    immigration: Rules = []
-    net_migration: Rules = []
-    activity: Rules = []
-
-
-COMPONENTS = tuple(name for name in Scenario.model_fields if name not in ("extends", "method"))
 
 
 class AgeLimits(Section):
@@ -126,7 +75,8 @@ class Limits(Section):
 Switch = Annotated[
     Literal["auto", "always", "never"],
     BeforeValidator(
-        lambda value: {"true": "always", "false": "never"}.get(str(value).lower(), value)
+        lambda value: {"true": "always", "false": "never"}.get(str(value).lower(), value),
+        json_schema_input_type=Literal["auto", "always", "never"] | bool,
     ),
 ]
 
@@ -193,18 +143,25 @@ class Settings(Section):
     step: Annotated[Literal[1, 5], BeforeValidator(lambda v: {"1": 1, "5": 5}.get(str(v), v))] = 1
     open_age: int = Field(100, ge=1, le=125)
     reference_years: tuple[Year, Year] | None = None
-    method: Literal["movement"] = "movement"
-    smoothing: Annotated[Smoothing, BeforeValidator(_each_none)] = Smoothing()
-    estimation: Annotated[Estimation, BeforeValidator(_or_empty)] = Estimation()
+    method: Method = "movement"
+    smoothing: Annotated[
+        Smoothing, BeforeValidator(_each_none, json_schema_input_type=Smoothing | Literal["none"])
+    ] = Smoothing()
+    estimation: Annotated[Estimation, or_empty(Estimation)] = Estimation()
     male_birth_share: float = Field(0.512, ge=0, le=1)
     age_limits: AgeLimits = AgeLimits()
-    limits: Annotated[Limits, BeforeValidator(_or_empty)] = Limits()
+    limits: Annotated[Limits, or_empty(Limits)] = Limits()
     geography: Geography | None = None
     eurostat_url: str = "https://ec.europa.eu/eurostat/api/dissemination"
     gisco_url: str = "https://gisco-services.ec.europa.eu/distribution/v2"
-    sources: Annotated[list[Source], BeforeValidator(lambda v: _as_list(v) or [])] = []
+    sources: Annotated[
+        list[Source],
+        one_or_many(Source),
+        BeforeValidator(lambda v: v or [], json_schema_input_type=Source | list[Source] | None),
+    ] = []
+    age_schedules: Annotated[dict[str, AgeSchedule], or_empty(dict[str, AgeSchedule])] = {}
     scenarios: Annotated[
-        dict[str, Annotated[Scenario, BeforeValidator(_or_empty)]],
+        dict[str, Annotated[Scenario, or_empty(Scenario)]],
         BeforeValidator(lambda value: value or {"status_quo": {}}),
     ] = {"status_quo": Scenario()}
 

@@ -1,74 +1,73 @@
-{# Each year's rates, from schedules with their periods' weights, and under the rules. Other columns pass through.
-   `weighted` is a query, not a CTE, so that each of its two uses reads only its own years. #}
-{% macro yearly_rates(weighted) -%}
-    with blended as (
-        select * exclude (weight) from ({{ weighted }})
-        where weight = 1
-        union all by name
-        -- Only the years between two periods need summing.
-        select
-            * exclude (weight, value, lower_value),
-            sum(weight * value) as value,
-            sum(weight * lower_value) as lower_value
-        from ({{ weighted }})
-        where weight > 0 and weight < 1
-        group by all
-    ),
+{# Joins cells to the one row of int_factors, if any, that reaches them at a destination or at none. #}
+{% macro on_factor(cells, factors, destination='null', component=none) -%}
+    {{ cells }}.scenario = {{ factors }}.scenario
+    and {{ cells }}.year = {{ factors }}.year
+    and {{ component or cells ~ '.component' }} = {{ factors }}.component
+    and {{ cells }}.region = {{ factors }}.region
+    and {{ cells }}.sex = {{ factors }}.sex
+    and {{ cells }}.age >= {{ factors }}.age_from
+    and {{ cells }}.age < {{ factors }}.age_until
+    and {{ factors }}.destination {{ 'is null' if destination == 'null' else '= ' ~ destination }}
+{%- endmacro %}
 
-    rules as (
-        select
-            * exclude (regions),
-            unnest(regions) as region
-        from {{ ref('scenario_rules') }}
-    ),
-
-    ruled as (
-        select distinct
-            rules.scenario,
-            rules.rule,
-            rules.component,
-            rules.region,
-            schedules.destination,
-            schedules.sex,
-            schedules.age
-        from {{ ref('scenario_schedules') }} as schedules
-        inner join rules
-            on
-                schedules.scenario = rules.scenario
-                and schedules.component = rules.component
-                and schedules.area = rules.region
-                and schedules.sex = coalesce(rules.sex, schedules.sex)
-                and schedules.age >= rules.age_from
-                and schedules.age < rules.age_until
-                and (
-                    rules.destinations is null
-                    or list_contains(rules.destinations, schedules.destination)
-                )
-    ),
-
-    factors as (
-        select
-            ruled.* exclude (rule),
-            multipliers.year,
-            product(multipliers.multiplier) as factor
-        from ruled
-        inner join {{ ref('scenario_multipliers') }} as multipliers
-            on ruled.scenario = multipliers.scenario and ruled.rule = multipliers.rule
-        group by all
-    )
-
+{# The patterns of rules, times their factors, in each year. #}
+{% macro patterned_rates() -%}
     select
-        blended.* exclude (value, lower_value),
-        blended.value * coalesce(factors.factor, 1) as value,
-        blended.lower_value * coalesce(factors.factor, 1) as lower_value
-    from blended
-    left join factors
+        levelled.* exclude (pattern, factor, value, lower_value),
+        towards.destination,
+        levelled.value * levelled.factor * coalesce(towards.factor, 1) as value,
+        levelled.lower_value * levelled.factor * coalesce(towards.factor, 1) as lower_value
+    from (
+        select patterns.*, levels.year, levels.factor
+        from {{ ref('scenario_patterns') }} as patterns
+        inner join {{ ref('int_factors') }} as levels using (scenario, pattern, region, sex)
+        where
+            levels.destination is null
+            and patterns.age >= levels.age_from and patterns.age < levels.age_until
+    ) as levelled
+    left join {{ ref('int_factors') }} as towards
         on
-            blended.scenario = factors.scenario
-            and blended.year = factors.year
-            and blended.component = factors.component
-            and blended.region = factors.region
-            and blended.sex = factors.sex
-            and blended.age = factors.age
-            and blended.destination is not distinct from factors.destination
+            levelled.pattern = towards.pattern
+            and {{ on_factor('levelled', 'towards', 'towards.destination') }}
+    where towards.factor is not null or levelled.component not in ('internal_migration', 'emigration')
+{%- endmacro %}
+
+{# Each year's rates, from schedules with their periods' weights and from patterns, under the rules.
+   Other columns pass through. `weighted` is a query, not a CTE, so that each use reads only its own years. #}
+{% macro yearly_rates(weighted, patterned) -%}
+    {% set has_patterns %}
+        (scenario, component) in (select (p.scenario, p.component) from {{ ref('scenario_patterns') }} as p)
+    {% endset %}
+    {% set ruled %}
+        select
+            cells.* exclude (value, lower_value),
+            cells.value * cells.weight * coalesce(levels.factor, 1) * coalesce(towards.factor, 1) as value,
+            cells.lower_value * cells.weight * coalesce(levels.factor, 1) * coalesce(towards.factor, 1)
+                as lower_value
+        from ({{ weighted }}) as cells
+        left join {{ ref('int_factors') }} as levels
+            on
+                levels.pattern is null
+                and {{ on_factor('cells', 'levels', component="replace(cells.component, 'cohort_', '')") }}
+        left join {{ ref('int_factors') }} as towards
+            on towards.pattern is null and {{ on_factor('cells', 'towards', 'cells.destination') }}
+    {% endset %}
+    select * exclude (weight) from ({{ ruled }})
+    where weight = 1 and not {{ has_patterns }}
+    union all by name
+    -- Only the years between two periods, and figures with patterns, need summing.
+    select
+        * exclude (value, lower_value),
+        sum(value) as value,
+        sum(lower_value) as lower_value
+    from (
+        select * exclude (weight) from ({{ ruled }})
+        where weight > 0 and weight < 1
+        union all by name
+        select * exclude (weight) from ({{ ruled }})
+        where weight = 1 and {{ has_patterns }}
+        union all by name
+        {{ patterned }}
+    )
+    group by all
 {%- endmacro %}

@@ -20,8 +20,9 @@ from regiopop_engine.migration.rows import (
     from_cohorts,
     step_rates,
 )
-from regiopop_engine.movement import StepRates, arrivals, leaving, population_shares
+from regiopop_engine.movement import StepRates, arrivals, population_shares
 from regiopop_engine.network import Network
+from regiopop_engine.routes import leaving
 
 METHOD = "calibrated"
 # As a share of the people at risk: a flow so small that it only shows where a needed one goes.

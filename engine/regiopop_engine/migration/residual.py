@@ -9,7 +9,8 @@ from regiopop_engine.grid import FEMALE, Bools, Floats, Grid, ratio, rows
 from regiopop_engine.life_table import survivorship
 from regiopop_engine.migration import survival
 from regiopop_engine.migration.rows import by_region, step_rates
-from regiopop_engine.movement import StepRates, arrivals, leaving
+from regiopop_engine.movement import StepRates, arrivals
+from regiopop_engine.routes import leaving
 
 # Above this age, errors in ages outweigh migration, so the cohorts share one residual rate.
 _POOLED_FROM = 85

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import polars as pl
 
-from regiopop_engine.assumptions import Assumptions, ScenarioTables
 from regiopop_engine.cohorts import ByAge
+from regiopop_engine.figures import Figures
 from regiopop_engine.grid import SEXES, Floats, Grid
 from regiopop_engine.movement import StepRates
+from regiopop_engine.schedules import Schedules
 
 SCHEDULES = pl.Schema(
     {
@@ -35,10 +36,7 @@ def by_region(grid: Grid, schedules: pl.DataFrame, component: str) -> ByAge:
 
 def step_rates(grid: Grid, schedules: pl.DataFrame, population: Floats) -> StepRates:
     """What the projection would run on, if these schedules held and no rule changed them."""
-    weights = pl.DataFrame({"year": 0, "period": 0, "step_weight": 1.0})
-    none = pl.DataFrame(schema={"rule": pl.Int32})
-    tables = ScenarioTables(schedules.with_columns(period=0), weights, none, none)
-    return Assumptions(grid, tables).rates(0, population)
+    return Figures(Schedules(grid, schedules.with_columns(period=0)), {0: 1.0}, population).rates()
 
 
 def from_cohorts(values: Floats, per: float) -> ByAge:

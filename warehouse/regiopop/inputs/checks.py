@@ -8,6 +8,7 @@ from regiopop.errors import Problems, RegiopopError, listing, suggestion
 from regiopop.files.sheet import FILE, refuse
 from regiopop.geography.areas import Areas, refuse_unknown
 from regiopop.inputs.cells import AGES, SERIES, UNSTATED, describe_cell
+from regiopop.inputs.cohort_tables import COHORT_TABLES, PROPORTIONS, check_cohorts
 from regiopop.inputs.partitions import refuse_crossing, with_gaps
 from regiopop.inputs.tables import Table
 from regiopop.notes import Notes
@@ -17,8 +18,20 @@ from regiopop_engine.grid import SEXES, WORLD
 from regiopop_engine.harmonising.other_years import FARTHEST
 
 SYSTEM = "system"
-_INTERNAL = ("internal_migration", "internal_migration_rates", "last_residence", "return_shares")
-_SHARES = ("fertility_rates", "activity_rates", "male_birth_shares", "return_shares")
+_INTERNAL = (
+    "internal_migration",
+    "internal_migration_rates",
+    "last_residence",
+    "return_shares",
+    PROPORTIONS,
+)
+_SHARES = (
+    "fertility_rates",
+    "activity_rates",
+    "male_birth_shares",
+    "return_shares",
+    *COHORT_TABLES,
+)
 
 
 def _without(cells: pl.DataFrame, unwanted: pl.Expr, why: str, notes: Notes) -> pl.DataFrame:
@@ -202,7 +215,7 @@ def check(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
     )
     if table.name in ("population", "mortality_rates"):
         _refuse_gaps(used.filter(pl.col("rank") == 0), table, settings)
-    if table.name in ("births", "deaths", "activity_rates"):
+    if table.name in ("births", "deaths", "activity_rates", "survival_ratios"):
         _check_sexes(cells, table)
     if table.name in _SHARES:
         refuse(
@@ -217,6 +230,8 @@ def check(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
             used.filter(pl.col("age_from") < 5, pl.col("value") > 0),
             lambda _: "fertility_rates needs the mother's age. Give the rates by age.",
         )
+    if table.name in COHORT_TABLES:
+        check_cohorts(used, table, settings)
     if table.name == "economic_index":
         refuse(used.filter(pl.col("value") == 0), lambda _: "an economic_index must be above 0.")
     if table.name == "destination_shares":

@@ -30,7 +30,7 @@ def contents(
         for (name,), part in rows.partition_by("scenario", as_dict=True, include_key=False).items():
             given[name].append((reading.table.name, reading.rank, reading.total, _of_rows(part)))
     frames = [areas.lineage, areas.types, *([] if inputs.weights is None else [inputs.weights])]
-    apart = {"scenarios", "sources", "limits", "eurostat_url", "gisco_url"}
+    apart = {"scenarios", "age_schedules", "sources", "limits", "eurostat_url", "gisco_url"}
     shared = digest(
         settings.model_dump_json(exclude=apart), list(map(_of_rows, frames)), given.pop(None)
     )
@@ -39,9 +39,10 @@ def contents(
             shared,
             extends,
             method,
+            decompose,
             [given.get(each) for each in lineage],
             _of_rows(rules.filter(scenario=name).drop("stated_in")),
         )
-        for name, extends, method, lineage in scenarios.rows()
+        for name, extends, method, decompose, lineage in scenarios.rows()
     }
     return digest(shared, sorted(given.items())), by_scenario

@@ -9,6 +9,7 @@ from regiopop.geography.places import with_codes
 from regiopop.geography.zoning import Zoning
 from regiopop.inputs import checks
 from regiopop.inputs.cells import CELL, cells_of, numbered, refuse_overlap
+from regiopop.inputs.cohort_tables import COHORT_TABLES, by_age_reached
 from regiopop.inputs.partitions import with_gaps, with_roles
 from regiopop.inputs.precedence import chosen_sources
 from regiopop.inputs.reading import Reading
@@ -20,13 +21,14 @@ from regiopop.settings import Settings
 
 
 def _cells(
-    readings: list[Reading], areas: Areas, zoning: Zoning | None, notes: Notes
+    readings: list[Reading], areas: Areas, zoning: Zoning | None, settings: Settings, notes: Notes
 ) -> pl.DataFrame:
     table, frames, problems = readings[0].table, [], Problems()
     zoning = zoning if table.is_count else None
     for number, reading in enumerate(readings, 1):
         with problems.gathered():
             rows = with_codes(reading, areas, zoning.old_only if zoning else set(), notes)
+            rows = by_age_reached(rows, table, settings) if table.name in COHORT_TABLES else rows
             cells = cells_of(rows, table)
             if zoning and len(cells):
                 cells = zoning.converted(cells, table.kind == "events", notes)
@@ -69,7 +71,7 @@ def observations(
     readings: list[Reading], areas: Areas, zoning: Zoning | None, settings: Settings, notes: Notes
 ) -> pl.DataFrame:
     table = readings[0].table
-    cells, unknown = set_apart(_cells(readings, areas, zoning, notes), table)
+    cells, unknown = set_apart(_cells(readings, areas, zoning, settings, notes), table)
     _note_missing(cells, table, notes)
     with_parts = with_roles(cells, table)
     # A missing cell that others make up for has no role, but its flag is kept.

@@ -9,6 +9,7 @@ import polars as pl
 from regiopop.errors import Problems, RegiopopError, listing
 from regiopop.files.sheet import FILE, ROW, refuse
 from regiopop.inputs.cells import AGES, PLACE, UNSTATED
+from regiopop.inputs.cohort_tables import COHORT_TABLES, with_newborn
 from regiopop.inputs.tables import Table
 from regiopop.inputs.values import with_values
 from regiopop.labels.ages import ALL_AGES, OPEN_AGE, bare_age, bare_ranges, in_context, parse_age
@@ -297,6 +298,7 @@ def parsed(
     rows = rows.with_columns(
         pl.lit(None, pl.String).alias(column) for column in keys if column not in rows.columns
     )
+    rows = with_newborn(rows) if table.name in COHORT_TABLES else rows
     steps: tuple[Callable[[pl.DataFrame], pl.DataFrame], ...] = (
         lambda rows: with_values(rows, source, table, decimal_point),
         lambda rows: _years(rows, source, table),

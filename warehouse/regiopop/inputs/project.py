@@ -18,7 +18,9 @@ from regiopop.inputs.tables import TABLES
 from regiopop.notes import COLUMNS, Notes
 from regiopop.paths import DATA, PROJECT_FILE
 from regiopop.project_file import read_settings
-from regiopop.scenarios import rule_table, scenario_table
+from regiopop.scenarios.lineage import scenario_table
+from regiopop.scenarios.rules import rule_table
+from regiopop.scenarios.sheets import with_sheets
 from regiopop.settings import Settings
 
 
@@ -69,6 +71,8 @@ def assembled(
     folder: Path, settings: Settings, inputs: Inputs, notes: Notes, problems: Problems
 ) -> Project:
     """Raises RegiopopError with `problems`, and every other that can be told apart from them."""
+    with problems.gathered():
+        settings = with_sheets(settings, inputs.sheets)
     with problems.gathered():
         scenarios = scenario_table(settings)
     by_table = {name: [r for r in inputs.readings if r.table.name == name] for name in TABLES}

@@ -24,6 +24,7 @@ from regiopop.labels.dictionary import fold
 from regiopop.notes import Notes
 from regiopop.paths import PROJECT_FILE
 from regiopop.progress import report
+from regiopop.scenarios.sheets import SHEETS, read_sheet
 from regiopop.settings import Conversion, Settings, Source
 
 _WEIGHTS = Table("weights", "stocks", ("old", "new", "value"))
@@ -41,6 +42,8 @@ class Inputs:
     # Tables of which a file could not be read.
     broken: set[str | None] = field(default_factory=set)
     files: set[str] = field(default_factory=set)
+    # Assumptions and age schedules, each with its table's name and its file's.
+    sheets: list[tuple[str, str, Sheet]] = field(default_factory=list)
 
 
 def _region_list(project: Path, name: str, notes: Notes) -> pl.DataFrame | None:
@@ -64,10 +67,14 @@ def _weights(project: Path, conversion: Conversion, notes: Notes) -> pl.DataFram
 
 def _read(inputs: Inputs, project: Path, source: Source, notes: Notes) -> None:
     report(f"reading {source.file}")
+    if source.table in SHEETS:
+        inputs.sheets.append((source.table, source.file, read_sheet(project, source, notes)))
+        inputs.files.add(source.file)
+        return
     if source.table is not None and source.table not in TABLES:
         raise RegiopopError(
             f"{PROJECT_FILE}, sources: unknown table '{source.table}' for {source.file}. "
-            + suggestion(source.table, TABLES)
+            + suggestion(source.table, [*TABLES, *SHEETS])
         )
     if not (reading := read_source(project, source, notes)).rows.is_empty():
         inputs.readings.append(reading)
@@ -142,7 +149,7 @@ def read_inputs(project: Path, settings: Settings, notes: Notes, problems: Probl
     for name in in_data_folder(project):
         if (project / name).resolve() in taken:
             continue
-        if (stem := Path(name).name.lower().partition(".")[0]) in TABLES:
+        if (stem := Path(name).name.lower().partition(".")[0]) in (*TABLES, *SHEETS):
             attempt(Source(file=name, table=stem))
         else:
             with problems.gathered():

@@ -62,6 +62,13 @@ TABLES = {
             ("origin", "value"),
             ("destination", "sex", *_AGES, *_PATH),
         ),
+        Table("survival_ratios", "rates", (*_RATE, "age"), ("sex", "age_reached", *_PATH)),
+        Table(
+            "migration_proportions",
+            "rates",
+            (*_ENDS, "age", "value"),
+            ("sex", "age_reached", *_PATH),
+        ),
         Table("activity_rates", "rates", (*_RATE, "age"), ("sex", *_PATH)),
         Table("destination_shares", "shares", (*_ENDS, "value"), ("sex", "age", *_PATH)),
         Table("arrival_shares", "shares", _RATE, ("origin", "sex", *_PATH)),

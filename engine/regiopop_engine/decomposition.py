@@ -1,0 +1,88 @@
+"""A scenario's growth by cause, after Bongaarts & Bulatao (1999).
+
+Projections run side by side, each with one cause more than the last. A cause's part is the
+difference that it makes, so the parts sum to the whole.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.assumptions import Assumptions, ScenarioTables
+from regiopop_engine.cohorts import age_groups
+from regiopop_engine.figures import Figures
+from regiopop_engine.grid import FEMALE, Floats, Grid, ratio
+from regiopop_engine.movement import StepRates
+from regiopop_engine.projection import METHODS
+from regiopop_engine.schedules import Weights
+
+CAUSES = (
+    "age_structure",
+    "mortality",
+    "fertility",
+    "internal_migration",
+    "system_migration",
+    "external_migration",
+)
+DECOMPOSITION = pl.Schema(
+    {
+        "scenario": pl.String(),
+        "year": pl.Int32(),
+        **dict.fromkeys(("country", "region", "cause"), pl.String()),
+        "value": pl.Float64(),
+    }
+)
+
+
+def _at_replacement(rates: StepRates, fertility: Floats) -> StepRates:
+    """With these ages of childbearing, and a net reproduction rate of 1 in each region."""
+    death = rates.death[FEMALE]
+    surviving = np.maximum(2 - death, 0.0) / (2 + death)
+    surviving[0] = 2 / (2 + death[0])
+    alive = np.cumprod(surviving, axis=0)
+    daughters = (fertility[1:] * (alive[:-1] + alive[1:]) / 2).sum(axis=0) * (1 - rates.male_share)
+    return replace(rates, fertility=ratio(fertility, daughters), fertility_reached=None)
+
+
+def _variants(rates: StepRates, benchmark: StepRates) -> list[StepRates]:
+    """In the order of the causes."""
+    nothing = np.zeros_like(rates.death)
+    system = replace(rates, external_out=nothing, immigrants=nothing, net_migrants=nothing)
+    internal = replace(system, system=[])
+    natural = replace(internal, internal=[])
+    held = replace(natural, death=benchmark.death, male_share=benchmark.male_share)
+    replacing = [_at_replacement(each, benchmark.fertility) for each in (held, natural)]
+    return [*replacing, natural, internal, system, rates]
+
+
+def decompose(
+    scenario: str,
+    grid: Grid,
+    base: pl.DataFrame,
+    years: Sequence[int],
+    tables: ScenarioTables,
+    method: str,
+    benchmark_weights: Weights,
+) -> Iterator[pl.DataFrame]:
+    """A frame for each step: the growth from the base year to the step's end."""
+    assumptions, start = Assumptions(grid, tables), grid.array(base, "population")
+    benchmark = Figures(assumptions.schedules, benchmark_weights, start).rates()
+    populations = [start] * len(CAUSES)
+    places = {"country": np.array(grid.countries)[grid.country_of], "region": grid.regions}
+    for year in years:
+        variants = _variants(assumptions.rates(year, populations[-1]), benchmark)
+        populations = [
+            age_groups(METHODS[method](grid, people, rates).end)
+            for people, rates in zip(populations, variants, strict=True)
+        ]
+        parts = np.diff([people.sum(axis=(0, 1)) for people in (start, *populations)], axis=0)
+        yield (
+            pl.DataFrame(places | dict(zip(CAUSES, parts, strict=True)))
+            .unpivot(index=list(places), variable_name="cause")
+            .select(
+                pl.lit(scenario).alias("scenario"), pl.lit(year + grid.step).alias("year"), pl.all()
+            )
+            .cast(DECOMPOSITION)
+        )

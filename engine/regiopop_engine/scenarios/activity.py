@@ -1,0 +1,54 @@
+"""Activity rates that move to target patterns (ARGO 2005, section 4)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from regiopop_engine.cohorts import ByAge
+from regiopop_engine.scenarios.context import Action, Context
+from regiopop_engine.scenarios.drafts import Step
+from regiopop_engine.scenarios.numbers import on_cells
+from regiopop_engine.scenarios.paths import path
+from regiopop_engine.scenarios.rules import Rule
+
+
+def towards_patterns(rule: Rule, context: Context) -> Action:
+    """Each rate is a weighted mean of the benchmark's and of the targets, so that it stays small."""
+    grid, calendar = context.grid, context.calendar
+    points = (
+        rule.stated if isinstance(rule.stated, dict) else {str(calendar.base_year): rule.stated}
+    )
+    years = sorted(points, key=int)
+    # A schedule has nulls at the ages that it leaves as they are.
+    targets = [
+        np.zeros((*grid.shape[:2], 1)) + np.array(points[y], float)[..., None] for y in years
+    ]
+    cells = rule.cells.within(np.asarray(~np.isnan(targets).all(axis=0)))
+    if isinstance(rule.stated, dict):
+        lacking = cells.mask.any(axis=1) & ~context.schedules.with_activity[:, 0]
+        rule.refuse(
+            rule.total(lacking.astype(float)) > 0,
+            "there are no activity rates in {} for the path to start from. Give activity_rates.",
+        )
+    patterns = [context.benchmark.figures().annual("activity").value]
+    for target in targets:
+        floor = patterns[-1] if rule.details.get("never_decreasing") else 0.0
+        patterns.append(np.maximum(np.where(np.isnan(target), patterns[-1], target), floor))
+    patterns = [pattern * cells.mask for pattern in patterns]
+
+    unit, yearly = np.eye(len(patterns)), replace(calendar, step=1)
+    weights = path(dict(zip(years, unit[1:], strict=True)), unit[0], yearly, rule.details)
+    means = [
+        rule.total((p * context.base).sum(axis=1)) for p in (*patterns, cells.mask.astype(float))
+    ]
+    with np.errstate(invalid="ignore"):
+        context.record(rule, np.nan_to_num(np.tensordot(weights, means[:-1], 1) / means[-1]))
+
+    def apply(step: Step) -> None:
+        step.draft("activity").remove(cells)
+        stages = zip(("benchmark", *years), patterns, calendar.at(weights, step.year), strict=True)
+        for name, pattern, weight in stages:
+            factor = on_cells(cells, weight)
+            step.draft("activity").add(f"rule {rule.number} {name}", ByAge.even(pattern), factor)
+
+    return apply

@@ -1,0 +1,143 @@
+"""What a scenario's rules are resolved against, and where they record their paths."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.cohorts import ByAge
+from regiopop_engine.figures import Figures
+from regiopop_engine.grid import SEXES, Floats, Grid, ratio
+from regiopop_engine.model_ages import pattern_array, pattern_by_group
+from regiopop_engine.scenarios.drafts import Step, cohort_exposure
+from regiopop_engine.scenarios.paths import Calendar, path
+from regiopop_engine.scenarios.rules import Rule
+from regiopop_engine.schedules import EMIGRATION, Schedules
+
+# A rule, ready to be applied to any step.
+Action = Callable[[Step], None]
+
+
+@dataclass
+class Context:
+    """`load` gives a table by name, and is called only for those that a rule needs."""
+
+    grid: Grid
+    calendar: Calendar
+    rules: list[Rule]
+    load: Callable[[str], pl.DataFrame]
+    paths: list[pl.DataFrame] = field(default_factory=list)
+    notes: list[dict[str, Any]] = field(default_factory=list)
+
+    @cached_property
+    def schedules(self) -> Schedules:
+        return Schedules(self.grid, self.load("schedules"))
+
+    @cached_property
+    def base(self) -> Floats:
+        return self.grid.array(self.load("base"), "population")
+
+    @cached_property
+    def reference(self) -> Floats:
+        """The population that the benchmark's rates were measured on."""
+        return self.grid.array(self.load("reference"), "population", self.base)
+
+    def benchmark_on(self, population: Floats) -> Step:
+        weights = dict(self.load("benchmark_weights").select("period", "weight").rows())
+        exposure, figures = cohort_exposure(population), Figures(self.schedules, weights, self.base)
+        return Step(self.calendar.base_year - 1, figures, exposure, exposure)
+
+    @cached_property
+    def benchmark(self) -> Step:
+        return self.benchmark_on(self.reference)
+
+    @cached_property
+    def model_rates(self) -> Floats:
+        """[sex, age, 1]: the model schedule of migration."""
+        return pattern_by_group(self.load("models"), "migration", self.grid)
+
+    @cached_property
+    def model_numbers(self) -> Floats:
+        """[sex, age, 1]: that schedule on a stationary population."""
+        ages, models = self.grid.open_age + 1, self.load("models")
+        singles = pattern_array(models, "migration", ages) * pattern_array(
+            models, "population", ages
+        )
+        return np.add.reduceat(singles, self.grid.ages, axis=1)
+
+    @cached_property
+    def gains(self) -> Floats:
+        """[sex, age, region]: the benchmark's arrivals from the world, net or gross."""
+        figures = self.benchmark.figures()
+        net = figures.annual("net_migration").value
+        return figures.annual("immigration").value + np.maximum(net, 0.0)
+
+    @cached_property
+    def to_the_world(self) -> Floats:
+        """[sex, age, region]: the benchmark's emigrants to the rest of the world."""
+        figures, result = self.benchmark.before, np.zeros(self.grid.shape)
+        countries = range(len(self.grid.countries))
+        for flows in self.schedules.flows(EMIGRATION, figures.weights, countries):
+            assert flows.rates
+            result[..., self.grid.blocks[flows.country]] = (
+                flows.rates.value * flows.shares.value[..., -1]
+            )
+        return result * self.reference
+
+    @cached_property
+    def losses(self) -> Floats:
+        net = self.benchmark.figures().annual("net_migration").value
+        return self.to_the_world + np.maximum(-net, 0.0)
+
+    def structure(self, rule: Rule, loss: bool) -> ByAge:
+        """Shares of an area's migrants by sex, age and region: stated, observed or modelled."""
+        mask, people = rule.cells.mask, self.base.sum(axis=(0, 1))
+        settling = self.schedules.arrival_shares(
+            "world_arrivals", self.benchmark.before.weights, self.base
+        ).mean(axis=(0, 1))
+        settling = settling * self.grid.by_country(people)[self.grid.country_of]
+        model = self.model_rates * self.base if loss else self.model_numbers * settling
+        shares = np.zeros(self.grid.shape)
+        for offered in (self.losses if loss else self.gains, model, self.model_numbers):
+            missing = rule.spread(rule.total(shares.sum(axis=(0, 1)))) == 0
+            shares = np.where(missing & mask, offered, shares)
+        stated = rule.schedule("loss_schedule") if loss else None
+        if (stated := rule.schedule() if stated is None else stated) is not None:
+            shares = stated * mask * shares.sum(axis=(0, 1))
+        return ByAge.even(ratio(shares, rule.spread(rule.total(shares.sum(axis=(0, 1))))))
+
+    def record(self, rule: Rule, values: Floats) -> Floats:
+        """For `scenario.paths`: values [year], [year, area] or [year, sex, area]."""
+        full = values.reshape(len(values), *[1] * (3 - values.ndim), *values.shape[1:])
+        year, sex, area = np.indices(full.shape).reshape(3, -1)
+        sexes = [name for name, reached in zip(SEXES, rule.cells.sexes, strict=True) if reached]
+        one_sex = pl.lit(sexes[0] if len(sexes) == 1 else None, pl.String)
+        rows = pl.select(
+            year=pl.Series(self.calendar.years[year]),
+            rule=rule.number,
+            area=pl.Series(rule.areas)[area] if values.ndim > 1 else pl.lit(None, pl.String),
+            sex=pl.Series(SEXES)[sex] if values.ndim == 3 else one_sex,
+            value=pl.Series(full.ravel()),
+        )
+        self.paths.append(rows.filter(pl.col("sex").is_in(sexes).fill_null(True)))
+        return values
+
+    def path(self, rule: Rule, benchmark: Floats | float, signed: bool = False) -> Floats:
+        """The rule's own, from the benchmark or from its `start`."""
+        start: Any = np.zeros_like(benchmark, dtype=float) + rule.details.get("start", benchmark)
+        values = path(rule.stated, start, self.calendar, rule.details)
+        if not np.isfinite(values[1:]).all():
+            raise rule.refusal(
+                "an exponential piece cannot start from zero, reach it or cross it. "
+                "Give a `decay`, or another interpolation."
+            )
+        if not signed and (values < 0).any():
+            raise rule.refusal("the path falls below zero. Give a gentler `initial_slope`.")
+        return self.record(rule, values)
+
+    def note(self, rule: Rule, severity: str, kind: str, message: str) -> None:
+        row = {"rule": rule.number, "severity": severity, "diagnostic": kind, "message": message}
+        self.notes.append(row)

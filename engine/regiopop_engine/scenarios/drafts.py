@@ -1,0 +1,151 @@
+"""A step's figures while the rules are applied to them, one after another."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from regiopop_engine.cohorts import ByAge, cohort_rates
+from regiopop_engine.factors import Factor, Term, narrowed
+from regiopop_engine.figures import Figures
+from regiopop_engine.grid import Bools, Floats, Grid
+from regiopop_engine.routes import Route
+from regiopop_engine.scenarios.rules import Cells, Rule
+from regiopop_engine.schedules import ROUTED
+
+
+@dataclass
+class _Layer:
+    """A term with its factor in two: a target undoes the `size` of earlier rules, not the `shape`."""
+
+    shape: Factor
+    size: Factor
+    name: str | None = None
+    pattern: ByAge | None = None
+    part: str | None = None
+
+
+class Draft:
+    """One component's terms."""
+
+    def __init__(self, grid: Grid, component: str) -> None:
+        self._grid, self._component = grid, component
+        self._layers = [_Layer(Factor.one(grid), Factor.one(grid))]
+
+    def terms(self) -> list[Term]:
+        return [Term(each.shape.times(each.size), each.name, each.pattern) for each in self._layers]
+
+    def _reach(self, cells: Cells, country: int) -> Bools:
+        origins = narrowed(cells.mask[..., self._grid.blocks[country]].astype(float), [1, 2])
+        return (origins[..., None] > 0) & cells.ends(self._component, country)
+
+    def _factor(self, cells: Cells, by: Floats | float) -> Factor:
+        level = np.where(cells.mask, by, 1.0)
+        if cells.destinations is None:
+            return Factor(level)
+        towards = {}
+        for country in cells.countries:
+            origins = narrowed(level[..., self._grid.blocks[country]], [1, 2])[..., None]
+            towards[country] = np.where(cells.ends(self._component, country), origins, 1.0)
+        return replace(Factor.one(self._grid), towards=towards)
+
+    def multiply(self, factor: Factor, shape: bool = False, part: str | None = None) -> None:
+        for layer in self._layers:
+            if shape:
+                layer.shape = layer.shape.times(factor)
+            elif part in (None, layer.part):
+                layer.size = layer.size.times(factor)
+
+    def scale(
+        self, cells: Cells, by: Floats | float, shape: bool = False, part: str | None = None
+    ) -> None:
+        """`by` is a number, or fits [sex, age, region]."""
+        self.multiply(self._factor(cells, by), shape, part)
+
+    def reset(self, cells: Cells) -> None:
+        """Undo what earlier rules did to the level of these cells."""
+        for layer in self._layers:
+            level, towards = layer.size.level, dict(layer.size.towards)
+            undone = np.where(cells.mask, level, 1.0)
+            for country in cells.countries:
+                block = self._grid.blocks[country]
+                if cells.destinations and (undone[..., block] != 1).any():
+                    # The other destinations keep it.
+                    kept = narrowed(undone[..., block], [1, 2])[..., None]
+                    towards[country] = towards.get(country, 1.0) * kept
+                if country in towards:
+                    towards[country] = np.where(self._reach(cells, country), 1.0, towards[country])
+            layer.size = Factor(np.where(cells.mask, 1.0, level), towards)
+
+    def remove(self, cells: Cells, part: str | None = None) -> None:
+        """With a part, the other named parts stay."""
+        for layer in self._layers:
+            if part is None or layer.part in (None, part):
+                layer.shape = layer.shape.times(self._factor(cells, 0.0))
+
+    def add(self, name: str, pattern: ByAge, factor: Factor, part: str | None = None) -> None:
+        self._layers.append(_Layer(factor, Factor.one(self._grid), name, pattern, part))
+
+
+def cohort_exposure(population: Floats) -> Floats:
+    """Of a population that keeps its size at each age over a step."""
+    upper, lower = ByAge.even(population).triangles()
+    return upper + lower
+
+
+@dataclass
+class Step:
+    """`living` and `moving` are [sex, cohort, region]: those exposed to vital rates, and to moving."""
+
+    year: int
+    before: Figures
+    living: Floats
+    moving: Floats
+    drafts: dict[str, Draft] = field(default_factory=dict)
+    # What each target came to, to see whether it has settled with the exposures.
+    solved: list[tuple[Rule, Floats]] = field(default_factory=list)
+
+    @property
+    def grid(self) -> Grid:
+        return self.before.grid
+
+    def draft(self, component: str) -> Draft:
+        if component not in self.drafts:
+            self.drafts[component] = Draft(self.grid, component)
+        return self.drafts[component]
+
+    def figures(self, *components: str) -> Figures:
+        """Under the rules so far, of these components or of all."""
+        names = components or self.drafts
+        return replace(self.before, terms={name: self.draft(name).terms() for name in names})
+
+    def people(self, cells: Cells) -> Floats:
+        """[sex, region]: the mean population of the cells."""
+        inside = ByAge.even(np.broadcast_to(cells.mask, self.grid.shape).astype(float))
+        result: Floats = (self.living * cohort_rates(inside, 1)).sum(axis=1)
+        return result
+
+    def _routes(self, component: str, cells: Cells, countries: list[int]) -> list[Route]:
+        only = Factor(cells.mask.astype(float))
+        terms = [replace(t, factor=t.factor.times(only)) for t in self.draft(component).terms()]
+        return replace(self.before, terms={component: terms}).routes(component, countries)
+
+    def migrants(self, component: str, cells: Cells) -> Floats:
+        """[sex, region]: people a year."""
+        if component not in ROUTED:
+            result: Floats = (self.figures(component).annual(component).value * cells.mask).sum(1)
+            return result
+        result = np.zeros_like(self.moving[:, 0])
+        for route in self._routes(component, cells, cells.countries):
+            ends = cells.ends(component, int(self.grid.country_of[route.origins.start]))
+            rates = route.rate * (route.share @ ends.astype(float))
+            result[:, route.origins] += (rates * self.moving[..., route.origins]).sum(axis=1)
+        return result / self.grid.step
+
+    def streams(self, component: str, cells: Cells, country: int) -> Floats:
+        """[sex, origin, destination]: people a year out of one country's regions, to anywhere."""
+        block = self.grid.blocks[country]
+        result = np.zeros((*self.moving[:, 0, block].shape, len(cells.ends(component, country))))
+        for route in self._routes(component, cells, [country]):
+            movers = route.rate * self.moving[..., block]
+            result += np.einsum("sco,scod->sod", movers, route.share, optimize=True)
+        return result / self.grid.step

@@ -1,0 +1,183 @@
+"""Migration at the mean of a past period, or on its trend (United Nations 1992, IV.A).
+
+A year's level is its migrants over those that the benchmark's rates would give in that year.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.cohorts import ByAge
+from regiopop_engine.factors import Factor
+from regiopop_engine.grid import Floats, positions, ratio
+from regiopop_engine.movement import arrivals
+from regiopop_engine.scenarios.context import Action, Context
+from regiopop_engine.scenarios.drafts import Step
+from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, add_net, in_place_of_world, on_cells
+from regiopop_engine.scenarios.rules import Cells, Rule
+from regiopop_engine.schedules import INTERNAL
+
+
+def _weights(rule: Rule) -> dict[int, float]:
+    if isinstance(rule.stated, dict):
+        return {int(year): weight for year, weight in rule.stated.items()}
+    return dict.fromkeys(range(rule.stated[0], rule.stated[1] + 1), 1.0)
+
+
+def _by_year(rule: Rule, context: Context, rows: pl.DataFrame, value: str) -> Floats:
+    """[year, sex, age, region]; not a number where a region has no rows."""
+    arrays = np.array(
+        [context.grid.array(rows.filter(year=year), value, np.nan) for year in _weights(rule)]
+    )
+    return np.where(np.isnan(arrays).all(axis=2, keepdims=True), np.nan, np.nan_to_num(arrays))
+
+
+def _counted(rule: Rule, context: Context, component: str) -> Floats:
+    return _by_year(rule, context, context.load("events").filter(component=component), "events")
+
+
+def _mean(rule: Rule, series: Floats) -> Floats:
+    """Over the years that are known, whose weights are raised in proportion."""
+    weights = np.array(list(_weights(rule).values())).reshape(-1, *[1] * (series.ndim - 1))
+    return ratio(np.nansum(series * weights, 0), (~np.isnan(series) * weights).sum(0), np.nan)
+
+
+def _line(rule: Rule, context: Context, series: Floats, year: int) -> Floats:
+    """[year of the step, ...]: the least-squares line through each series."""
+    shape = (-1, *[1] * (series.ndim - 1))
+    years = np.array(list(_weights(rule))).reshape(shape) + 0 * series
+    middle = _mean(rule, years)
+    slope = ratio(_mean(rule, (years - middle) * series), _mean(rule, (years - middle) ** 2))
+    ahead = np.minimum(np.arange(year, year + context.grid.step), rule.details.get("until", 9999))
+    line: Floats = _mean(rule, series) + slope * (ahead.reshape(shape) - middle)
+    return line
+
+
+def _level(rule: Rule, context: Context, series: Floats, year: int) -> Floats:
+    """Against the benchmark, which stays where nothing is known."""
+    if rule.setting == "mean":
+        return np.nan_to_num(_mean(rule, series), nan=1.0)
+    bounded = np.clip(_line(rule, context, series, year), *rule.details["bounds"])
+    return np.asarray(np.nan_to_num(bounded.mean(axis=0), nan=1.0))
+
+
+def _check_years(rule: Rule, context: Context, counts: Floats) -> None:
+    """`counts` is [year, sex, region]."""
+    known = (~np.isnan(counts))[np.array(list(_weights(rule).values())) > 0].sum(axis=0)
+    reached, fewest = rule.cells.mask[:, 0], 1 if rule.setting == "mean" else 2
+    rule.refuse(
+        rule.total((reached & (known < fewest)).astype(float)) > 0,
+        f"a {rule.setting} needs counts of {rule.component} in {fewest} or more of those years, "
+        "which {} does not have.",
+    )
+    if (reached & (known < sum(weight > 0 for weight in _weights(rule).values()))).any():
+        message = f"some years have no counts, so the {rule.setting} is of the others."
+        context.note(rule, "warning", "other_years", message)
+
+
+def _net(rule: Rule, context: Context) -> Action:
+    counts = _counted(rule, context, NET)
+    _check_years(rule, context, totals := counts.sum(axis=2))
+    mean = ByAge.even(np.nan_to_num(_mean(rule, counts)) * rule.cells.mask)
+    totals = np.where(rule.cells.mask[:, 0], totals, 0.0).sum(axis=1)
+    # The trend adds to the mean or takes from it, with the ages of the region's own migrants.
+    own = replace(rule, members=np.diag(rule.cells.regions.astype(float)))
+    patterns = [context.structure(own, loss) for loss in (False, True)]
+    benchmark = ((context.gains - context.losses) * rule.cells.mask).sum(axis=(0, 1))
+
+    def apply(step: Step) -> None:
+        step.draft(NET).remove(rule.cells)
+        in_place_of_world(step, rule.cells)
+        step.draft(NET).add(f"rule {rule.number}", mean, on_cells(rule.cells, 1.0))
+        if rule.setting == "trend":
+            bounds = np.sort(np.outer(rule.details["bounds"], benchmark), axis=0)
+            line = np.clip(_line(rule, context, totals, step.year), *bounds).mean(axis=0)
+            add_net(rule, step, patterns, line - mean.value.sum(axis=(0, 1)))
+
+    return apply
+
+
+def _immigration(rule: Rule, context: Context) -> Action:
+    benchmark = context.benchmark
+    from_system = arrivals(context.grid, benchmark.figures().rates(), benchmark.moving)[1]
+    from_all = _counted(rule, context, IMMIGRATION).sum(axis=2)
+    counts = _counted(rule, context, "world_immigration").sum(axis=2)
+    less_system = np.maximum(from_all - from_system.sum(axis=1) / context.grid.step, 0.0)
+    counts = np.where(np.isnan(counts).all(axis=0), less_system, counts)
+    _check_years(rule, context, counts)
+    expected = benchmark.migrants(IMMIGRATION, rule.cells)
+    _check_benchmark(rule, context, counts, expected)
+    series = ratio(counts, expected, np.nan)
+
+    def apply(step: Step) -> None:
+        step.draft(IMMIGRATION).reset(rule.cells)
+        step.draft(IMMIGRATION).scale(rule.cells, _level(rule, context, series, step.year)[:, None])
+
+    return apply
+
+
+def _check_benchmark(rule: Rule, context: Context, counts: Floats, expected: Floats) -> None:
+    if (lost := np.nansum(counts * (expected == 0) * rule.cells.mask[:, 0])) > 0:
+        message = (
+            f"{lost:,.0f} migrants of those years are left out, as their regions have none in the "
+            "benchmark to scale. Widen reference_years."
+        )
+        context.note(rule, "warning", "events_unused", message)
+
+
+def _stream_levels(rule: Rule, context: Context, past: list[Step], country: int) -> Floats:
+    """[year, origin or 1, destination]"""
+    grid, everyone = context.grid, Cells.everywhere(context.grid)
+    expected = np.array([each.streams(INTERNAL, everyone, country).sum(axis=0) for each in past])
+    block = grid.blocks[country]
+    if context.schedules.is_pool(country):
+        counts = _counted(rule, context, "internal_in")[..., block].sum(axis=(1, 2))
+        return ratio(counts, expected.sum(axis=1), np.nan)[:, None]
+    regions, years = grid.regions[block], [str(year) for year in _weights(rule)]
+    rows = context.load("flows").filter(
+        pl.col("origin").is_in(regions), pl.col("year").is_in(list(_weights(rule)))
+    )
+    counts = np.zeros_like(expected)
+    ends = (positions(rows[end], regions) for end in ("origin", "destination"))
+    np.add.at(counts, (positions(rows["year"], years), *ends), rows["value"].to_numpy())
+    return np.where(counts.any(axis=(1, 2), keepdims=True), ratio(counts, expected, np.nan), np.nan)
+
+
+def _rates(rule: Rule, context: Context) -> Action:
+    grid, component, cells = context.grid, rule.component, rule.cells
+    counts = _counted(rule, context, "internal_out" if component == INTERNAL else component).sum(2)
+    exposures = _by_year(rule, context, context.load("exposures"), "exposure")
+    counts = counts + 0 * exposures.sum(axis=2)
+    if component == INTERNAL:
+        # Nobody can move within a country of one region.
+        alone = (np.bincount(grid.country_of) == 1)[grid.country_of]
+        counts = np.where(alone, 0.0, counts)
+    _check_years(rule, context, counts)
+    past = [context.benchmark_on(np.nan_to_num(each)) for each in exposures]
+    expected = np.array([each.migrants(component, cells) for each in past])
+    _check_benchmark(rule, context, counts, expected)
+    series = ratio(counts, expected, np.nan)
+    streams = {
+        country: (
+            _stream_levels(rule, context, past, country),
+            context.benchmark.streams(INTERNAL, cells, country),
+        )
+        for country in (cells.countries if component == INTERNAL else ())
+    }
+
+    def apply(step: Step) -> None:
+        level, towards = _level(rule, context, series, step.year), {}
+        for country, (levels, movers) in streams.items():
+            block, factor = grid.blocks[country], _level(rule, context, levels, step.year)
+            # The streams share out an origin's migrants, and leave their number as it is.
+            level[:, block] *= ratio(movers.sum(axis=2), (movers * factor).sum(axis=2), 1.0)
+            towards[country] = np.where(cells.mask[..., block, None], factor, 1.0)
+        step.draft(component).reset(cells)
+        step.draft(component).multiply(Factor(np.where(cells.mask, level[:, None], 1.0), towards))
+
+    return apply
+
+
+def from_history(rule: Rule, context: Context) -> Action:
+    return {NET: _net, IMMIGRATION: _immigration}.get(rule.component, _rates)(rule, context)

@@ -1,0 +1,119 @@
+"""Rules on the migration that is stated in people: immigration and net migration."""
+
+import numpy as np
+
+from regiopop_engine.cohorts import ByAge
+from regiopop_engine.factors import Factor
+from regiopop_engine.grid import WORLD, Floats, ratio
+from regiopop_engine.scenarios.context import Action, Context
+from regiopop_engine.scenarios.drafts import Step
+from regiopop_engine.scenarios.rules import Cells, Rule
+from regiopop_engine.schedules import EMIGRATION
+
+IMMIGRATION, NET = "immigration", "net_migration"
+
+
+def on_cells(cells: Cells, level: Floats | float) -> Factor:
+    """For a pattern that is zero at the ages left out."""
+    return Factor(np.asarray(cells.mask.any(axis=1, keepdims=True) * level, dtype=float))
+
+
+def refuse_beside_net(rule: Rule, step: Step, regions: Floats) -> None:
+    net = np.abs(step.figures(NET).annual(NET).value * rule.cells.mask).sum(axis=(0, 1))
+    rule.refuse(
+        rule.total(net * regions) > 0,
+        "net_migration stands in for the flows with the world in {}, so this rule contradicts it. "
+        "State net_migration instead, or give it `multiplier: 0`.",
+    )
+
+
+def _by_area(rule: Rule, step: Step) -> Floats:
+    return rule.total(step.migrants(rule.component, rule.cells).sum(axis=0))
+
+
+def immigrants(rule: Rule, context: Context) -> Action:
+    """A number, an offset on what earlier rules give, or only a new sex and age structure."""
+    offset, restructured = rule.setting == "offset", "schedule" in rule.details
+    structure = context.structure(rule, loss=False)
+    by_region = structure.value.sum(axis=(0, 1))
+    pattern = structure.times(ratio(np.ones(1), by_region))
+    if rule.setting != "schedule":
+        benchmark = _by_area(rule, context.benchmark)
+        values = context.path(rule, 0.0 if offset else benchmark, offset)
+    stated = rule.schedule()
+    if stated is not None:
+        # Also for regions that had no immigrants in the benchmark.
+        pattern = ByAge.even(
+            ratio(stated * rule.cells.mask, (stated * rule.cells.mask).sum((0, 1)))
+        )
+
+    def apply(step: Step) -> None:
+        draft, name = step.draft(IMMIGRATION), f"rule {rule.number}"
+        if rule.setting == "migrants":
+            draft.reset(rule.cells)
+        now = step.migrants(IMMIGRATION, rule.cells).sum(axis=0)
+        if rule.setting == "schedule":
+            draft.remove(rule.cells)
+            draft.add(name, pattern, on_cells(rule.cells, now))
+            return
+        target = context.calendar.mean(values, step.year) + rule.total(now) * offset
+        rule.refuse(target < -1e-9, f"immigration to {{}} would be below zero in {step.year}.")
+        refuse_beside_net(rule, step, rule.spread(target))
+        empty = rule.spread(rule.total(now)) == 0
+        anew = rule.cells if restructured else rule.cells.within(empty)
+        if anew.mask.any():
+            now = np.where(empty, by_region, now)
+            draft.remove(anew)
+            draft.add(name, pattern, on_cells(anew, now))
+        draft.scale(rule.cells, rule.spread(ratio(np.maximum(target, 0.0), rule.total(now))))
+
+    return apply
+
+
+def settled_like_population(rule: Rule, context: Context) -> Action:
+    """Each country's immigrants go to its regions in proportion to their people."""
+    grid = context.grid
+    benchmark = context.benchmark.figures().annual(IMMIGRATION).value
+    national = grid.by_country(benchmark)[..., grid.country_of]
+    national = np.where(national.any(axis=1, keepdims=True), national, context.model_numbers)
+    pattern = ByAge.even(national / national.sum(axis=1, keepdims=True))
+
+    def apply(step: Step) -> None:
+        now, people = step.migrants(IMMIGRATION, rule.cells), step.before.population.sum((0, 1))
+        level = rule.spread(ratio(rule.total(now), rule.total(people))) * people
+        step.draft(IMMIGRATION).remove(rule.cells)
+        step.draft(IMMIGRATION).add(
+            f"rule {rule.number}", pattern, on_cells(rule.cells, level[:, None])
+        )
+
+    return apply
+
+
+def in_place_of_world(step: Step, cells: Cells) -> None:
+    step.draft(IMMIGRATION).remove(cells)
+    step.draft(EMIGRATION).remove(cells.to(WORLD))
+
+
+def add_net(rule: Rule, step: Step, patterns: list[ByAge], numbers: Floats) -> None:
+    """`numbers` by region multiply the pattern of gains or of losses, according to their sign."""
+    signed = np.maximum(numbers, 0.0), np.minimum(numbers, 0.0)
+    for name, pattern, level in zip(("gains", "losses"), patterns, signed, strict=True):
+        factor = on_cells(rule.cells, level)
+        step.draft(NET).add(f"rule {rule.number} {name}", pattern, factor, rule.details.get("part"))
+
+
+def net_migrants(rule: Rule, context: Context) -> Action:
+    """A number in place of both flows with the world, or an offset on top of them."""
+    offset = rule.setting == "offset"
+    patterns = [context.structure(rule, loss) for loss in (False, True)]
+    balance = ((context.gains - context.losses) * rule.cells.mask).sum(axis=(0, 1))
+    values = context.path(rule, 0.0 if offset else rule.total(balance), signed=True)
+
+    def apply(step: Step) -> None:
+        if not offset:
+            step.draft(NET).remove(rule.cells, rule.details.get("part"))
+            in_place_of_world(step, rule.cells)
+        numbers = np.zeros(len(rule.areas)) + context.calendar.mean(values, step.year)
+        add_net(rule, step, patterns, rule.spread(numbers))
+
+    return apply

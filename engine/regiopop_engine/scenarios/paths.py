@@ -1,0 +1,114 @@
+"""Values by calendar year, from a few stated points (ARGO 2005, sections 1 to 3.2)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from regiopop_engine.grid import Floats, Ints, ratio
+
+
+@dataclass(frozen=True)
+class Calendar:
+    base_year: int
+    final_year: int
+    step: int
+
+    @cached_property
+    def years(self) -> Ints:
+        """From the benchmark's year, the one before the base year."""
+        return np.arange(self.base_year - 1, self.final_year + 1)
+
+    @cached_property
+    def steps(self) -> range:
+        return range(self.base_year, self.final_year, self.step)
+
+    @cached_property
+    def last_of_step(self) -> Ints:
+        """For each year, the last year of its step."""
+        return self.years + (self.base_year - 1 - self.years) % self.step
+
+    def at(self, values: Floats, year: int) -> Floats:
+        result: Floats = values[year - self.years[0]]
+        return result
+
+    def mean(self, values: Floats, year: int) -> Floats:
+        """Over the step from `year`."""
+        first = year - self.years[0]
+        result: Floats = values[first : first + self.step].mean(axis=0)
+        return result
+
+
+def _piece(kind: str, start: Floats, end: Floats, part: Floats, tangent: float) -> Floats:
+    if kind == "step":
+        return np.where(part >= 1, end, start)
+    if kind == "exponential":
+        # Not a number where the two ends differ in sign, or one is zero.
+        growth = np.where(start == end, 1.0, np.where(start * end > 0, ratio(end, start), np.nan))
+        return start * growth**part
+    if kind.startswith("hermite"):
+        return start + (end - start) * part**2 * (3 - 2 * part) + tangent * part * (1 - part) ** 2
+    return start + (end - start) * part
+
+
+def path(stated: Any, start: Floats | float, calendar: Calendar, how: Mapping[str, Any]) -> Floats:
+    """[year, *start], from a number or from points by year.
+
+    `how` may have `interpolation` (one kind, or kinds by the year in which their piece ends),
+    `initial_slope` and `decay`.
+    """
+    start = np.asarray(start, dtype=float)
+    years, last_of_step = (
+        each.reshape(-1, *[1] * start.ndim) for each in (calendar.years, calendar.last_of_step)
+    )
+    first = calendar.base_year - 1
+    if not isinstance(stated, Mapping):
+        return np.where(years > first, stated, start)
+    values, slope = start + 0.0 * years, how.get("initial_slope", 0.0)
+    kinds = how.get("interpolation", "linear")
+    for key in sorted(stated, key=int):
+        last, end = int(key), np.asarray(stated[key], dtype=float)
+        kind = kinds if isinstance(kinds, str) else kinds.get(key, "linear")
+        if kind == "exponential" and "decay" in how:
+            # As in ARGO, the point is the asymptote and a step is read at its end.
+            elapsed = np.clip(last_of_step - first, 0, last - first)
+            piece = end + (start - end) * np.exp(-how["decay"] * elapsed)
+            end = end + (start - end) * np.exp(-how["decay"] * (last - first))
+        else:
+            # ARGO prints a slope per year where the formula wants one for the whole piece.
+            tangent = slope if kind == "hermite_printed" else slope * (last - first)
+            piece = _piece(
+                kind, start, end, np.clip((years - first) / (last - first), 0, 1), tangent
+            )
+        values = np.where(years > first, piece, values)
+        first, start, slope = last, end, 0.0
+    return values
+
+
+def chained(stated: Any, calendar: Calendar) -> Floats:
+    """The running product of multipliers by step; a number is that of every step."""
+    by_step = stated if isinstance(stated, Mapping) else dict.fromkeys(calendar.steps, stated)
+    years, multipliers = np.array(list(by_step), dtype=int), np.array(list(by_step.values()))
+    result: Floats = np.where(years <= calendar.years[:, None], multipliers, 1.0).prod(axis=1)
+    return result
+
+
+def declining(zero_by: int, calendar: Calendar) -> Floats:
+    """The UN's (1992, IV.A) straight line to zero, read at each step's end."""
+    return np.maximum(zero_by - 1 - calendar.last_of_step, 0) / (zero_by - calendar.base_year)
+
+
+def record_trend(record: float, gains: Any, calendar: Calendar) -> Floats:
+    """The highest life expectancy, from its level in the benchmark's year and its yearly gains."""
+    gain = path(gains, 0.0, calendar, {"interpolation": "step"})
+    return record + np.cumsum(gain)
+
+
+def converging(start: Floats, record: Floats, convergence: float) -> Floats:
+    """[year, *start]: the gap d to the record shrinks as d × exp(-c t / |d|)."""
+    record = record.reshape(-1, *[1] * start.ndim)
+    gap, elapsed = start - record[0], np.arange(len(record)).reshape(record.shape)
+    result: Floats = record + gap * np.exp(-ratio(convergence * elapsed, np.abs(gap)))
+    return result

@@ -1,0 +1,256 @@
+"""Apply a scenario's rules step by step.
+
+A target such as a country's TFR depends on who lives where during the step, and that in turn on the
+target. So such a scenario is projected here too, each step until the two agree.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.cohorts import age_groups
+from regiopop_engine.factors import FACTORS, PATTERNS, factor_rows, pattern_rows
+from regiopop_engine.figures import EarlierRates, Figures
+from regiopop_engine.grid import Floats, ratio
+from regiopop_engine.movement import Accounts
+from regiopop_engine.projection import METHODS
+from regiopop_engine.scenarios import history, moves, numbers, vital
+from regiopop_engine.scenarios.activity import towards_patterns
+from regiopop_engine.scenarios.context import Action, Context
+from regiopop_engine.scenarios.drafts import Step, cohort_exposure
+from regiopop_engine.scenarios.paths import chained, declining
+from regiopop_engine.scenarios.replacement import Replacement
+from regiopop_engine.scenarios.rules import Rule
+from regiopop_engine.scenarios.shares import share
+from regiopop_engine.schedules import ROUTED, Schedules, weights_by_year
+from regiopop_engine.transition import exposed_to_moving
+
+# Rows of five kinds: factor, pattern, path, replacement and note.
+RESOLVED = pl.Schema(
+    {
+        **dict.fromkeys(("scenario", "kind"), pl.String()),
+        **dict.fromkeys(("year", "rule"), pl.Int32()),
+        **FACTORS,
+        **PATTERNS,
+        **dict.fromkeys(("target", "migrants"), pl.Float64()),
+        **dict.fromkeys(("indicator", "severity", "diagnostic", "message"), pl.String()),
+    }
+)
+_MULTIPLIERS = ("multiplier", "chained", "zero_by")
+_TARGETS = ("tfr", "life_expectancy", "record_gain", "rate", "migrants", "mean", "trend")
+_MOST_ROUNDS = 200
+# A factor on vital rates that is off by this much moves a life expectancy by a thousandth of a year.
+_VITAL_TOLERANCE, _TOLERANCE = 1e-5, 1e-8
+_PROBE = 100.0
+
+
+def _multiplier(rule: Rule, context: Context) -> Action:
+    calendar = context.calendar
+    if rule.setting == "multiplier":
+        values = context.path(rule, 1.0)
+    else:
+        series = chained if rule.setting == "chained" else declining
+        values = context.record(rule, series(rule.stated, calendar))
+    read = calendar.at if rule.component == "activity" else calendar.mean
+
+    def apply(step: Step) -> None:
+        by = read(values, step.year)
+        step.draft(rule.component).scale(rule.cells, by, part=rule.details.get("part"))
+
+    return apply
+
+
+def _action(rule: Rule, context: Context) -> Action:
+    component, setting = rule.component, rule.setting
+    if setting in _MULTIPLIERS:
+        make = _multiplier
+    elif setting in ("mean", "trend"):
+        make = history.from_history
+    elif setting == "share":
+        make = share
+    elif setting == "arrivals":
+        make = moves.scaled if component in ROUTED else numbers.settled_like_population
+    elif component in ROUTED:
+        numbered = moves.constant if rule.stated == "constant" else moves.level
+        make = moves.age_schedule if setting == "schedule" else numbered
+    else:
+        make = {
+            "fertility": vital.mean_age if setting == "mean_age" else vital.tfr,
+            "mortality": vital.life_expectancy,
+            "immigration": numbers.immigrants,
+            "net_migration": numbers.net_migrants,
+            "activity": towards_patterns,
+        }[component]
+    return make(rule, context)
+
+
+def _in_force(rules: list[Rule]) -> list[Rule]:
+    """A country's last choice of `arrivals` stands, and applies after all other rules."""
+    choices = [rule for rule in rules if rule.setting == "arrivals"]
+    result = [rule for rule in rules if rule.setting not in ("arrivals", "hold")]
+    for place, rule in enumerate(choices, 1):
+        cells = rule.cells
+        for later in choices[place:]:
+            cells = cells.within(~later.cells.mask) if later.component == rule.component else cells
+        if rule.stated != "destination_shares":
+            result.append(replace(rule, cells=cells))
+    return result
+
+
+def _note_replaced(context: Context) -> None:
+    own = [rule for rule in context.rules if rule.distance == 0]
+    for place, rule in enumerate(own, 1):
+        for later in own[place:]:
+            if (
+                later.component == rule.component
+                and later.setting in _TARGETS
+                and rule.setting in (*_MULTIPLIERS, *_TARGETS, "offset")
+                and later.details.get("part") in (None, rule.details.get("part"))
+                and later.cells.covers(rule.cells)
+            ):
+                message = f"it changes nothing, since a later `{later.setting}` replaces it."
+                context.note(rule, "warning", "rule_idle", message)
+                break
+
+
+def _unsettled(before: Step, after: Step) -> Rule | None:
+    for (rule, old), (_, new) in zip(before.solved, after.solved, strict=True):
+        vital_rates = rule.component in ("fertility", "mortality")
+        if not np.allclose(old, new, rtol=_VITAL_TOLERANCE if vital_rates else _TOLERANCE, atol=0):
+            return rule
+    return None
+
+
+class _Resolver:
+    def __init__(self, context: Context, method: str) -> None:
+        self._context, self._method, self._earlier = context, method, EarlierRates()
+        rules = _in_force(context.rules)
+        self._plain = all(rule.setting in _MULTIPLIERS for rule in context.rules)
+        self._projects = any(
+            rule.setting not in _MULTIPLIERS and rule.component != "activity"
+            for rule in context.rules
+        )
+        actions = [(rule.component == "activity", _action(rule, context)) for rule in rules]
+        self._by_date = [action for by_date, action in actions if by_date]
+        self._by_step = [action for by_date, action in actions if not by_date]
+        held = [rule for rule in context.rules if rule.component == "replacement"]
+        self.replacement = Replacement(held[-1], context, self._activity) if held else None
+
+    @cached_property
+    def _schedules(self) -> Schedules:
+        """Multipliers alone need none, and so save reading them."""
+        context = self._context
+        return (
+            Schedules(context.grid, context.load("no_schedules"))
+            if self._plain
+            else context.schedules
+        )
+
+    @cached_property
+    def _weights(self) -> dict[bool, dict[int, dict[int, float]]]:
+        weights = self._context.load("weights")
+        return {True: weights_by_year(weights, "date_weight"), False: weights_by_year(weights)}
+
+    def _step(self, year: int, population: Floats, exposures: list[Floats], by_date: bool) -> Step:
+        figures = Figures(self._schedules, self._weights[by_date].get(year, {}), population)
+        step = Step(year, figures, exposures[0], exposures[1])
+        for action in self._by_date if by_date else self._by_step:
+            action(step)
+        return step
+
+    def on_date(self, year: int) -> Step:
+        base = self._context.base
+        return self._step(year, base, [cohort_exposure(base)] * 2, by_date=True)
+
+    def _activity(self, year: int) -> Floats:
+        return self.on_date(year).figures("activity").annual("activity").value
+
+    def _accounts(self, step: Step, more: float = 0.0) -> Accounts:
+        if self.replacement:
+            self.replacement.apply(step, more)
+        rates = step.figures().rates(self._earlier)
+        return METHODS[self._method](step.grid, step.before.population, rates)
+
+    def _exposures(self, accounts: Accounts) -> list[Floats]:
+        living = (accounts.start + accounts.end) / 2
+        if self._method == "transition":
+            return [living, exposed_to_moving(accounts)]
+        return [living, living * accounts.exit_scale]
+
+    def _settled(
+        self, year: int, population: Floats, exposures: list[Floats]
+    ) -> tuple[Step, Accounts]:
+        step, replacement = self._step(year, population, exposures, False), self.replacement
+        for count in range(_MOST_ROUNDS):
+            accounts = self._accounts(step)
+            if replacement and not count:
+                probed = self._accounts(self._step(year, population, exposures, False), _PROBE)
+                replacement.probe(year, accounts, probed, _PROBE)
+            following = self._step(year, population, self._exposures(accounts), False)
+            rule = _unsettled(step, following)
+            if replacement and replacement.improve(year, accounts):
+                rule = rule or replacement.rule
+            if rule is None:
+                return step, accounts
+            step = following
+            if any(np.max(np.abs(factor), initial=0) > 1e12 for _, factor in step.solved):
+                break
+        assert rule
+        raise rule.refusal(
+            f"the target cannot be reached in {year}. It may take more people than there are."
+        )
+
+    def steps(self) -> Iterator[Step]:
+        population = self._context.base
+        # How a step's exposures stood to those of its start is a close guess for the next one.
+        against_start: list[Floats] = [np.ones(1)] * 2
+        for year in self._context.calendar.steps:
+            plain = cohort_exposure(population)
+            exposures: list[Floats] = [plain * each for each in against_start]
+            if not self._projects:
+                yield self._step(year, population, exposures, False)
+                continue
+            step, accounts = self._settled(year, population, exposures)
+            if self.replacement:
+                self.replacement.settle(year, accounts)
+            yield step
+            population = age_groups(accounts.end)
+            actual = self._exposures(accounts)
+            against_start = [np.clip(ratio(each, plain, 1.0), 0.5, 2) for each in actual]
+
+
+def _rows(context: Context, method: str) -> Iterator[tuple[str, pl.DataFrame]]:
+    grid, calendar, written = context.grid, context.calendar, set[str]()
+    _note_replaced(context)
+    resolver = _Resolver(context, method)
+    dates = map(resolver.on_date, (*calendar.steps, calendar.final_year))
+    for steps in (resolver.steps(), dates):
+        for step in steps:
+            for component, draft in step.drafts.items():
+                terms = draft.terms()
+                yield "factor", factor_rows(grid, component, terms).with_columns(year=step.year)
+                for term in terms:
+                    if (
+                        term.name
+                        and term.pattern
+                        and term.name not in written
+                        and term.factor.level.any()
+                    ):
+                        written.add(term.name)
+                        yield "pattern", pattern_rows(grid, component, term.name, term.pattern)
+    if resolver.replacement:
+        yield "replacement", resolver.replacement.report()
+    yield from (("path", rows) for rows in context.paths)
+    if context.notes:
+        yield "note", pl.DataFrame(context.notes)
+
+
+def resolve(context: Context, method: str) -> Iterator[pl.DataFrame]:
+    """The rows of a scenario that has rules."""
+    for kind, rows in _rows(context, method):
+        if len(rows):
+            rows = rows.with_columns(scenario=pl.lit(context.rules[0].scenario), kind=pl.lit(kind))
+            yield pl.concat([RESOLVED.to_frame(), rows], how="diagonal_relaxed").cast(RESOLVED)

@@ -1,0 +1,125 @@
+"""A rule, and the cells that it reaches."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.fitting import ImpossibleError
+from regiopop_engine.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, positions
+from regiopop_engine.schedules import destinations_of
+
+
+@dataclass(frozen=True)
+class Cells:
+    """`mask` is [sex, age or 1, region]. Without `destinations`, moves to all are reached."""
+
+    grid: Grid
+    mask: Bools
+    destinations: frozenset[str] | None = None
+
+    @classmethod
+    def everywhere(cls, grid: Grid) -> "Cells":
+        return cls(grid, np.full((len(SEXES), 1, len(grid.regions)), True))
+
+    @cached_property
+    def regions(self) -> Bools:
+        return np.asarray(self.mask.any(axis=(0, 1)))
+
+    @cached_property
+    def sexes(self) -> Bools:
+        return np.asarray(self.mask.any(axis=(1, 2)))
+
+    @cached_property
+    def countries(self) -> list[int]:
+        return [int(each) for each in np.unique(self.grid.country_of[self.regions])]
+
+    def ends(self, component: str, country: int) -> Bools:
+        ends = destinations_of(self.grid, component, country)
+        return np.isin(ends, list(self.destinations or ends))
+
+    def within(self, mask: Bools) -> "Cells":
+        return replace(self, mask=self.mask & mask)
+
+    def to(self, *destinations: str) -> "Cells":
+        return replace(self, destinations=frozenset(destinations) or None)
+
+    def covers(self, other: "Cells") -> bool:
+        ends = self.destinations is None or (other.destinations or {""}) <= self.destinations
+        return ends and bool((self.mask | ~other.mask).all())
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A target holds in each of its `areas`, whose regions are `members[region, area]`."""
+
+    scenario: str
+    number: int
+    component: str
+    setting: str
+    stated_in: str
+    # How many scenarios lie between the one that states it and this one.
+    distance: int
+    cells: Cells
+    areas: Sequence[str]
+    members: Floats
+    details: dict[str, Any]
+
+    @property
+    def stated(self) -> Any:
+        return self.details[self.setting]
+
+    def total(self, values: Floats) -> Floats:
+        """The last axis, from regions to areas."""
+        return values @ self.members
+
+    def spread(self, values: Floats) -> Floats:
+        """The last axis, from areas to their regions; zero in other regions."""
+        return values @ self.members.T
+
+    def schedule(self, key: str = "schedule") -> Floats | None:
+        """[sex, age, 1]"""
+        return np.array(self.details[key])[..., None] if key in self.details else None
+
+    def refusal(self, problem: str) -> ImpossibleError:
+        return ImpossibleError(f"Scenario '{self.scenario}', {self.stated_in}: {problem}")
+
+    def refuse(self, bad: Bools, problem: str) -> None:
+        """If any area is `bad`. `problem` has {} where they are to be named."""
+        if bad.any():
+            names = np.array(self.areas)[bad.reshape(-1, len(self.areas)).any(axis=0)]
+            more = f" and {len(names) - 6} more" if len(names) > 6 else ""
+            raise self.refusal(problem.replace("{}", ", ".join(names[:6]) + more, 1))
+
+
+def read_rules(grid: Grid, rules: pl.DataFrame) -> list[Rule]:
+    """In the order in which they apply."""
+    result = []
+    for row in rules.sort("rule").iter_rows(named=True):
+        sexes = np.array([row["sex"] in (None, sex) for sex in SEXES])
+        ages = (grid.ages >= row["age_from"]) & (grid.ages < row["age_until"])
+        ages = ages[:1] if row["age_from"] == 0 and row["age_until"] == NO_LIMIT else ages
+        areas, area = np.unique(row["areas"], return_inverse=True)
+        members = np.zeros((len(grid.regions), len(areas)))
+        members[positions(pl.Series(row["regions"]), grid.regions), area] = 1
+        mask = (sexes[:, None] & ages)[..., None] & members.any(axis=1)
+        result.append(
+            Rule(
+                scenario=row["scenario"],
+                number=row["rule"],
+                component=row["component"],
+                setting=row["setting"],
+                stated_in=row["stated_in"],
+                distance=row["distance"],
+                cells=Cells(grid, mask).to(*row["destinations"] or ()),
+                areas=areas.tolist(),
+                members=members,
+                details=json.loads(row["details"]),
+            )
+        )
+    # Net numbers set aside the flows with the world, which a scenario's other rules must know.
+    return sorted(result, key=lambda rule: (-rule.distance, rule.component != "net_migration"))

@@ -1,0 +1,175 @@
+"""Targets of fertility and mortality, met as `results.indicators` measures them.
+
+One factor serves all regions of an area, so that their differences stay.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize.elementwise import find_root
+
+from regiopop_engine.cohorts import ByAge, cohort_rates
+from regiopop_engine.grid import FEMALE, Bools, Floats, ratio
+from regiopop_engine.life_table import cohort_life_expectancy
+from regiopop_engine.scenarios.context import Action, Context
+from regiopop_engine.scenarios.drafts import Step
+from regiopop_engine.scenarios.paths import converging, record_trend
+from regiopop_engine.scenarios.rules import Cells, Rule
+
+# The logarithms of factors on death rates, and the tilts of fertility per year of age, to try.
+_FACTORS, _TILTS = (-14.0, 7.0), (-1.0, 1.0)
+_ADULT_AGE = 20
+# Lets an empty cell keep its rate.
+_TRACE = 1e-30
+
+
+def _solve(
+    measure: Callable[[Floats], Floats], target: Floats, wanted: Bools, ends: tuple[float, float]
+) -> Floats:
+    """For each wanted place, the argument at which it measures its target; else not a number."""
+    result, places = np.zeros(target.shape), np.flatnonzero(wanted)
+
+    def gap(trial: Floats, place: Floats) -> Floats:
+        result.flat[place.astype(int)] = trial
+        return np.asarray((measure(result) - target).flat[place.astype(int)])
+
+    found = find_root(gap, ends, args=(places,), tolerances={"xatol": 1e-9, "fatol": 1e-7})
+    result.flat[places] = np.where(found.success, found.x, np.nan)
+    return result
+
+
+def _of_areas(rule: Rule, step: Step, rates: Floats) -> Floats:
+    """Cohort rates, weighted by exposure."""
+    exposure = step.living + _TRACE
+    return rule.total(rates * exposure) / rule.total(exposure)
+
+
+def _childbearing(rule: Rule, step: Step, rates: ByAge) -> tuple[Floats, Floats]:
+    """Each area's TFR and mean age."""
+    by_cohort = _of_areas(rule, step, cohort_rates(rates, step.grid.step))[FEMALE, 1:-1]
+    total = by_cohort.sum(axis=0)
+    return total, ratio(step.grid.ages[1:] @ by_cohort, total)
+
+
+def _fertility(step: Step) -> ByAge:
+    return step.figures("fertility").annual("fertility")
+
+
+def _benchmark_fertility(rule: Rule, context: Context) -> tuple[Floats, Floats]:
+    return _childbearing(rule, context.benchmark, _fertility(context.benchmark))
+
+
+def tfr(rule: Rule, context: Context) -> Action:
+    """A target, or an offset on what earlier rules give."""
+    offset = rule.setting == "offset"
+    values = context.path(rule, 0.0 if offset else _benchmark_fertility(rule, context)[0], offset)
+
+    def apply(step: Step) -> None:
+        if not offset:
+            step.draft("fertility").reset(rule.cells)
+        rates = _fertility(step)
+        whole = _childbearing(rule, step, rates)[0]
+        inside = _childbearing(rule, step, rates.times(rule.cells.mask.astype(float)))[0]
+        target = context.calendar.mean(values, step.year) + whole * offset
+        wanted = target - (whole - inside)
+        problem = f"the TFR of {{}} cannot be reached in {step.year}: "
+        rule.refuse(
+            (inside == 0) & (wanted > 0), problem + "there are no fertility rates to scale."
+        )
+        rule.refuse(wanted < -1e-12, problem + "it would take rates below zero.")
+        factor = ratio(np.maximum(wanted, 0.0), inside, 1.0)
+        step.draft("fertility").scale(rule.cells, rule.spread(factor))
+        step.solved.append((rule, factor))
+
+    return apply
+
+
+def mean_age(rule: Rule, context: Context) -> Action:
+    """Rates are tilted by exp(θ × age), and keep the area's TFR."""
+    values = context.path(rule, _benchmark_fertility(rule, context)[1])
+    ages = np.clip(context.grid.ages - 30.0, -20, 30)[:, None]
+    cells = rule.cells.within(np.array([True, False])[:, None, None])
+
+    def apply(step: Step) -> None:
+        rates, target = _fertility(step), context.calendar.mean(values, step.year)
+
+        def under(tilt: Floats) -> tuple[Floats, Floats]:
+            return _childbearing(rule, step, rates.times(np.exp(ages * rule.spread(tilt))))
+
+        before = under(np.zeros_like(target))[0]
+        rule.refuse(before == 0, "there is no fertility in {} whose ages could be moved.")
+        tilt = _solve(lambda trial: under(trial)[1], target, before > 0, _TILTS)
+        rule.refuse(
+            np.isnan(tilt),
+            f"the mean age of {{}} cannot be reached in {step.year}: too few ages have births there.",
+        )
+        factor = np.exp(ages * rule.spread(tilt)) * rule.spread(before / under(tilt)[0])
+        step.draft("fertility").scale(cells, factor, shape=True)
+        step.solved.append((rule, np.exp(tilt)))
+
+    return apply
+
+
+def _life_expectancy(rule: Rule, step: Step, rates: Floats) -> Floats:
+    """[sex, area]"""
+    exposure = step.living[:, -2:] + _TRACE
+    last = rule.total((rates[:, -2:] * exposure).sum(axis=1)) / rule.total(exposure.sum(axis=1))
+    return cohort_life_expectancy(_of_areas(rule, step, rates)[:, :-2], last, step.grid.step)
+
+
+def _gaining(rule: Rule) -> Cells:
+    adult = (rule.cells.grid.ages >= _ADULT_AGE)[:, None]
+    ages = {"young": ~adult, "adults": adult}.get(rule.details.get("gain", "all"))
+    return rule.cells if ages is None else rule.cells.within(ages)
+
+
+def _expectancies(rule: Rule, context: Context) -> Floats:
+    """[year, sex, area]"""
+    if rule.setting == "offset":
+        return context.path(rule, 0.0, signed=True)
+    rates = context.benchmark.figures().death_rates()(np.ones(1))
+    benchmark = _life_expectancy(rule, context.benchmark, rates)
+    reached = rule.cells.sexes[:, None]
+    rule.refuse(np.isinf(benchmark) & reached, "there are no death rates to scale in {}.")
+    benchmark = np.where(reached, benchmark, benchmark[rule.cells.sexes][:1])
+    if rule.setting == "life_expectancy":
+        return context.path(rule, benchmark)
+    record = record_trend(rule.details["record"], rule.stated, context.calendar)
+    start = np.zeros_like(benchmark) + rule.details.get("start", benchmark)
+    return context.record(rule, converging(start, record, rule.details["convergence"]))
+
+
+def life_expectancy(rule: Rule, context: Context) -> Action:
+    """A target, a convergence on the record, or an offset on what earlier rules give."""
+    values, cells, offset = _expectancies(rule, context), _gaining(rule), rule.setting == "offset"
+
+    def factor_of(logarithm: Floats) -> Floats:
+        return np.where(cells.mask, np.exp(rule.spread(logarithm))[:, None], 1.0)
+
+    def apply(step: Step) -> None:
+        if not offset:
+            step.draft("mortality").reset(rule.cells)
+        rates = step.figures("mortality").death_rates()
+
+        def under(logarithm: Floats) -> Floats:
+            return _life_expectancy(rule, step, rates(factor_of(logarithm)))
+
+        target = np.zeros((2, len(rule.areas))) + context.calendar.mean(values, step.year)
+        if offset and not target.any():
+            return
+        if offset:
+            target += under(np.zeros_like(target))
+        wanted = np.broadcast_to(cells.sexes[:, None], target.shape)
+        with np.errstate(invalid="ignore"):
+            logarithm = _solve(under, target, wanted, _FACTORS)
+        if (failed := np.isnan(logarithm)).any():
+            most, least = (under(np.full_like(target, end))[failed][0] for end in _FACTORS)
+            rule.refuse(
+                failed,
+                f"the life expectancy of {{}} cannot be {target[failed][0]:.1f} in {step.year}: "
+                f"the ages that may change allow {least:.1f} to {most:.1f}.",
+            )
+        step.draft("mortality").scale(cells, factor_of(logarithm))
+        step.solved.append((rule, np.exp(logarithm)))
+
+    return apply

@@ -1,0 +1,22 @@
+from typing import Any
+
+from regiopop.streams import stream_resolved
+
+
+def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="by_scenario")
+    return stream_resolved(
+        session,
+        base=dbt.ref("scenario_base_population"),
+        years=dbt.ref("scenario_years"),
+        scenarios=dbt.ref("scenario_scenarios"),
+        rules=dbt.ref("raw_rules"),
+        schedules=dbt.ref("scenario_schedules"),
+        weights=dbt.ref("scenario_weights"),
+        benchmark_weights=dbt.ref("int_benchmark_weights"),
+        reference=dbt.ref("int_reference_population"),
+        models=dbt.ref("int_model_patterns"),
+        events=dbt.ref("harmonised_events").filter("component not in ('births', 'deaths')"),
+        exposures=dbt.ref("harmonised_exposures"),
+        flows=dbt.ref("stg_flows").filter("level = 'internal'"),
+    )

@@ -1,0 +1,18 @@
+from typing import Any
+
+from regiopop.streams import stream_decomposition
+
+
+def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="by_scenario")
+    return stream_decomposition(
+        session,
+        base=dbt.ref("scenario_base_population"),
+        years=dbt.ref("scenario_years"),
+        scenarios=dbt.ref("scenario_scenarios").filter("decompose"),
+        schedules=dbt.ref("scenario_schedules"),
+        weights=dbt.ref("scenario_weights"),
+        benchmark_weights=dbt.ref("int_benchmark_weights"),
+        factors=dbt.ref("scenario_factors"),
+        patterns=dbt.ref("scenario_patterns"),
+    )

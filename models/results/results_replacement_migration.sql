@@ -1,0 +1,12 @@
+{{ config(materialized='plain_view') }}
+
+select
+    scenario,
+    year,
+    area,
+    indicator,
+    target,
+    value,
+    migrants
+from {{ ref('int_resolved') }}
+where kind = 'replacement'

@@ -1,0 +1,15 @@
+{{ config(materialized='plain_view') }}
+
+select
+    scenario,
+    year,
+    component,
+    pattern,
+    area,
+    destination,
+    sex,
+    age_from,
+    age_until,
+    factor
+from {{ ref('int_resolved') }}
+where kind = 'factor'

@@ -1,0 +1,15 @@
+{{ config(materialized='plain_view') }}
+
+select
+    resolved.scenario,
+    resolved.rule,
+    rules.component,
+    rules.setting,
+    resolved.area,
+    resolved.sex,
+    resolved.year,
+    resolved.value
+from {{ ref('int_resolved') }} as resolved
+inner join {{ ref('raw_rules') }} as rules
+    on resolved.scenario = rules.scenario and resolved.rule = rules.rule
+where resolved.kind = 'path'

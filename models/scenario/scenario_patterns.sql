@@ -1,0 +1,13 @@
+{{ config(materialized='plain_view') }}
+
+select
+    scenario,
+    component,
+    pattern,
+    region,
+    sex,
+    age,
+    value,
+    lower_value
+from {{ ref('int_resolved') }}
+where kind = 'pattern'

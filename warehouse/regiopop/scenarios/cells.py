@@ -1,0 +1,109 @@
+"""From a rule's `where` to its regions and ages, and the areas in which its target holds."""
+
+import polars as pl
+
+from regiopop.errors import listing, suggestion
+from regiopop.geography.areas import Areas
+from regiopop.inputs.checks import SYSTEM
+from regiopop.labels.ages import parse_age
+from regiopop.scenarios.language import Where
+from regiopop.settings import Settings
+from regiopop_engine.grid import NO_LIMIT, WORLD
+
+
+def ages_of(where: Where, settings: Settings) -> tuple[int, int]:
+    if where.age is None:
+        return 0, NO_LIMIT
+    if isinstance(where.age, tuple):
+        low, until = where.age[0], where.age[1] + 1
+    elif where.age.isdigit():
+        low, until = int(where.age), int(where.age) + settings.step
+    elif (bounds := parse_age(where.age)) and bounds[0] >= 0:
+        low, until = bounds
+    else:
+        raise ValueError(f"age '{where.age}' is not a range. Write [20, 39], 20-39 or 65+")
+    until = NO_LIMIT if until > settings.open_age else until
+    aligned = low % settings.step == 0 and (until == NO_LIMIT or until % settings.step == 0)
+    if not (aligned and 0 <= low < until and low <= settings.open_age):
+        raise ValueError(
+            f"age {where.age} does not take whole age groups, which are {settings.step} wide up "
+            f"to {settings.open_age}+. Give the first and the last age included, as in [20, 39]"
+        )
+    return low, until
+
+
+def _of_type(where: Where, areas: Areas) -> set[str]:
+    types = areas.types
+    if where.type is None:
+        raise ValueError("`typology` needs a `type` beside it")
+    if where.typology is not None:
+        if where.typology not in types["typology"]:
+            hint = suggestion(where.typology, types["typology"]).rstrip(".")
+            raise ValueError(f"there is no typology '{where.typology}'. {hint}")
+        types = types.filter(pl.col("typology") == where.typology)
+    for name in where.type:
+        if name not in types["type"]:
+            hint = suggestion(name, types["type"]).rstrip(".")
+            raise ValueError(f"no region has type '{name}'. {hint}")
+    chosen = types.filter(pl.col("type").is_in(where.type))
+    if chosen["typology"].n_unique() > 1:
+        clash = listing(chosen["typology"].unique().sort())
+        raise ValueError(f"type {listing(where.type)} occurs in {clash}. Add `typology`")
+    return set(chosen["region"])
+
+
+def _within(codes: list[str], key: str, areas: Areas, known: list[str]) -> set[str]:
+    for code in codes:
+        if code not in known:
+            raise ValueError(f"unknown {key} '{code}'. {suggestion(code, known).rstrip('.')}")
+    return areas.regions_in(codes)
+
+
+def reach(
+    component: str, setting: str, where: Where, areas: Areas
+) -> tuple[list[str], list[str] | None]:
+    """The regions whose figures change, and the destinations if only some do."""
+    regions, destinations = set(areas.regions), None
+    if where.region:
+        regions &= _within(where.region, "region", areas, areas.codes)
+    if where.country:
+        regions &= _within(where.country, "country", areas, areas.countries)
+    if where.type or where.typology:
+        regions &= _of_type(where, areas)
+
+    if component == "immigration":
+        if where.origin not in (None, [WORLD], [SYSTEM] if setting == "share" else None):
+            raise ValueError(
+                "`immigration` is from the rest of the world, so its origin can only be `world`. "
+                "For moves between modelled countries, use `emigration` with a `destination`"
+            )
+        if where.destination:
+            regions &= _within(where.destination, "destination", areas, areas.codes)
+    elif component in ("internal_migration", "emigration"):
+        if where.origin:
+            regions &= _within(where.origin, "origin", areas, areas.codes)
+        if where.destination and component == "emigration":
+            _within(where.destination, "destination", areas, [*areas.countries, WORLD])
+            destinations = where.destination
+        elif where.destination:
+            destinations = sorted(_within(where.destination, "destination", areas, areas.codes))
+    elif where.origin or where.destination:
+        raise ValueError(f"{component} has no origin or destination. Use `region`")
+    if component == "fertility" and where.sex == "male":
+        raise ValueError("fertility rates are women's, so `sex: male` matches nothing")
+    if not regions:
+        raise ValueError("no region meets all of `where`, so the rule matches nothing")
+    return sorted(regions), destinations
+
+
+def areas_of(regions: list[str], named: list[str] | None, areas: Areas) -> list[str]:
+    """For each region, the named area that it is in, or else its country."""
+    lineage = areas.lineage.filter(
+        pl.col("region").is_in(regions),
+        pl.col("area").is_in(named) if named else pl.col("area") == pl.col("country"),
+    ).unique(["region", "area"])
+    if len(twice := lineage.filter(pl.col("region").is_duplicated())):
+        overlapping = listing(twice["area"].unique().sort())
+        raise ValueError(f"{overlapping} overlap, so that their targets contradict each other")
+    area = dict(lineage.select("region", "area").rows())
+    return [area[region] for region in regions]

@@ -1,0 +1,52 @@
+"""Which scenario extends which."""
+
+import polars as pl
+
+from regiopop.errors import Problems, RegiopopError, suggestion
+from regiopop.paths import PROJECT_FILE
+from regiopop.scenarios.language import Scenario
+from regiopop.settings import Settings
+
+_SCENARIOS = {
+    "scenario": pl.String(),
+    "extends": pl.String(),
+    "method": pl.String(),
+    "decompose": pl.Boolean(),
+    "lineage": pl.List(pl.String),
+}
+
+
+def defined_in(settings: Settings) -> dict[str, Scenario]:
+    """`status_quo` can be extended without being listed."""
+    return {"status_quo": Scenario(), **settings.scenarios}
+
+
+def lineage_of(name: str, settings: Settings) -> list[str]:
+    """The scenario, then the one that it extends, and so on."""
+    defined, chain = defined_in(settings), [name]
+    while (parent := defined[chain[-1]].extends) is not None:
+        if parent not in defined:
+            raise RegiopopError(
+                f"{PROJECT_FILE}, scenarios.{chain[-1]}: extends '{parent}', which is not a "
+                f"scenario. {suggestion(parent, set(defined) - {chain[-1]})}"
+            )
+        if parent in chain:
+            cycle = chain[chain.index(parent) :]
+            first = cycle.index(min(cycle))
+            path = " -> ".join([*cycle[first:], *cycle[: first + 1]])
+            raise RegiopopError(
+                f"{PROJECT_FILE}, scenarios: `extends` goes in a cycle: {path}. Remove one link."
+            )
+        chain.append(parent)
+    return chain
+
+
+def scenario_table(settings: Settings) -> pl.DataFrame:
+    defined, rows, problems = defined_in(settings), [], Problems()
+    for name, scenario in settings.scenarios.items():
+        with problems.gathered():
+            chain = lineage_of(name, settings)
+            method = next(filter(None, (defined[each].method for each in chain)), settings.method)
+            rows.append((name, scenario.extends, method, scenario.decompose, chain))
+    problems.stop_if_any()
+    return pl.DataFrame(rows, schema=_SCENARIOS, orient="row")

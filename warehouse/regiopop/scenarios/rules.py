@@ -1,0 +1,172 @@
+"""Each scenario's rules as rows, checked against the project's areas and years."""
+
+import json
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from regiopop.errors import RegiopopError
+from regiopop.geography.areas import Areas
+from regiopop.inputs.checks import SYSTEM
+from regiopop.paths import PROJECT_FILE
+from regiopop.scenarios.age_schedules import Reading, on_groups
+from regiopop.scenarios.cells import ages_of, areas_of, reach
+from regiopop.scenarios.language import COMPONENTS, Statement, Where, statements
+from regiopop.scenarios.lineage import defined_in, lineage_of
+from regiopop.settings import Settings
+from regiopop_engine.grid import SEXES
+from regiopop_engine.schedules import ROUTED
+
+_RULES = {
+    "scenario": pl.String(),
+    "rule": pl.Int32(),
+    "component": pl.String(),
+    "stated_in": pl.String(),
+    "regions": pl.List(pl.String),
+    "destinations": pl.List(pl.String),
+    "sex": pl.String(),
+    "age_from": pl.Int32(),
+    "age_until": pl.Int32(),
+    "setting": pl.String(),
+    "details": pl.String(),
+    "areas": pl.List(pl.String),
+    "distance": pl.Int32(),
+}
+# Settings that act on each cell alike, and so need no areas.
+_CELLWISE = ("multiplier", "chained", "zero_by", "mean", "trend", "schedule")
+_NOT_BY = {
+    "mean_age": ("age",),
+    "share": ("age",),
+    "mean": ("age", "destination"),
+    "trend": ("age", "destination"),
+    "arrivals": tuple(set(Where.model_fields) - {"country"}),
+    "level": ("sex", "age"),
+}
+_TREND_BOUNDS = (0.5, 2.0)
+
+
+def _check_where(component: str, rule: Statement, areas: Areas, regions: list[str]) -> None:
+    where, setting = rule.where, rule.setting
+    for key in sorted(_NOT_BY.get(setting, ())):
+        if getattr(where, key) is not None:
+            raise ValueError(f"`{'hold' if setting == 'level' else setting}` cannot be by `{key}`")
+    if setting == "share" and component in ROUTED and not where.destination:
+        raise ValueError("`share` needs the `destination` whose share it is, under `where`")
+    if setting == "share" and component not in ROUTED:
+        countries = areas.lineage.filter(pl.col("region").is_in(regions))["country"].unique()
+        if areas.regions_in(countries.to_list()) == set(regions):
+            raise ValueError("`share` needs some of a country's regions under `where`, not all")
+
+
+def _able_to_reach(component: str, regions: list[str], ends: list[str], areas: Areas) -> list[str]:
+    """Internal migrants stay in their country, and emigrants leave it."""
+    country = dict(areas.lineage.select("area", "country").rows())
+    if component == "emigration":
+        able = [region for region in regions if set(ends) != {country[region]}]
+        problem = "nobody emigrates to their own country, so the rule matches nothing"
+    else:
+        countries = {country[end] for end in ends}
+        able = [region for region in regions if country[region] in countries]
+        problem = "origin and destination are in different countries, so the rule matches nothing"
+    if not able:
+        raise ValueError(problem)
+    return able
+
+
+def _check_years(rule: Statement, settings: Settings) -> None:
+    stated, base = rule.details.get(rule.setting), settings.first_year
+    if rule.setting == "zero_by" and stated is not None and stated <= base:
+        raise ValueError(f"`zero_by` must be after base_year {base}. For none, use `multiplier: 0`")
+    if not isinstance(stated, dict) or rule.setting == "mean":
+        return
+    if (first := min(stated)) < base:
+        raise ValueError(
+            f"the path has the year {first}, but it starts from the benchmark in {base - 1}. "
+            f"Give years from {base} on, and `start` for another value in {base - 1}"
+        )
+    if rule.setting == "chained" and (off := [y for y in stated if (y - base) % settings.step]):
+        raise ValueError(
+            f"no step starts in {off[0]}. They start in {base}, {base + settings.step} and so on"
+        )
+    if rule.setting == "record_gain" and first > base:
+        raise ValueError(f"`record_gain` needs a gain from {base} on")
+
+
+def _details(component: str, rule: Statement, settings: Settings) -> dict[str, Any]:
+    """With each schedule's figures in place of its name."""
+    details, (low, until) = rule.details, ages_of(rule.where, settings)
+    reading: Reading = "rates" if component in ROUTED else "numbers"
+    reading = "activity" if component == "activity" else reading
+    ages = np.arange(0, settings.open_age + 1, settings.step)
+    reached = np.outer([rule.where.sex in (None, s) for s in SEXES], (ages >= low) & (ages < until))
+
+    def figures(name: str) -> Any:
+        values = on_groups(name, settings, reading)
+        if not (values[reached] >= 0 if reading == "activity" else values[reached] > 0).any():
+            raise ValueError(f"the schedule '{name}' has nothing for the sexes and ages of `where`")
+        return np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
+
+    for key in details.keys() & {"schedule", "loss_schedule"}:
+        named = details[key]
+        by_year = isinstance(named, dict)
+        details[key] = (
+            {y: figures(name) for y, name in named.items()} if by_year else figures(named)
+        )
+    if rule.setting == "trend":
+        details.setdefault("bounds", _TREND_BOUNDS)
+    if rule.where.origin == [SYSTEM]:
+        details["origin"] = SYSTEM
+    if component == "replacement":
+        details["age_limits"] = settings.age_limits.model_dump()
+    return details
+
+
+def _row(component: str, rule: Statement, settings: Settings, areas: Areas) -> dict[str, Any]:
+    where, setting = rule.where, rule.setting
+    regions, destinations = reach(component, setting, where, areas)
+    # A multiplier that reaches nothing does no harm, and earlier releases took it.
+    if destinations and setting != "multiplier":
+        regions = _able_to_reach(component, regions, destinations, areas)
+    age_from, age_until = ages_of(where, settings)
+    _check_where(component, rule, areas, regions)
+    _check_years(rule, settings)
+    named = where.region or (where.origin if component in ROUTED else where.destination)
+    if setting in _CELLWISE or (setting == "share" and component not in ROUTED):
+        named = None
+    return {
+        "component": component,
+        "regions": regions,
+        "destinations": destinations,
+        "sex": where.sex,
+        "age_from": age_from,
+        "age_until": age_until,
+        "setting": "hold" if component == "replacement" else setting,
+        "details": json.dumps(_details(component, rule, settings), sort_keys=True),
+        "areas": areas_of(regions, named, areas),
+    }
+
+
+def rule_table(settings: Settings, areas: Areas) -> pl.DataFrame:
+    """Each scenario's rules, after those of the scenarios that it extends."""
+    own: dict[str, list[dict[str, Any]]] = {}
+    problems = []
+    for name, scenario in defined_in(settings).items():
+        own[name] = []
+        for component in COMPONENTS:
+            for number, rule in enumerate(statements(scenario, component), 1):
+                place = f"scenarios.{name}.{component}" + f"[{number}]" * (rule.setting != "level")
+                try:
+                    row = _row(component, rule, settings, areas)
+                    own[name].append({"stated_in": rule._row or place, **row})
+                except ValueError as error:
+                    end = "" if str(error).endswith("?") else "."
+                    problems.append(f"{rule._row or f'{PROJECT_FILE}, {place}'}: {error}{end}")
+    if problems:
+        raise RegiopopError(*problems)
+    rows = []
+    for name in settings.scenarios:
+        lineage = reversed(list(enumerate(lineage_of(name, settings))))
+        rules = [rule | {"distance": distance} for distance, each in lineage for rule in own[each]]
+        rows += [{"scenario": name, "rule": number, **rule} for number, rule in enumerate(rules, 1)]
+    return pl.DataFrame(rows, schema=_RULES)
