@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from regiopop_engine.factors import read_patterns, read_terms
+from regiopop_engine.factor_rows import read_patterns, read_terms
 from regiopop_engine.figures import EarlierRates, Figures
 from regiopop_engine.grid import Floats, Grid
 from regiopop_engine.movement import StepRates

@@ -1,6 +1,6 @@
 """One step's annual figures, from schedules and the terms of rules, and its rates by cohort."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial, reduce
 from typing import Any, TypeVar, cast
@@ -13,7 +13,7 @@ from regiopop_engine.grid import FEMALE, Floats, Grid
 from regiopop_engine.life_table import cohort_death_rates, survivorship
 from regiopop_engine.movement import StepRates
 from regiopop_engine.routes import Route, matrix_route, shared_routes
-from regiopop_engine.schedules import EMIGRATION, INTERNAL, Schedules, Weights
+from regiopop_engine.schedules import EMIGRATION, INTERNAL, Flows, Schedules, Weights
 
 T = TypeVar("T")
 
@@ -76,26 +76,32 @@ class Figures:
 
         return under
 
-    def routes(self, component: str, countries: Sequence[int] | None = None) -> list[Route]:
+    def flows(self, component: str, countries: Sequence[int]) -> Iterator[Flows]:
         """Emigration's last destination is the rest of the world."""
-        grid, routes = self.grid, []
-        countries = range(len(grid.countries)) if countries is None else countries
         own, *others = self.terms_of(component)
         for flows in self.schedules.flows(component, self.weights, countries):
-            block = grid.blocks[flows.country]
-            level = own.factor.level[..., block]
+            level = own.factor.level[..., self.grid.blocks[flows.country]]
             shares = _times(flows.shares, own.factor.towards.get(flows.country))
             if flows.rates is None:
-                routes.append(matrix_route(block, _times(shares, level[..., None]), grid.step))
+                yield Flows(flows.country, None, _times(shares, level[..., None]))
             else:
-                routes += shared_routes(block, flows.rates.times(level), shares, grid.step)
+                yield Flows(flows.country, flows.rates.times(level), shares)
         for term in others:
             assert term.pattern
             rates = term.pattern.times(term.factor.level)
             for country in sorted(term.factor.towards.keys() & countries):
-                block, shares = grid.blocks[country], ByAge.even(term.factor.towards[country])
-                if rates.of(block).value.any():
-                    routes += shared_routes(block, rates.of(block), shares, grid.step)
+                if (leaving := rates.of(self.grid.blocks[country])).value.any():
+                    yield Flows(country, leaving, ByAge.even(term.factor.towards[country]))
+
+    def routes(self, component: str, countries: Sequence[int] | None = None) -> list[Route]:
+        grid, routes = self.grid, []
+        countries = range(len(grid.countries)) if countries is None else countries
+        for flows in self.flows(component, countries):
+            block = grid.blocks[flows.country]
+            if flows.rates is None:
+                routes.append(matrix_route(block, flows.shares, grid.step))
+            else:
+                routes += shared_routes(block, flows.rates, flows.shares, grid.step)
         return routes
 
     def system_arrivals(self) -> Floats:

@@ -45,7 +45,7 @@ rates as (
     from cohorts
 ),
 
--- A cohort passes through the lower triangle of the group that it reaches, and the upper one before.
+-- A cohort passes through the lower triangle of the group it reaches, and the upper one before.
 triangles as (
     select
         *,

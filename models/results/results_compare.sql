@@ -53,4 +53,5 @@ from checked
 left join measures on checked.known and measures.area_level = coalesce(level, measures.area_level)
 where checked.known
 group by measures.year, measures.area_level, measures.typology, measures.area, measures.measure
+having count(measures.measure) > 0
 order by measures.area_level, measures.typology, measures.area, measures.measure, measures.year

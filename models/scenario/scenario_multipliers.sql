@@ -9,5 +9,5 @@ inner join {{ ref('scenario_years') }} as years
 where
     paths.setting in ('multiplier', 'chained', 'zero_by')
     -- Activity is read at the stock's date; all else is the mean over the step.
-    and case when paths.component = 'activity' then paths.year = years.year else years.starts_step end
+    and if(paths.component = 'activity', paths.year = years.year, years.starts_step)
 group by paths.scenario, paths.rule, years.year

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import duckdb
+import polars as pl
 import pytest
 from pytest import approx
 
@@ -35,6 +36,10 @@ for schema, name, comment in client.sql('''
         "order by column_index", [schema, name]).fetchall()
     total = sum(cell for row in rows for cell in row if isinstance(cell, float))
     found[f"{schema}.{name}"] = [[comment, *(each for (each,) in comments)], len(rows), total]
+if attach:
+    client.execute(f"use {attach}")
+rows = client.sql("select value_a from results.compare('status_quo', 'status_quo', level := 'type')").fetchall()
+found["compare"] = [["macro"], len(rows), sum(value for (value,) in rows)]
 print(json.dumps([duckdb.__version__, found]))
 """
 
@@ -89,5 +94,10 @@ def test_each_format_opens_and_is_rebuilt_over(tmp_path, version):
     before = contents(stored)
     build(stored.folder)
     del before["results.diagnostics"]
-    assert_same(before, contents(stored))
+    after, known = contents(stored), set(before["results.indicators"]["indicator"])
+    # Later releases may add indicators.
+    after["results.indicators"] = after["results.indicators"].filter(
+        pl.col("indicator").is_in(known)
+    )
+    assert_same(before, after)
     assert stored.one("from my_view") == 2 * stored.one("select count(*) from results.runs")

@@ -5,7 +5,7 @@ import polars as pl
 
 from regiopop_engine.assumptions import ScenarioTables
 from regiopop_engine.cohorts import ByAge, age_groups, cohort_rates
-from regiopop_engine.factors import FACTORS, PATTERNS
+from regiopop_engine.factor_rows import FACTORS, PATTERNS
 from regiopop_engine.grid import FEMALE, SEXES, Grid
 from regiopop_engine.life_table import cohort_death_rates
 from regiopop_engine.movement import StepRates, project_step

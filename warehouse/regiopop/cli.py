@@ -175,6 +175,62 @@ def query(sql: str, output: str, project: Path) -> None:
     run_query(project, sql, output)
 
 
+@main.command()
+def schema() -> None:
+    """Print the JSON Schema of regiopop.yml, for editors."""
+    from regiopop.schema import schema_text
+
+    click.echo(schema_text(), nl=False)
+
+
+@main.group("import")
+def import_() -> None:
+    """Start a project from another program's input files."""
+
+
+@import_.command("multipoles")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@_project
+def import_multipoles(file: Path, project: Path) -> None:
+    """The MULTIPOLES file set whose parameter file (projection.tsv) is FILE."""
+    from regiopop.multipoles import importing
+
+    separator, warnings = importing.import_multipoles(file, project)
+    for warning in warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    where = f"-p {shlex.quote(str(project))}"
+    click.echo(f"Wrote {project}. Next: regiopop build {where}")
+    click.echo(f"For its output files: regiopop export multipoles --separator {separator} {where}")
+
+
+@main.group()
+def export() -> None:
+    """Write the results in another format."""
+
+
+@export.command("multipoles")
+@click.option("--scenario", "scenarios", multiple=True, metavar="NAME", help="Default: all.")
+@click.option(
+    "--separator", type=click.Choice(["tab", "comma", "semicolon", "space"]), default="tab"
+)
+@click.option(
+    "--to",
+    "folder",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder for the files (default: DIR/multipoles).",
+)
+@_project
+def export_multipoles(
+    project: Path, folder: Path | None, scenarios: tuple[str, ...], separator: str
+) -> None:
+    """The output files of MULTIPOLES, each named after its scenario."""
+    from regiopop.multipoles import exporting
+
+    folder = folder or project / "multipoles"
+    written = exporting.export_multipoles(project, folder, scenarios, separator)
+    click.echo(f"Wrote {len(written)} files to {folder}")
+
+
 @main.command(context_settings={"ignore_unknown_options": True})
 @click.argument("arguments", metavar="ARGS...", nargs=-1, required=True, type=click.UNPROCESSED)
 @_project

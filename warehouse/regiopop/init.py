@@ -5,6 +5,7 @@ from pathlib import Path
 
 from regiopop.errors import RegiopopError, listing, suggestion
 from regiopop.paths import EXAMPLES, WAREHOUSE, WORK
+from regiopop.schema import SCHEMA_FILE, schema_text
 
 _BLANK = "blank"
 
@@ -22,5 +23,11 @@ def init_project(folder: Path, example: str | None) -> None:
     for name in files:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(template / name, folder / name)
+    finish_project(folder)
+
+
+def finish_project(folder: Path) -> None:
+    """Add the files that are the same in every project."""
+    (folder / SCHEMA_FILE).write_text(schema_text(), encoding="utf-8")
     if not (folder / ".gitignore").exists():
         (folder / ".gitignore").write_text(f"{WORK}/\n{WAREHOUSE}*\n")

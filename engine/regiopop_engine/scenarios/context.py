@@ -47,8 +47,8 @@ class Context:
 
     def benchmark_on(self, population: Floats) -> Step:
         weights = dict(self.load("benchmark_weights").select("period", "weight").rows())
-        exposure, figures = cohort_exposure(population), Figures(self.schedules, weights, self.base)
-        return Step(self.calendar.base_year - 1, figures, exposure, exposure)
+        figures = Figures(self.schedules, weights, self.base)
+        return Step(self.calendar.base_year - 1, figures, cohort_exposure(population), population)
 
     @cached_property
     def benchmark(self) -> Step:

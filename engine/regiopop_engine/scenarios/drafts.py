@@ -94,7 +94,10 @@ def cohort_exposure(population: Floats) -> Floats:
 
 @dataclass
 class Step:
-    """`living` and `moving` are [sex, cohort, region]: those exposed to vital rates, and to moving."""
+    """`living` and `moving` are [sex, cohort, region]: those exposed to vital rates, and to moving.
+
+    For a year of the past, `moving` is by age group, so that rates give back their counts.
+    """
 
     year: int
     before: Figures
@@ -107,6 +110,14 @@ class Step:
     @property
     def grid(self) -> Grid:
         return self.before.grid
+
+    @property
+    def _by_age(self) -> bool:
+        return self.moving.shape == self.grid.shape
+
+    def standing(self, population: Floats) -> "Step":
+        """The same figures, on a population that keeps its size at each age."""
+        return replace(self, living=cohort_exposure(population), moving=population, solved=[])
 
     def draft(self, component: str) -> Draft:
         if component not in self.drafts:
@@ -121,13 +132,25 @@ class Step:
     def people(self, cells: Cells) -> Floats:
         """[sex, region]: the mean population of the cells."""
         inside = ByAge.even(np.broadcast_to(cells.mask, self.grid.shape).astype(float))
-        result: Floats = (self.living * cohort_rates(inside, 1)).sum(axis=1)
+        people = (
+            self.moving * inside.value if self._by_age else self.living * cohort_rates(inside, 1)
+        )
+        result: Floats = people.sum(axis=1)
         return result
 
     def _routes(self, component: str, cells: Cells, countries: list[int]) -> list[Route]:
         only = Factor(cells.mask.astype(float))
         terms = [replace(t, factor=t.factor.times(only)) for t in self.draft(component).terms()]
-        return replace(self.before, terms={component: terms}).routes(component, countries)
+        figures = replace(self.before, terms={component: terms})
+        if not self._by_age:
+            return figures.routes(component, countries)
+        routes = []
+        for flows in figures.flows(component, countries):
+            rates = flows.rates.value if flows.rates else np.ones(flows.shares.value.shape[:-1])
+            routes.append(
+                Route(self.grid.blocks[flows.country], self.grid.step * rates, flows.shares.value)
+            )
+        return routes
 
     def migrants(self, component: str, cells: Cells) -> Floats:
         """[sex, region]: people a year."""

@@ -100,7 +100,7 @@ def _net(rule: Rule, context: Context) -> Action:
 
 def _immigration(rule: Rule, context: Context) -> Action:
     benchmark = context.benchmark
-    from_system = arrivals(context.grid, benchmark.figures().rates(), benchmark.moving)[1]
+    from_system = arrivals(context.grid, benchmark.figures().rates(), benchmark.living)[1]
     from_all = _counted(rule, context, IMMIGRATION).sum(axis=2)
     counts = _counted(rule, context, "world_immigration").sum(axis=2)
     less_system = np.maximum(from_all - from_system.sum(axis=1) / context.grid.step, 0.0)

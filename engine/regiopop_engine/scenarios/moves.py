@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from regiopop_engine.cohorts import ByAge, cohort_rates
+from regiopop_engine.cohorts import ByAge
 from regiopop_engine.factors import Factor
 from regiopop_engine.grid import WORLD, Bools, Floats, ratio
 from regiopop_engine.scenarios.context import Action, Context
@@ -92,8 +92,7 @@ def age_schedule(rule: Rule, context: Context) -> Action:
     grid, component, stated = context.grid, rule.component, rule.schedule()
     assert stated is not None
     pattern = ByAge.even(stated * rule.cells.mask)
-    exposure = context.benchmark.moving
-    per_unit = (cohort_rates(pattern, 1) * exposure).sum(axis=1)
+    per_unit = (pattern.value * context.reference).sum(axis=1)
     movers = context.benchmark.migrants(component, rule.cells)
     rule.refuse(
         rule.total((movers > 0) * (per_unit == 0) * 1.0) > 0,
@@ -101,7 +100,7 @@ def age_schedule(rule: Rule, context: Context) -> Action:
     )
 
     def apply(step: Step) -> None:
-        on_reference = Step(step.year, step.before, exposure, exposure, step.drafts)
+        on_reference = step.standing(context.reference)
         draft, rates, towards = step.draft(component), on_cells(rule.cells, 1.0).level, {}
         for country in rule.cells.countries:
             block = grid.blocks[country]
@@ -140,16 +139,17 @@ def _fitted(streams: Floats, arrivals: Floats) -> tuple[Floats, Floats, Bools]:
 def scaled(rule: Rule, context: Context) -> Action:
     """In-migrants follow each destination's own population, and sum to the out-migrants."""
     grid, everyone = context.grid, Cells.everywhere(context.grid)
-    exposure = context.benchmark.moving
 
     def apply(step: Step) -> None:
-        on_reference = Step(step.year, step.before, exposure, exposure, step.drafts)
+        on_reference = step.standing(context.reference)
         origins, towards = Factor.one(grid).level, {}
         for country in rule.cells.countries:
             block, streams = grid.blocks[country], step.streams(INTERNAL, everyone, country)
             arrived = on_reference.streams(INTERNAL, everyone, country).sum(axis=1)
-            in_rates = ratio(arrived, exposure[..., block].sum(axis=1))
-            arrivals = scaled_arrivals(streams, in_rates, step.living[..., block].sum(axis=1))
+            in_rates = ratio(arrived, context.reference[..., block].sum(axis=1))
+            arrivals = scaled_arrivals(
+                streams, in_rates, step.before.population[..., block].sum(axis=1)
+            )
             if context.schedules.is_pool(country):
                 streams = streams.sum(axis=1, keepdims=True)
             out, into, met = _fitted(streams, arrivals)

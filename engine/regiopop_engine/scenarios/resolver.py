@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from regiopop_engine.cohorts import age_groups
-from regiopop_engine.factors import FACTORS, PATTERNS, factor_rows, pattern_rows
+from regiopop_engine.factor_rows import FACTORS, PATTERNS, factor_rows, pattern_rows
 from regiopop_engine.figures import EarlierRates, Figures
 from regiopop_engine.grid import Floats, ratio
 from regiopop_engine.movement import Accounts
@@ -102,11 +102,12 @@ def _in_force(rules: list[Rule]) -> list[Rule]:
 
 def _note_replaced(context: Context) -> None:
     own = [rule for rule in context.rules if rule.distance == 0]
-    for place, rule in enumerate(own, 1):
-        for later in own[place:]:
+    targets = [rule for rule in own if rule.setting in _TARGETS]
+    for rule in own:
+        for later in targets:
             if (
                 later.component == rule.component
-                and later.setting in _TARGETS
+                and later.number > rule.number
                 and rule.setting in (*_MULTIPLIERS, *_TARGETS, "offset")
                 and later.details.get("part") in (None, rule.details.get("part"))
                 and later.cells.covers(rule.cells)
@@ -252,5 +253,10 @@ def resolve(context: Context, method: str) -> Iterator[pl.DataFrame]:
     """The rows of a scenario that has rules."""
     for kind, rows in _rows(context, method):
         if len(rows):
-            rows = rows.with_columns(scenario=pl.lit(context.rules[0].scenario), kind=pl.lit(kind))
-            yield pl.concat([RESOLVED.to_frame(), rows], how="diagonal_relaxed").cast(RESOLVED)
+            given = {"scenario": context.rules[0].scenario, "kind": kind}
+            yield rows.select(
+                pl.col(name).cast(dtype)
+                if name in rows
+                else pl.lit(given.get(name), dtype).alias(name)
+                for name, dtype in RESOLVED.items()
+            )

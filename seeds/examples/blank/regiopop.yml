@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=regiopop.schema.json
 # Fill in the files in data/. Only population.csv is needed; an empty file is skipped.
 # Then: regiopop build
 
@@ -19,5 +20,6 @@ scenarios:
   status_quo: {}                # the pooled rates, held constant
   # low_migration:
   #   extends: status_quo
+  #   fertility: {tfr: {2040: 1.7}}                   # from today's level to 1.7 by 2040
   #   immigration: {multiplier: {2035: 0.5}}          # halves by 2035, then stays
   #   internal_migration: {where: {age: 20-34}, multiplier: 0.8}

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=regiopop.schema.json
 # The 1,169 NUTS 3 regions (version 2016) of the EU27. These commands fill data/:
 #
 #   regiopop fetch nuts 2016

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=regiopop.schema.json
 # The 13 regions of Finland, Latvia and Norway in Kupiszewska & Kupiszewski (2010).
 # Mortality and internal migration are MODELLED, not observed: see README.md.
 base_year: 2005

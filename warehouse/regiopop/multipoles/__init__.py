@@ -1,0 +1,1 @@
+"""The files of MULTIPOLES (Kupiszewska & Kupiszewski 2010, appendices A and B)."""
