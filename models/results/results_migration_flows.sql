@@ -20,18 +20,16 @@ triangles as (
     from rates
 ),
 
--- In the transition model it is the survivors who move.
+-- In the transition model it is the survivors who move, and abroad first.
 exposures as (
     select
         accounts.*,
-        accounts.exit_scale * case
-            when scenarios.method = 'transition'
-                then
-                    (accounts.start + accounts.births - accounts.deaths)
-                    / case when accounts.age_reached = 0 then 2 else 1 end
-                    - (accounts.internal_out + accounts.system_out + accounts.external_out) / 2
-            else (accounts.start + accounts."end") / 2
-        end as exposure
+        scenarios.method = 'transition' as surviving,
+        accounts.system_out + accounts.external_out as abroad,
+        (accounts.start + accounts."end") / 2 as living,
+        (accounts.start + accounts.births - accounts.deaths) / if(accounts.age_reached = 0, 2, 1)
+        + (accounts.external_in - abroad) / 2 as emigrating,
+        emigrating - (accounts.internal_out + sign(accounts.age_reached) * abroad) / 2 as moving
     from {{ ref('results_cohort_accounts') }} as accounts
     inner join {{ ref('scenario_scenarios') }} as scenarios
         on accounts.scenario = scenarios.scenario
@@ -49,7 +47,11 @@ between_places as (
         end as origin,
         triangles.destination,
         accounts.sex,
-        sum(accounts.exposure * triangles.rate) * {{ setting('step') }} as migrants
+        sum(accounts.exit_scale * triangles.rate * case
+            when not accounts.surviving then accounts.living
+            when triangles.component = 'emigration' then accounts.emigrating
+            else greatest(accounts.moving, 0)
+        end) * {{ setting('step') }} as migrants
     from exposures as accounts
     inner join triangles
         on

@@ -48,7 +48,13 @@ class Context:
     def benchmark_on(self, population: Floats) -> Step:
         weights = dict(self.load("benchmark_weights").select("period", "weight").rows())
         figures = Figures(self.schedules, weights, self.base)
-        return Step(self.calendar.base_year - 1, figures, cohort_exposure(population), population)
+        return Step(
+            self.calendar.base_year - 1,
+            figures,
+            cohort_exposure(population),
+            population,
+            population,
+        )
 
     @cached_property
     def benchmark(self) -> Step:

@@ -10,7 +10,7 @@ from regiopop_engine.figures import Figures
 from regiopop_engine.grid import Bools, Floats, Grid
 from regiopop_engine.routes import Route
 from regiopop_engine.scenarios.rules import Cells, Rule
-from regiopop_engine.schedules import ROUTED
+from regiopop_engine.schedules import INTERNAL, ROUTED
 
 
 @dataclass
@@ -94,15 +94,16 @@ def cohort_exposure(population: Floats) -> Floats:
 
 @dataclass
 class Step:
-    """`living` and `moving` are [sex, cohort, region]: those exposed to vital rates, and to moving.
+    """The people [sex, cohort, region] exposed to vital rates, to internal moves and to emigration.
 
-    For a year of the past, `moving` is by age group, so that rates give back their counts.
+    For a year of the past the last two are by age group, so that rates give back their counts.
     """
 
     year: int
     before: Figures
     living: Floats
     moving: Floats
+    emigrating: Floats
     drafts: dict[str, Draft] = field(default_factory=dict)
     # What each target came to, to see whether it has settled with the exposures.
     solved: list[tuple[Rule, Floats]] = field(default_factory=list)
@@ -117,7 +118,13 @@ class Step:
 
     def standing(self, population: Floats) -> "Step":
         """The same figures, on a population that keeps its size at each age."""
-        return replace(self, living=cohort_exposure(population), moving=population, solved=[])
+        return replace(
+            self,
+            living=cohort_exposure(population),
+            moving=population,
+            emigrating=population,
+            solved=[],
+        )
 
     def draft(self, component: str) -> Draft:
         if component not in self.drafts:
@@ -137,6 +144,9 @@ class Step:
         )
         result: Floats = people.sum(axis=1)
         return result
+
+    def _exposed(self, component: str) -> Floats:
+        return self.moving if component == INTERNAL else self.emigrating
 
     def _routes(self, component: str, cells: Cells, countries: list[int]) -> list[Route]:
         only = Factor(cells.mask.astype(float))
@@ -161,7 +171,9 @@ class Step:
         for route in self._routes(component, cells, cells.countries):
             ends = cells.ends(component, int(self.grid.country_of[route.origins.start]))
             rates = route.rate * (route.share @ ends.astype(float))
-            result[:, route.origins] += (rates * self.moving[..., route.origins]).sum(axis=1)
+            result[:, route.origins] += (rates * self._exposed(component)[..., route.origins]).sum(
+                axis=1
+            )
         return result / self.grid.step
 
     def streams(self, component: str, cells: Cells, country: int) -> Floats:
@@ -169,6 +181,6 @@ class Step:
         block = self.grid.blocks[country]
         result = np.zeros((*self.moving[:, 0, block].shape, len(cells.ends(component, country))))
         for route in self._routes(component, cells, [country]):
-            movers = route.rate * self.moving[..., block]
+            movers = route.rate * self._exposed(component)[..., block]
             result += np.einsum("sco,scod->sod", movers, route.share, optimize=True)
         return result / self.grid.step

@@ -157,14 +157,14 @@ class _Resolver:
 
     def _step(self, year: int, population: Floats, exposures: list[Floats], by_date: bool) -> Step:
         figures = Figures(self._schedules, self._weights[by_date].get(year, {}), population)
-        step = Step(year, figures, exposures[0], exposures[1])
+        step = Step(year, figures, exposures[0], exposures[1], exposures[2])
         for action in self._by_date if by_date else self._by_step:
             action(step)
         return step
 
     def on_date(self, year: int) -> Step:
         base = self._context.base
-        return self._step(year, base, [cohort_exposure(base)] * 2, by_date=True)
+        return self._step(year, base, [cohort_exposure(base)] * 3, by_date=True)
 
     def _activity(self, year: int) -> Floats:
         return self.on_date(year).figures("activity").annual("activity").value
@@ -178,8 +178,8 @@ class _Resolver:
     def _exposures(self, accounts: Accounts) -> list[Floats]:
         living = (accounts.start + accounts.end) / 2
         if self._method == "transition":
-            return [living, exposed_to_moving(accounts)]
-        return [living, living * accounts.exit_scale]
+            return [living, *exposed_to_moving(accounts)]
+        return [living, *[living * accounts.exit_scale] * 2]
 
     def _settled(
         self, year: int, population: Floats, exposures: list[Floats]
@@ -207,7 +207,7 @@ class _Resolver:
     def steps(self) -> Iterator[Step]:
         population = self._context.base
         # How a step's exposures stood to those of its start is a close guess for the next one.
-        against_start: list[Floats] = [np.ones(1)] * 2
+        against_start: list[Floats] = [np.ones(1)] * 3
         for year in self._context.calendar.steps:
             plain = cohort_exposure(population)
             exposures: list[Floats] = [plain * each for each in against_start]
