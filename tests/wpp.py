@@ -83,5 +83,5 @@ def wpp_schedules(shared, grid, base):
             how="diagonal_relaxed",
         )
         .rename({"region": "area", "year": "period"})
-        .with_columns(lower_value=value / 2, destination=pl.lit(None, pl.String))
+        .with_columns(lower_value=value / 2, by_cohort=False, destination=pl.lit(None, pl.String))
     )

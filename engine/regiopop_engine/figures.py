@@ -59,20 +59,20 @@ class Figures:
     def annual(self, component: str) -> ByAge:
         """[sex, age, region], of a component that has no destinations."""
         own = self.schedules.level(component, self.weights, self.population)
-        terms = self.terms_of(component.removeprefix("cohort_"))
+        terms = self.terms_of(component)
         return reduce(ByAge.plus, ((t.pattern or own).times(t.factor.level) for t in terms))
 
     def death_rates(self) -> Callable[[Floats], Floats]:
         """By cohort, for any further factor on the annual rates."""
-        step, given = self.grid.step, self.schedules.by_cohort
-        rates = self.annual("mortality").value
-        by_cohort = self.annual("cohort_mortality") if given.any() else None
+        step, given = self.grid.step, self.schedules.by_cohort(self.weights)
+        annual = self.annual("mortality")
 
         def under(factor: Floats) -> Floats:
-            result = cohort_death_rates(survivorship(rates * factor, step))
-            if by_cohort is None:
-                return result
-            return np.where(given, cohort_rates(by_cohort.times(factor), step), result)
+            rates = annual.times(factor)
+            if given.all():
+                return cohort_rates(rates, step)
+            result = cohort_death_rates(survivorship(rates.value, step))
+            return np.where(given, cohort_rates(rates, step), result) if given.any() else result
 
         return under
 

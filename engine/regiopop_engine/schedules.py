@@ -16,7 +16,6 @@ INTERNAL, EMIGRATION = ROUTED = "internal_migration", "emigration"
 _BY_REGION = (
     *ROUTED,
     "mortality",
-    "cohort_mortality",
     "fertility",
     "immigration",
     "net_migration",
@@ -114,13 +113,14 @@ class Schedules:
             INTERNAL: self._per_country(of("internal_destinations"), INTERNAL),
             EMIGRATION: self._per_country(of("emigration_destinations"), EMIGRATION),
         }
-        self.by_cohort = self._covered(of("cohort_mortality"))
-        self.with_activity = self._covered(of("activity"))
+        of_cohorts = of("mortality").filter("by_cohort", age=0).with_columns(value=1.0)
+        self._by_cohort = self._placed(of_cohorts, "area", grid.regions)
+        active = of("activity").select("sex", region="area", age=0, covered=1.0).unique()
+        self.with_activity = grid.array(active, "covered")[:, :1] > 0
 
-    def _covered(self, frame: pl.DataFrame) -> Bools:
-        """[sex, 1, region]"""
-        cells = frame.select("sex", region="area", age=0, covered=1.0).unique()
-        return self.grid.array(cells, "covered")[:, :1] > 0
+    def by_cohort(self, weights: Weights) -> Bools:
+        """[sex, 1, region]: where death rates are those of cohorts already."""
+        return self._by_cohort.at(weights).value[:, :1] >= 0.5
 
     def _placed(self, frame: pl.DataFrame, column: str, among: Sequence[str]) -> Schedule:
         return Schedule(self.grid, frame, [positions(frame[column], among)], [len(among)])
@@ -142,10 +142,7 @@ class Schedules:
 
     def state(self, component: str, weights: Weights) -> Hashable:
         """Equal for steps in which a component's rates are the same."""
-        others = {
-            "mortality": [self._levels["cohort_mortality"]],
-            INTERNAL: list(self._matrices.values()),
-        }.get(component, [])
+        others = self._matrices.values() if component == INTERNAL else ()
         parts = (self._levels[component], *others, *self._shares.get(component, {}).values())
         return tuple(each.state(weights) for each in parts)
 

@@ -131,7 +131,8 @@ models:
         description: >-
           As in `harmonised.events`; or `given`; `raised` to cover flows inside the system;
           `residual` after taking those flows out; from a `census` or `last_residence`; `smoothed`;
-          `calibrated` to the observed change; `counted` from the labour force.
+          `calibrated` to the observed change; `counted` from the labour force; `cohort_given` as
+          survival ratios.
 
   - name: harmonised_shares
     description: Where migrants go, and the share of boys in births.

@@ -16,7 +16,7 @@ scheduled as (
 ),
 
 covered as (
-    select * replace (replace(component, 'cohort_', '') as component) from scheduled
+    select * from scheduled
     union distinct
     select
         scenario,
@@ -72,24 +72,6 @@ no_data as (
     group by component
 ),
 
-idle_rules as (
-    select
-        'warning' as severity,
-        'rule_idle' as kind,
-        rules.component,
-        rules.stated_in || ' changes nothing: its regions have no ' || rules.component || '.'
-            as message
-    from {{ ref('raw_rules') }} as rules
-    left join covered
-        on
-            rules.scenario = covered.scenario
-            and rules.component = covered.component
-            and list_contains(rules.regions, covered.region)
-    where rules.setting in ('multiplier', 'chained', 'zero_by', 'schedule', 'arrivals')
-    group by rules.component, rules.stated_in
-    having count(covered.region) = 0
-),
-
 pooled_anyway as (
     select distinct
         {{ rate_of('benchmarks.component') }} as component,
@@ -119,21 +101,6 @@ given_rates as (
     from {{ ref('int_given_rates') }}
     where method = 'modelled'
     group by component
-    union all
-    select
-        'warning' as severity,
-        'events_unused' as kind,
-        'mortality' as component,
-        'mortality in ' || {{ listing('region') }}
-        || ': the survival ratios are used, and not the death rates.' as message
-    from scheduled
-    where
-        component = 'cohort_mortality'
-        and region in (
-            select rated.region from scheduled as rated
-            where rated.component = 'mortality'
-        )
-    having count(*) > 0
 ),
 
 net_or_gross as (
@@ -272,7 +239,7 @@ unnamed as (
 )
 
 {% for part in [
-    'no_data', 'idle_rules', 'given_rates', 'net_or_gross', 'system_flows', 'shares', 'unnamed'
+    'no_data', 'given_rates', 'net_or_gross', 'system_flows', 'shares', 'unnamed'
 ] %}
     select * from {{ part }}
     {{ 'union all' if not loop.last }}

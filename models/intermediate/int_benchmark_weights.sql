@@ -3,6 +3,6 @@
 select distinct
     period,
     {{ period_weight(
-        setting('base_year') ~ ' - 1', 'rises_from', 'year_from', 'holds_to', 'falls_to'
+        '(' ~ setting('base_year') ~ ' - 1)', 'rises_from', 'year_from', 'holds_to', 'falls_to'
     ) }} as weight
 from {{ ref('int_chosen_periods') }}

@@ -55,7 +55,7 @@ triangles as (
 )
 
 select
-    case when surviving then 'cohort_mortality' else 'internal_migration' end as component,
+    case when surviving then 'mortality' else 'internal_migration' end as component,
     area,
     destination,
     scenario,
@@ -66,7 +66,7 @@ select
     cast(age as integer) as age,
     sum(part) as value,
     coalesce(sum(part) filter (where age = age_reached), 0) as lower_value,
-    'given' as method
+    case when surviving then 'cohort_given' else 'given' end as method
 from triangles
 where age between 0 and {{ setting('open_age') }}
 group by surviving, area, destination, scenario, year_from, year_to, sex, age

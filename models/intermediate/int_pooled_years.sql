@@ -3,7 +3,9 @@ with event_years as (
         component,
         region,
         year,
-        min(case method when 'modelled' then 3 when 'borrowed' then 2 else 1 end) as estimation
+        -- A year without events has no ages to be better or worse.
+        min(case method when 'modelled' then 3 when 'borrowed' then 2 else 1 end)
+        * nullif(cast(bool_or(events != 0) as integer), 0) as estimation
     from {{ ref('harmonised_events') }}
     group by component, region, year
 ),
@@ -29,6 +31,13 @@ timed as (
     from event_years
     inner join exposure_years
         on event_years.region = exposure_years.region and event_years.year = exposure_years.year
+),
+
+compared as (
+    select
+        *,
+        min(estimation) over (partition by component, region, timing) as best
+    from timed
 )
 
 select
@@ -36,8 +45,10 @@ select
     region,
     year,
     ['reference', 'partial_stocks', 'earlier', 'later'][timing] as basis
-from timed
+from compared
 qualify rank() over (
     partition by component, region
-    order by timing, case timing when 3 then -year when 4 then year else estimation end
+    order by
+        timing,
+        case timing when 3 then -year when 4 then year else coalesce(estimation, best) end
 ) = 1

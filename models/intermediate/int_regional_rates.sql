@@ -46,7 +46,8 @@ select
     given.lower_value * coalesce(levels.factor, 1) as lower_value,
     case
         when levels.region is not null then 'standardised'
-        when given.area != areas.region and given.method != 'modelled' then 'borrowed'
+        when given.area != areas.region and given.method not in ('modelled', 'cohort_given')
+            then 'borrowed'
         else given.method
     end as method
 from areas

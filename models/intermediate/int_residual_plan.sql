@@ -15,10 +15,10 @@ with stock_years as (
 vital as (
     select
         country,
-        count(distinct area) filter (where component like '%mortality') as with_mortality,
+        count(distinct area) filter (where component = 'mortality') as with_mortality,
         count(distinct area) filter (where component = 'fertility') as with_fertility
     from {{ ref('int_pooled_schedules') }}
-    where component in ('mortality', 'cohort_mortality', 'fertility') and scenario is null
+    where component in ('mortality', 'fertility') and scenario is null
     group by country
 ),
 

@@ -44,6 +44,8 @@ models:
       - name: value
         description: As in `harmonised.rates` and `harmonised.shares`.
       - {name: lower_value, description: '{{ doc("lower_value") }}'}
+      - name: by_cohort
+        description: True for death rates whose triangles give each cohort's, without a life table.
 
   - name: scenario_weights
     description: How much each period's schedule counts in each step.

@@ -18,7 +18,7 @@
     inner join {{ ref('scenario_weights') }} as weights on schedules.period = weights.period
     where schedules.component in (
         'mortality', 'fertility', 'internal_migration', 'emigration', 'immigration',
-        'net_migration', 'activity', 'cohort_mortality'
+        'net_migration', 'activity'
     )
 {% endset %}
 

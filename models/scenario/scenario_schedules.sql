@@ -17,7 +17,8 @@ select
     schedules.age,
     chosen.period,
     schedules.value,
-    schedules.lower_value
+    schedules.lower_value,
+    starts_with(schedules.method, 'cohort') as by_cohort
 from {{ ref('int_chosen_periods') }} as chosen
 inner join {{ ref('int_schedules') }} as schedules
     on

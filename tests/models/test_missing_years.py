@@ -1,6 +1,7 @@
 import pytest
 from pytest import approx
 
+from history import project
 from projects import build, table, write
 
 SEXES = ["female", "male"]
@@ -59,3 +60,12 @@ def test_a_base_year_between_stocks_is_interpolated_along_the_cohort(warehouse):
 def test_prorating_gives_a_group_the_nations_ages(warehouse):
     where = {"year": 2018, "sex": "male", "region": "B", "age": 7}
     assert warehouse.select("population", "harmonised.stocks", **where) == approx(400)
+
+
+def test_a_year_of_zero_net_migration_counts_like_any_other(tmp_path):
+    net = table(lambda year, **_: 100 * (year - 2016), region="C1", year=range(2015, 2020))
+    warehouse = build(project(tmp_path, {}, net_migration=net))
+    annual = warehouse.select(
+        "sum(value)", "harmonised.rates", component="net_migration", region="C1"
+    )
+    assert annual == pytest.approx(100)

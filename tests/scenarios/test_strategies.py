@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from history import project, stream
-from projects import build
+from history import C, project, stream
+from projects import build, table
 
 MIGRATION = ("internal_migration", "emigration", "immigration")
 
@@ -21,12 +21,23 @@ SCENARIOS = {
     "trend": everywhere({"trend": [2015, 2019], "bounds": [0.8, 2], "until": 2027}),
     "fading": everywhere({"zero_by": 2035}),
     "drained": {"net_migration": {"where": {"region": "A3"}, "migrants": -1e6}},
+    "reshaped": {name: [{"multiplier": 2}, {"schedule": "young"}] for name in MIGRATION},
+    "undone": {"extends": "reshaped"} | everywhere({"mean": [2015, 2019]}),
+    "settled": {
+        "immigration": [
+            {"where": {"country": "A"}, "arrivals": "population"},
+            {"where": {"country": "A", "age": "20-39"}, "multiplier": 0},
+            {"where": {"country": "A"}, "offset": 10, "schedule": "old"},
+        ],
+        "fertility": {"where": {"age": "60-69"}, "multiplier": 2},
+    },
+    "given": {"fertility": {"tfr": {2030: 3}}},
     "typed": {
         "extends": "fading",
         "fertility": {
             "where": {"country": ["A", "B"]},
             "tfr": {2025: 1.8, 2030: 1.9},
-            "interpolation": {2025: "hermite"},
+            "interpolation": "hermite",
         },
         "immigration": {"where": {"region": "A1"}, "migrants": 500.5, "schedule": "young"},
         "replacement": {"hold": "population", "where": {"country": "B"}, "level": 320_000},
@@ -45,7 +56,18 @@ SCHEDULES = "schedule,age,value\nstudents,20-29,3\nstudents,30-39,1\n"
 @pytest.fixture(scope="module")
 def warehouse(tmp_path_factory):
     folder = tmp_path_factory.mktemp("strategies")
-    return build(project(folder, SCENARIOS, assumptions=SHEET, age_schedules=SCHEDULES))
+    tables = {
+        "assumptions": SHEET,
+        "age_schedules": SCHEDULES,
+        "fertility_rates": table(
+            lambda year, **_: (year - 2009) / 100,
+            region=C,
+            age="20-39",
+            year=[2018, 2021],
+            scenario="given",
+        ),
+    }
+    return build(project(folder, SCENARIOS, **tables))
 
 
 def against_benchmark(warehouse, scenario, year, source="scenario.rates", **where):
@@ -131,3 +153,40 @@ def test_a_table_says_what_the_project_file_says(warehouse):
     assert warehouse.select("value", "results.indicators", **where) == pytest.approx(320_000)
     stated = warehouse.select("stated_in", "scenario.rules", scenario="saved", setting="tfr")
     assert stated == "data/assumptions.csv, row 3 (scenario saved)"
+
+
+def test_a_path_starts_from_the_given_rates_of_the_year_before_the_base(warehouse):
+    start = warehouse.select("value", "scenario.paths", scenario="given", area="C", year=2019)
+    assert start == pytest.approx(20 * 0.10)
+
+
+def test_a_mean_undoes_a_multiplier_and_keeps_a_schedule(warehouse):
+    where = {"component": "immigration", "region": "A1"}
+    assert against_benchmark(warehouse, "reshaped", 2020, **where) == pytest.approx(2)
+    assert against_benchmark(warehouse, "undone", 2020, **where) == pytest.approx(1, rel=1e-3)
+    for component in MIGRATION[:2]:
+        doubled, undone = (
+            warehouse.select(
+                "sum(value)",
+                "scenario.migration_rates",
+                scenario=name,
+                year=2020,
+                component=component,
+                origin="B1",
+            )
+            for name in ("reshaped", "undone")
+        )
+        assert doubled / undone == pytest.approx(2, rel=1e-3)
+
+
+def test_later_rules_act_on_immigrants_who_settle_by_population(warehouse):
+    def of(scenario, ages):
+        return warehouse.one(
+            "select sum(value) from scenario.rates where scenario = ? and year = 2020 "
+            f"and component = 'immigration' and region like 'A_' and age in {ages}",
+            scenario,
+        )
+
+    assert of("settled", (20, 35)) == 0
+    assert of("settled", (60, 65)) == pytest.approx(of("status_quo", (60, 65)) + 10)
+    assert "settled.fertility[1]: it changes nothing" in warehouse.said("rule_idle")

@@ -87,9 +87,7 @@ def stream_resolved(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatc
             report(f"resolving the rules of {run.scenario}")
             yield from resolve(Context(run.grid, run.calendar, rules, run.load), run.method)
 
-    return _stream(
-        session, tables | {"no_schedules": tables["schedules"].limit(0)}, RESOLVED, frames
-    )
+    return _stream(session, tables, RESOLVED, frames)
 
 
 def stream_accounts(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:

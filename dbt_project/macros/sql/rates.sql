@@ -1,8 +1,8 @@
 {# Joins cells to the one row of int_factors, if any, that reaches them at a destination or at none. #}
-{% macro on_factor(cells, factors, destination='null', component=none) -%}
+{% macro on_factor(cells, factors, destination='null') -%}
     {{ cells }}.scenario = {{ factors }}.scenario
     and {{ cells }}.year = {{ factors }}.year
-    and {{ component or cells ~ '.component' }} = {{ factors }}.component
+    and {{ cells }}.component = {{ factors }}.component
     and {{ cells }}.region = {{ factors }}.region
     and {{ cells }}.sex = {{ factors }}.sex
     and {{ cells }}.age >= {{ factors }}.age_from
@@ -48,7 +48,7 @@
         left join {{ ref('int_factors') }} as levels
             on
                 levels.pattern is null
-                and {{ on_factor('cells', 'levels', component="replace(cells.component, 'cohort_', '')") }}
+                and {{ on_factor('cells', 'levels') }}
         left join {{ ref('int_factors') }} as towards
             on towards.pattern is null and {{ on_factor('cells', 'towards', 'cells.destination') }}
     {% endset %}

@@ -36,7 +36,8 @@ def by_region(grid: Grid, schedules: pl.DataFrame, component: str) -> ByAge:
 
 def step_rates(grid: Grid, schedules: pl.DataFrame, population: Floats) -> StepRates:
     """What the projection would run on, if these schedules held and no rule changed them."""
-    return Figures(Schedules(grid, schedules.with_columns(period=0)), {0: 1.0}, population).rates()
+    rows = schedules.with_columns(period=0, by_cohort=pl.col("method").str.starts_with("cohort"))
+    return Figures(Schedules(grid, rows), {0: 1.0}, population).rates()
 
 
 def from_cohorts(values: Floats, per: float) -> ByAge:

@@ -1,5 +1,6 @@
 """A step's figures while the rules are applied to them, one after another."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from regiopop_engine.cohorts import ByAge, cohort_rates
 from regiopop_engine.factors import Factor, Term, narrowed
 from regiopop_engine.figures import Figures
-from regiopop_engine.grid import Bools, Floats, Grid
+from regiopop_engine.grid import Bools, Floats, Grid, ratio
 from regiopop_engine.routes import Route
 from regiopop_engine.scenarios.rules import Cells, Rule
 from regiopop_engine.schedules import INTERNAL, ROUTED
@@ -85,6 +86,26 @@ class Draft:
     def add(self, name: str, pattern: ByAge, factor: Factor, part: str | None = None) -> None:
         self._layers.append(_Layer(factor, Factor.one(self._grid), name, pattern, part))
 
+    def copy(self) -> "Draft":
+        draft = Draft(self._grid, self._component)
+        draft._layers = [replace(layer) for layer in self._layers]
+        return draft
+
+
+@dataclass
+class Patterns:
+    """A pattern that may change over the steps, and is stored anew only when it does."""
+
+    stem: str
+    _last: tuple[str, ByAge] | None = None
+    _count: int = 0
+
+    def named(self, pattern: ByAge) -> tuple[str, ByAge]:
+        if self._last is None or not np.allclose(self._last[1].value, pattern.value, 1e-11, 0):
+            self._count += 1
+            self._last = f"{self.stem} ({self._count})", pattern
+        return self._last
+
 
 def cohort_exposure(population: Floats) -> Floats:
     """Of a population that keeps its size at each age over a step."""
@@ -130,6 +151,19 @@ class Step:
         if component not in self.drafts:
             self.drafts[component] = Draft(self.grid, component)
         return self.drafts[component]
+
+    def restructure(
+        self, rule: Rule, name: str, pattern: ByAge, factor_in: Callable[["Step"], Factor]
+    ) -> None:
+        """Put a pattern in place of the rule's cells, so that a target can still undo their size."""
+        draft, plain = self.draft(rule.component), self.draft(rule.component).copy()
+        plain.reset(rule.cells)
+        whole = factor_in(self)
+        shape = factor_in(replace(self, drafts=self.drafts | {rule.component: plain}))
+        towards = {c: ratio(each, shape.towards[c], 1.0) for c, each in whole.towards.items()}
+        draft.remove(rule.cells)
+        draft.add(name, pattern, shape)
+        draft._layers[-1].size = Factor(ratio(whole.level, shape.level, 1.0), towards)
 
     def figures(self, *components: str) -> Figures:
         """Under the rules so far, of these components or of all."""

@@ -14,7 +14,14 @@ from regiopop_engine.grid import Floats, positions, ratio
 from regiopop_engine.movement import arrivals
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.drafts import Step
-from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, add_net, in_place_of_world, on_cells
+from regiopop_engine.scenarios.numbers import (
+    IMMIGRATION,
+    NET,
+    add_net,
+    in_place_of_world,
+    on_cells,
+    refuse_beside_net,
+)
 from regiopop_engine.scenarios.rules import Cells, Rule
 from regiopop_engine.schedules import INTERNAL
 
@@ -167,6 +174,7 @@ def _rates(rule: Rule, context: Context) -> Action:
     }
 
     def apply(step: Step) -> None:
+        refuse_beside_net(rule, step, cells.regions.astype(float))
         level, towards = _level(rule, context, series, step.year), {}
         for country, (levels, movers) in streams.items():
             block, factor = grid.blocks[country], _level(rule, context, levels, step.year)

@@ -9,7 +9,7 @@ from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.drafts import Step
 from regiopop_engine.scenarios.numbers import on_cells, refuse_beside_net
 from regiopop_engine.scenarios.rules import Cells, Rule
-from regiopop_engine.schedules import EMIGRATION, INTERNAL, destinations_of
+from regiopop_engine.schedules import INTERNAL, destinations_of
 
 
 def _measured(rule: Rule, step: Step) -> Floats:
@@ -54,10 +54,9 @@ def level(rule: Rule, context: Context) -> Action:
         now = _measured(rule, step)
         target = context.calendar.mean(values, step.year) + now * offset
         rule.refuse(target < -1e-9, f"{component} from {{}} would be below zero in {step.year}.")
+        refuse_beside_net(rule, step, rule.spread(target))
         if (empty := (now == 0) & (target > 0)).any():
             cells = rule.cells.within(rule.spread(empty.astype(float)) > 0)
-            if component == EMIGRATION and WORLD in (cells.destinations or {WORLD}):
-                refuse_beside_net(rule, step, cells.regions.astype(float))
             draft.add(f"rule {rule.number} new", pattern, _new_streams(rule, cells))
             now = _measured(rule, step)
         rule.refuse(
@@ -79,6 +78,7 @@ def constant(rule: Rule, context: Context) -> Action:
     context.record(rule, rule.total(target) * np.ones((len(context.calendar.years), 1, 1)))
 
     def apply(step: Step) -> None:
+        refuse_beside_net(rule, step, rule.cells.regions.astype(float))
         step.draft(rule.component).reset(rule.cells)
         factor = ratio(target, step.migrants(rule.component, rule.cells), 1.0)
         step.draft(rule.component).scale(rule.cells, factor[:, None])
@@ -99,9 +99,9 @@ def age_schedule(rule: Rule, context: Context) -> Action:
         "the schedule has no rates for a sex that moves from {}. Add it, or name a `sex`.",
     )
 
-    def apply(step: Step) -> None:
+    def factor_in(step: Step) -> Factor:
         on_reference = step.standing(context.reference)
-        draft, rates, towards = step.draft(component), on_cells(rule.cells, 1.0).level, {}
+        rates, towards = on_cells(rule.cells, 1.0).level, {}
         for country in rule.cells.countries:
             block = grid.blocks[country]
             streams = on_reference.streams(component, rule.cells, country)
@@ -112,10 +112,9 @@ def age_schedule(rule: Rule, context: Context) -> Action:
                 towards[country] = ratio(arrivals, arrivals.sum(axis=2, keepdims=True))[:, None]
             else:
                 towards[country] = ratio(streams, per_unit[:, block, None])[:, None]
-        draft.remove(rule.cells)
-        draft.add(f"rule {rule.number}", pattern, Factor(rates, towards))
+        return Factor(rates, towards)
 
-    return apply
+    return lambda step: step.restructure(rule, f"rule {rule.number}", pattern, factor_in)
 
 
 def scaled_arrivals(streams: Floats, in_rates: Floats, population: Floats) -> Floats:

@@ -6,9 +6,9 @@ from regiopop_engine.cohorts import ByAge
 from regiopop_engine.factors import Factor
 from regiopop_engine.grid import WORLD, Floats, ratio
 from regiopop_engine.scenarios.context import Action, Context
-from regiopop_engine.scenarios.drafts import Step
+from regiopop_engine.scenarios.drafts import Patterns, Step
 from regiopop_engine.scenarios.rules import Cells, Rule
-from regiopop_engine.schedules import EMIGRATION
+from regiopop_engine.schedules import EMIGRATION, INTERNAL
 
 IMMIGRATION, NET = "immigration", "net_migration"
 
@@ -19,11 +19,15 @@ def on_cells(cells: Cells, level: Floats | float) -> Factor:
 
 
 def refuse_beside_net(rule: Rule, step: Step, regions: Floats) -> None:
+    """If the rule sets a flow with the world in those regions, where net numbers hold."""
+    if rule.component == INTERNAL or WORLD not in (rule.cells.destinations or {WORLD}):
+        return
     net = np.abs(step.figures(NET).annual(NET).value * rule.cells.mask).sum(axis=(0, 1))
     rule.refuse(
         rule.total(net * regions) > 0,
         "net_migration stands in for the flows with the world in {}, so this rule contradicts it. "
-        "State net_migration instead, or give it `multiplier: 0`.",
+        "State net_migration instead, or give it `multiplier: 0` and state both of those flows. "
+        "For emigration to modelled countries, name them as `destination`.",
     )
 
 
@@ -47,18 +51,29 @@ def immigrants(rule: Rule, context: Context) -> Action:
             ratio(stated * rule.cells.mask, (stated * rule.cells.mask).sum((0, 1)))
         )
 
+    def by_regions(step: Step) -> Floats:
+        return np.asarray(step.migrants(IMMIGRATION, rule.cells).sum(axis=0))
+
     def apply(step: Step) -> None:
         draft, name = step.draft(IMMIGRATION), f"rule {rule.number}"
         if rule.setting == "migrants":
             draft.reset(rule.cells)
-        now = step.migrants(IMMIGRATION, rule.cells).sum(axis=0)
         if rule.setting == "schedule":
-            draft.remove(rule.cells)
-            draft.add(name, pattern, on_cells(rule.cells, now))
+            step.restructure(
+                rule, name, pattern, lambda each: on_cells(rule.cells, by_regions(each))
+            )
             return
+        now = by_regions(step)
         target = context.calendar.mean(values, step.year) + rule.total(now) * offset
         rule.refuse(target < -1e-9, f"immigration to {{}} would be below zero in {step.year}.")
         refuse_beside_net(rule, step, rule.spread(target))
+        if offset and restructured:
+            added = target - rule.total(now)
+            rule.refuse(
+                added < -1e-9, "an offset with a `schedule` adds people, and is below 0 in {}."
+            )
+            draft.add(name, pattern, on_cells(rule.cells, by_region * rule.spread(added)))
+            return
         empty = rule.spread(rule.total(now)) == 0
         anew = rule.cells if restructured else rule.cells.within(empty)
         if anew.mask.any():
@@ -72,18 +87,21 @@ def immigrants(rule: Rule, context: Context) -> Action:
 
 def settled_like_population(rule: Rule, context: Context) -> Action:
     """Each country's immigrants go to its regions in proportion to their people."""
-    grid = context.grid
-    benchmark = context.benchmark.figures().annual(IMMIGRATION).value
-    national = grid.by_country(benchmark)[..., grid.country_of]
-    national = np.where(national.any(axis=1, keepdims=True), national, context.model_numbers)
-    pattern = ByAge.even(national / national.sum(axis=1, keepdims=True))
+    patterns = Patterns(f"rule {rule.number}")
 
     def apply(step: Step) -> None:
-        now, people = step.migrants(IMMIGRATION, rule.cells), step.before.population.sum((0, 1))
-        level = rule.spread(ratio(rule.total(now), rule.total(people))) * people
-        step.draft(IMMIGRATION).remove(rule.cells)
-        step.draft(IMMIGRATION).add(
-            f"rule {rule.number}", pattern, on_cells(rule.cells, level[:, None])
+        people = step.before.population.sum(axis=(0, 1))
+        level = ratio(people, rule.spread(rule.total(people)))
+
+        def national(each: Step) -> Floats:
+            return rule.spread(rule.total(each.migrants(IMMIGRATION, rule.cells)))[:, None]
+
+        now = step.figures(IMMIGRATION).annual(IMMIGRATION)
+        shares = ByAge(
+            *(ratio(rule.spread(rule.total(p)), national(step)) for p in (now.value, now.lower))
+        )
+        step.restructure(
+            rule, *patterns.named(shares), lambda each: on_cells(rule.cells, national(each) * level)
         )
 
     return apply

@@ -25,7 +25,7 @@ from regiopop_engine.scenarios.paths import chained, declining
 from regiopop_engine.scenarios.replacement import Replacement
 from regiopop_engine.scenarios.rules import Rule
 from regiopop_engine.scenarios.shares import share
-from regiopop_engine.schedules import ROUTED, Schedules, weights_by_year
+from regiopop_engine.schedules import ROUTED, weights_by_year
 from regiopop_engine.transition import exposed_to_moving
 
 # Rows of five kinds: factor, pattern, path, replacement and note.
@@ -45,6 +45,8 @@ _MOST_ROUNDS = 200
 # A factor on vital rates that is off by this much moves a life expectancy by a thousandth of a year.
 _VITAL_TOLERANCE, _TOLERANCE = 1e-5, 1e-8
 _PROBE = 100.0
+# Fitting counts to their margins leaves traces in cells that have nothing.
+_TRACE = 1e-9
 
 
 def _multiplier(rule: Rule, context: Context) -> Action:
@@ -84,20 +86,53 @@ def _action(rule: Rule, context: Context) -> Action:
             "net_migration": numbers.net_migrants,
             "activity": towards_patterns,
         }[component]
-    return make(rule, context)
+    relative = setting in (*_MULTIPLIERS, "arrivals", "mean", "trend") or (
+        setting in ("schedule", "share")
+        and component != "activity"
+        and "origin" not in rule.details
+    )
+    action = make(rule, context)
+    if not relative or (component == "net_migration" and setting not in _MULTIPLIERS):
+        return action
+    return _watched(rule, context, action)
 
 
 def _in_force(rules: list[Rule]) -> list[Rule]:
-    """A country's last choice of `arrivals` stands, and applies after all other rules."""
-    choices = [rule for rule in rules if rule.setting == "arrivals"]
-    result = [rule for rule in rules if rule.setting not in ("arrivals", "hold")]
-    for place, rule in enumerate(choices, 1):
-        cells = rule.cells
-        for later in choices[place:]:
-            cells = cells.within(~later.cells.mask) if later.component == rule.component else cells
-        if rule.stated != "destination_shares":
-            result.append(replace(rule, cells=cells))
+    """Of the choices of `arrivals`, a cell has only the last."""
+    result = []
+    for place, rule in enumerate(rules, 1):
+        if rule.setting == "arrivals":
+            for later in rules[place:]:
+                if (later.component, later.setting) == (rule.component, rule.setting):
+                    rule = replace(rule, cells=rule.cells.within(~later.cells.mask))
+        if rule.setting != "hold" and rule.stated != "destination_shares":
+            result.append(rule)
     return result
+
+
+def _watched(rule: Rule, context: Context, action: Action) -> Action:
+    """Warns if the rule finds nothing to change, in the first step and in the last."""
+    calendar, found = context.calendar, set[bool]()
+    last = calendar.final_year if rule.component == "activity" else calendar.steps[-1]
+    if part := rule.details.get("part"):
+        stated = {
+            r.details.get("part") for r in context.rules if r.setting in ("migrants", "offset")
+        }
+        if part not in stated:
+            raise rule.refusal(f"no rule states the part '{part}', so this one matches nothing.")
+
+    def apply(step: Step) -> None:
+        if step.year in (calendar.base_year, last) and not found & {True}:
+            standing = step.standing(np.ones(step.grid.shape))
+            if (np.abs(standing.migrants(rule.component, rule.cells)) > _TRACE).any():
+                found.add(True)
+            elif step.year == last and not found:
+                found.add(False)
+                message = f"it changes nothing: its cells have no {rule.component}."
+                context.note(rule, "warning", "rule_idle", message)
+        action(step)
+
+    return apply
 
 
 def _note_replaced(context: Context) -> None:
@@ -129,7 +164,6 @@ class _Resolver:
     def __init__(self, context: Context, method: str) -> None:
         self._context, self._method, self._earlier = context, method, EarlierRates()
         rules = _in_force(context.rules)
-        self._plain = all(rule.setting in _MULTIPLIERS for rule in context.rules)
         self._projects = any(
             rule.setting not in _MULTIPLIERS and rule.component != "activity"
             for rule in context.rules
@@ -141,22 +175,12 @@ class _Resolver:
         self.replacement = Replacement(held[-1], context, self._activity) if held else None
 
     @cached_property
-    def _schedules(self) -> Schedules:
-        """Multipliers alone need none, and so save reading them."""
-        context = self._context
-        return (
-            Schedules(context.grid, context.load("no_schedules"))
-            if self._plain
-            else context.schedules
-        )
-
-    @cached_property
     def _weights(self) -> dict[bool, dict[int, dict[int, float]]]:
         weights = self._context.load("weights")
         return {True: weights_by_year(weights, "date_weight"), False: weights_by_year(weights)}
 
     def _step(self, year: int, population: Floats, exposures: list[Floats], by_date: bool) -> Step:
-        figures = Figures(self._schedules, self._weights[by_date].get(year, {}), population)
+        figures = Figures(self._context.schedules, self._weights[by_date].get(year, {}), population)
         step = Step(year, figures, exposures[0], exposures[1], exposures[2])
         for action in self._by_date if by_date else self._by_step:
             action(step)

@@ -100,7 +100,9 @@ def read_rules(grid: Grid, rules: pl.DataFrame) -> list[Rule]:
     """In the order in which they apply."""
     result = []
     for row in rules.sort("rule").iter_rows(named=True):
-        sexes = np.array([row["sex"] in (None, sex) for sex in SEXES])
+        sexes = np.array(
+            [row["sex"] in (None, sex) or row["component"] == "fertility" for sex in SEXES]
+        )
         ages = (grid.ages >= row["age_from"]) & (grid.ages < row["age_until"])
         ages = ages[:1] if row["age_from"] == 0 and row["age_until"] == NO_LIMIT else ages
         areas, area = np.unique(row["areas"], return_inverse=True)

@@ -74,7 +74,7 @@ def tfr(rule: Rule, context: Context) -> Action:
         wanted = target - (whole - inside)
         problem = f"the TFR of {{}} cannot be reached in {step.year}: "
         rule.refuse(
-            (inside == 0) & (wanted > 0), problem + "there are no fertility rates to scale."
+            (inside < 1e-9) & (wanted > 1e-9), problem + "there are no fertility rates to scale."
         )
         rule.refuse(wanted < -1e-12, problem + "it would take rates below zero.")
         factor = ratio(np.maximum(wanted, 0.0), inside, 1.0)

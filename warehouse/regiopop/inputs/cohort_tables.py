@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from regiopop.files.sheet import refuse
+from regiopop.files.sheet import FILE, ROW, refuse
 from regiopop.inputs.cells import SERIES, describe_cell
 from regiopop.inputs.tables import Table
 from regiopop.labels.dictionary import fold
@@ -80,3 +80,19 @@ def check_cohorts(cells: pl.DataFrame, table: Table, settings: Settings) -> None
             f"the proportions of {named(row)} who reach age {row['cohort']} sum to more than 1."
         ),
     )
+
+
+def refuse_both_forms(tables: dict[str, pl.DataFrame], year: int) -> None:
+    """A figure given for a cohort and as a rate would count twice."""
+    keys = ["region", "origin", "destination", "scenario", "year"]
+    for name, rates in ((SURVIVAL, "mortality_rates"), (PROPORTIONS, "internal_migration_rates")):
+        if name in tables and rates in tables:
+            one, other = (
+                tables[each].with_columns(pl.col("year").fill_null(year)) for each in (name, rates)
+            )
+            refuse(
+                one.join(other, on=keys, how="semi", nulls_equal=True).rename(
+                    {"file": FILE, "row": ROW}
+                ),
+                lambda _, rates=rates: f"{rates} has the same area and year. Keep one of the two.",  # type: ignore[misc]
+            )

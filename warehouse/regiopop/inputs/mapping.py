@@ -126,6 +126,8 @@ def _pairs(sheet: Sheet, source: Source, table: Table) -> dict[str, str]:
             pairs[free(ends)[0]] = theirs
 
     missing = free(table.required)
+    if "age_reached" in table.columns and not free(("age_reached",)):
+        missing = [name for name in missing if name != "age"]
     missing += ["origin"] * (len(free(ends)) == 2)
     missing += ["age"] * (
         table.name == "fertility_rates" and len(free(("age", "age_reached"))) == 2

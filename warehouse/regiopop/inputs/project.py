@@ -11,6 +11,7 @@ from regiopop.geography.areas import Areas
 from regiopop.geography.choice import choose_areas
 from regiopop.geography.zoning import Zoning
 from regiopop.inputs import checks
+from regiopop.inputs.cohort_tables import refuse_both_forms
 from regiopop.inputs.contents import contents
 from regiopop.inputs.observations import observations
 from regiopop.inputs.sources import Inputs, read_inputs
@@ -102,6 +103,8 @@ def assembled(
     if settings.base_year:
         with problems.gathered():
             rules = rule_table(settings, areas)
+        with problems.gathered():
+            refuse_both_forms(tables, settings.base_year)
     problems.stop_if_any()
     _note_years(settings, notes)
     if settings.end_year is None:

@@ -212,6 +212,13 @@ class Emigration(Migration):
     share: Shares | None = None
     """The share of migrants that goes to `where.destination`."""
 
+    def _check_setting(self) -> None:
+        super()._check_setting()
+        if self.schedule and self.setting == "offset":
+            raise ValueError(
+                "an `offset` scales the rates as they are. List `schedule` as its own rule"
+            )
+
 
 class InternalMigration(Emigration):
     arrivals: Literal["destination_shares", "scaled"] | None = None

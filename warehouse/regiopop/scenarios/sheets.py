@@ -10,7 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from regiopop.errors import Problems, RegiopopError, listing, suggestion
 from regiopop.files.reader import open_file
-from regiopop.files.sheet import ROW, Page, Sheet
+from regiopop.files.sheet import FILE, ROW, Page, Sheet, refuse
 from regiopop.labels.dictionary import fold, meaning
 from regiopop.notes import Notes
 from regiopop.project_file import problems_of
@@ -71,6 +71,17 @@ def read_sheet(project: Path, source: Source, notes: Notes) -> Sheet:
             raise RegiopopError(f"{source.file}: unknown column '{header}'. {hint}")
     rows = sheet.rows.rename(names).drop("note", strict=False)
     if not sheet.decimal_point:
+        value = pl.col("value")
+        people = pl.col("setting").str.contains("(?i)migrants") if "setting" in rows else False
+        refuse(
+            rows.with_columns(pl.lit(source.file).alias(FILE)).filter(
+                value.str.contains(r"^-?[1-9]\d{0,2}\.\d{3}$"),
+                value.str.contains(r"\d,\d").any() | people,
+            ),
+            lambda row: (
+                f"value {row['value']} may have a mark for thousands. Write it without one."
+            ),
+        )
         rows = rows.with_columns(
             pl.col(name).str.replace_all(r"(\d),(\d)", "$1.$2") for name in _NUMBERS if name in rows
         )
@@ -131,7 +142,11 @@ def _document(rows: list[tuple[str, Row]]) -> Row:
             if row[key] != document[key]:
                 raise RegiopopError(f"{place}: {key} contradicts another row of the same path.")
         points[row.get("year", "")] = row["value"]
-    kinds = {row.get("year"): row["interpolation"] for _, row in rows if "interpolation" in row}
+    kinds, kind = {}, None
+    for _, row in rows:
+        # It holds for the rows below, until another is given.
+        if kind := row.get("interpolation", kind):
+            kinds[row.get("year")] = kind
     if kinds and "" not in points:
         document["interpolation"] = kinds
     return document | {first["setting"]: points.get("", points)}
