@@ -7,3 +7,9 @@ data_tests:
     description: Arrivals must equal departures within each country, and within the system.
   - name: areas_sum_to_the_whole
     description: The regions, the countries and each typology's types must sum to the system.
+  - name: whole_persons
+    description: Every figure of a top-down scenario must be a whole number.
+  - name: regions_sum_to_the_nation
+    description: Top-down, each component must sum to its national figure by sex and cohort.
+  - name: controls_are_met
+    description: The national projection must have the figures of national_controls.

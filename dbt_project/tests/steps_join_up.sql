@@ -4,7 +4,8 @@ with ends as (
         year + {{ setting('step') }} as year,
         region,
         sex,
-        value
+        value,
+        0 as rounding
     from {{ ref('results_accounts') }}
     where component = 'end'
     union all
@@ -13,7 +14,8 @@ with ends as (
         {{ setting('base_year') }} as year,
         stocks.region,
         stocks.sex,
-        sum(stocks.population) as value
+        sum(stocks.population) as value,
+        max(cast(scenarios.whole_persons as integer)) as rounding
     from {{ ref('harmonised_stocks') }} as stocks
     cross join {{ ref('scenario_scenarios') }} as scenarios
     where stocks.year = {{ setting('base_year') }}
@@ -28,4 +30,7 @@ starts as (
 select ends.*
 from ends
 left join starts using (scenario, year, region, sex)
-where ends.year < {{ setting('final_year') }} and {{ differs('ends.value', 'starts.value') }}
+where
+    ends.year < {{ setting('final_year') }}
+    and {{ differs('ends.value', 'starts.value') }}
+    and coalesce(abs(ends.value - starts.value) >= ends.rounding, true)

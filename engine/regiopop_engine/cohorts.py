@@ -67,3 +67,9 @@ def age_groups(cohorts: Floats) -> Floats:
     groups = cohorts[:, :-1].copy()
     groups[:, -1] += cohorts[:, -1]
     return groups
+
+
+def cohort_exposure(population: Floats) -> Floats:
+    """Of a population that keeps its size at each age over a step."""
+    upper, lower = ByAge.even(population).triangles()
+    return upper + lower

@@ -4,19 +4,19 @@ Projections run side by side, each with one cause more than the last. A cause's 
 difference that it makes, so the parts sum to the whole.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from regiopop_engine.assumptions import Assumptions, ScenarioTables
+from regiopop_engine.assumptions import Assumptions
 from regiopop_engine.cohorts import age_groups
 from regiopop_engine.figures import Figures
-from regiopop_engine.grid import FEMALE, Floats, Grid, ratio
+from regiopop_engine.grid import FEMALE, Floats, ratio
+from regiopop_engine.methods import METHODS
 from regiopop_engine.movement import StepRates
-from regiopop_engine.projection import METHODS
-from regiopop_engine.schedules import Weights
+from regiopop_engine.runs import Run
 
 CAUSES = (
     "age_structure",
@@ -57,32 +57,32 @@ def _variants(rates: StepRates, benchmark: StepRates) -> list[StepRates]:
     return [*replacing, natural, internal, system, rates]
 
 
-def decompose(
-    scenario: str,
-    grid: Grid,
-    base: pl.DataFrame,
-    years: Sequence[int],
-    tables: ScenarioTables,
-    method: str,
-    benchmark_weights: Weights,
-) -> Iterator[pl.DataFrame]:
+def decompose(run: Run) -> Iterator[pl.DataFrame]:
     """A frame for each step: the growth from the base year to the step's end."""
-    assumptions, start = Assumptions(grid, tables), grid.array(base, "population")
-    benchmark = Figures(assumptions.schedules, benchmark_weights, start).rates()
-    populations = [start] * len(CAUSES)
+    grid, assumptions, method = run.grid, Assumptions(run), METHODS[run.method](run)
+    benchmark = Figures(assumptions.schedules, run.benchmark_weights, run.base).rates()
+
+    def without_controls(table: str) -> pl.DataFrame:
+        return run.load(table).clear() if table == "controls" else run.load(table)
+
+    free = METHODS[run.method](replace(run, load=without_controls, whole_persons=False))
+    causes = dict.fromkeys(CAUSES, free) | (
+        {"national_controls": method} if run.method == "top_down" else {}
+    )
+    populations = [method.base] * len(causes)
     places = {"country": np.array(grid.countries)[grid.country_of], "region": grid.regions}
-    for year in years:
-        variants = _variants(assumptions.rates(year, populations[-1]), benchmark)
+    for year in run.calendar.steps:
+        rates = assumptions.rates(year, method.settled_by(populations[-1]))
+        variants = [*_variants(rates, benchmark), rates]
         populations = [
-            age_groups(METHODS[method](grid, people, rates).end)
-            for people, rates in zip(populations, variants, strict=True)
+            age_groups(each.step(year, people, variant).accounts.end)
+            for each, people, variant in zip(causes.values(), populations, variants, strict=False)
         ]
-        parts = np.diff([people.sum(axis=(0, 1)) for people in (start, *populations)], axis=0)
+        parts = np.diff([people.sum(axis=(0, 1)) for people in (method.base, *populations)], axis=0)
         yield (
-            pl.DataFrame(places | dict(zip(CAUSES, parts, strict=True)))
+            pl.DataFrame(places | dict(zip(causes, parts, strict=True)))
             .unpivot(index=list(places), variable_name="cause")
-            .select(
-                pl.lit(scenario).alias("scenario"), pl.lit(year + grid.step).alias("year"), pl.all()
-            )
+            .with_columns(scenario=pl.lit(run.scenario), year=year + grid.step)
+            .select(DECOMPOSITION.names())
             .cast(DECOMPOSITION)
         )

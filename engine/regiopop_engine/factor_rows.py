@@ -59,7 +59,7 @@ def _term_runs(grid: Grid, component: str, term: Term) -> Iterator[tuple[Ints, F
     yield _runs(grid, np.concatenate([national, regional], axis=-1)[..., None], usual, 0, 0)
     for country, towards in term.factor.towards.items():
         block = grid.blocks[country]
-        if term.pattern is None or level[..., block].any():
+        if term.pattern is None or (level[..., block].any() and not term.converges):
             towards = narrowed(towards, [2])
             area = len(grid.countries) + block.start if towards.shape[2] > 1 else country
             yield _runs(grid, towards, usual, area, 1 + block.start * (component == INTERNAL))

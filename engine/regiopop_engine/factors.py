@@ -11,6 +11,9 @@ import numpy as np
 from regiopop_engine.cohorts import ByAge
 from regiopop_engine.grid import SEXES, Floats, Grid
 
+# A pattern whose name begins so is a rate of leaving that follows the schedule's own shares.
+CONVERGENCE = "convergence"
+
 
 def narrowed(values: Floats, axes: Sequence[int]) -> Floats:
     """Of length 1 along each of the axes where nothing varies."""
@@ -56,3 +59,7 @@ class Term:
     factor: Factor
     name: str | None = None
     pattern: ByAge | None = field(default=None, compare=False)
+
+    @property
+    def converges(self) -> bool:
+        return (self.name or "").startswith(CONVERGENCE)

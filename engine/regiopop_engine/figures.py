@@ -79,14 +79,19 @@ class Figures:
     def flows(self, component: str, countries: Sequence[int]) -> Iterator[Flows]:
         """Emigration's last destination is the rest of the world."""
         own, *others = self.terms_of(component)
+        national = [t.pattern.times(t.factor.level) for t in others if t.pattern and t.converges]
         for flows in self.schedules.flows(component, self.weights, countries):
-            level = own.factor.level[..., self.grid.blocks[flows.country]]
+            block = self.grid.blocks[flows.country]
+            level = own.factor.level[..., block]
             shares = _times(flows.shares, own.factor.towards.get(flows.country))
             if flows.rates is None:
                 yield Flows(flows.country, None, _times(shares, level[..., None]))
             else:
-                yield Flows(flows.country, flows.rates.times(level), shares)
-        for term in others:
+                parts = (each.of(block) for each in national)
+                yield Flows(
+                    flows.country, reduce(ByAge.plus, parts, flows.rates.times(level)), shares
+                )
+        for term in (each for each in others if not each.converges):
             assert term.pattern
             rates = term.pattern.times(term.factor.level)
             for country in sorted(term.factor.towards.keys() & countries):
@@ -107,7 +112,8 @@ class Figures:
     def system_arrivals(self) -> Floats:
         """[sex, 1, region]"""
         shares = self.schedules.arrival_shares("system_arrivals", self.weights, self.population)
-        return shares * self.terms_of("system_arrivals")[0].factor.level
+        own, *others = self.terms_of("system_arrivals")
+        return sum((each.factor.level for each in others), shares * own.factor.level)
 
     def _emigration(self) -> tuple[list[Route], Floats]:
         """The routes to the system's countries, and the rate to the rest of the world."""
@@ -131,6 +137,7 @@ class Figures:
             internal=reuse(INTERNAL, lambda: self.routes(INTERNAL)),
             system=system,
             system_arrival=self.system_arrivals(),
+            own_arrivals=self.terms_of("internal_destinations")[0].factor.level,
             external_out=external_out,
             immigrants=cohort_numbers(self.annual("immigration"), step),
             net_migrants=cohort_numbers(self.annual("net_migration"), step),

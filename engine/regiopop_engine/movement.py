@@ -41,6 +41,8 @@ class StepRates:
     net_migrants: Floats  # people, signed
     # The part of `fertility` that is of the age group reached; half if not given.
     fertility_reached: Floats | None = None
+    # For `top_down`: how far in-migrants still follow the routes, and not the population.
+    own_arrivals: Floats | float = 1.0
 
     def by_sex(self, births: Floats) -> Floats:
         """[sex, 1, region]"""
@@ -66,6 +68,15 @@ class Accounts:
 
     def columns(self) -> dict[str, Floats]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A step's accounts, and the vital rates by cohort that they came to."""
+
+    accounts: Accounts
+    death: Floats
+    fertility: Floats
 
 
 @dataclass(frozen=True)

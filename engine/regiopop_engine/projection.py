@@ -1,16 +1,17 @@
 """A scenario's steps, one after another, as rows of `results.cohort_accounts`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import fields
 
 import numpy as np
 import polars as pl
 
-from regiopop_engine.assumptions import Assumptions, ScenarioTables
+from regiopop_engine.assumptions import Assumptions
 from regiopop_engine.cohorts import age_groups
-from regiopop_engine.grid import FEMALE, Grid, rows
-from regiopop_engine.movement import Accounts, project_step
-from regiopop_engine.transition import project_transitions
+from regiopop_engine.grid import FEMALE, rows
+from regiopop_engine.methods import METHODS, BrokenDown
+from regiopop_engine.movement import Accounts
+from regiopop_engine.runs import Run
 
 COHORT_ACCOUNTS = pl.Schema(
     {
@@ -27,31 +28,22 @@ COHORT_ACCOUNTS = pl.Schema(
 )
 
 
-METHODS = {"movement": project_step, "transition": project_transitions}
-
-
-def project(
-    scenario: str,
-    grid: Grid,
-    base: pl.DataFrame,
-    years: Sequence[int],
-    tables: ScenarioTables,
-    method: str = "movement",
-) -> Iterator[pl.DataFrame]:
-    """A frame for each step. `base` has region, sex, age and population at the first year."""
-    assumptions = Assumptions(grid, tables)
-    population = grid.array(base, "population")
+def project(run: Run) -> Iterator[pl.DataFrame]:
+    """A frame for each step."""
+    grid, assumptions = run.grid, Assumptions(run)
+    method = (METHODS | {"top_down": BrokenDown})[run.method](run)
+    population = method.base
     keys = grid.keys(np.arange(len(grid.ages) + 1) * grid.step).rename({"age": "age_reached"})
-    for year in years:
-        rates = assumptions.rates(year, population)
-        accounts = METHODS[method](grid, population, rates)
-        population = age_groups(accounts.end)
-        fertility = np.zeros_like(rates.death)
-        fertility[FEMALE, 1:] = rates.fertility[1:]
-        columns = {**accounts.columns(), "death_rate": rates.death, "fertility_rate": fertility}
+    for year in run.calendar.steps:
+        rates = assumptions.rates(year, method.settled_by(population))
+        outcome = method.step(year, population, rates)
+        population = age_groups(outcome.accounts.end)
+        fertility = np.zeros_like(outcome.death)
+        fertility[FEMALE, 1:] = outcome.fertility[1:]
+        vital = {"death_rate": outcome.death, "fertility_rate": fertility}
         yield keys.select(
-            pl.lit(scenario).alias("scenario"),
+            pl.lit(run.scenario).alias("scenario"),
             pl.lit(year, pl.Int32).alias("year"),
             pl.all(),
-            *rows(columns),
+            *rows(outcome.accounts.columns() | vital),
         )

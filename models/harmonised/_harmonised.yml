@@ -54,7 +54,7 @@ models:
         description: Events in the year.
       - name: lower_events
         description: >-
-          Those in the lower Lexis triangle; half where triangles are not known or not used.
+          Those in the lower Lexis triangle; half where triangles are not known, or the step is 5.
       - {name: method, description: '{{ doc("count_method") }}'}
 
   - name: harmonised_exposures
@@ -131,8 +131,8 @@ models:
         description: >-
           As in `harmonised.events`; or `given`; `raised` to cover flows inside the system;
           `residual` after taking those flows out; from a `census` or `last_residence`; `smoothed`;
-          `calibrated` to the observed change; `counted` from the labour force; `cohort_given` as
-          survival ratios.
+          `calibrated` to the observed change; `counted` from the labour force; `parent` where a
+          curve could not be fitted. With `cohort_` in front, the figures were those of cohorts.
 
   - name: harmonised_shares
     description: Where migrants go, and the share of boys in births.

@@ -103,9 +103,11 @@ models:
     description: Survival ratios and migration proportions as annual rates by Lexis triangle.
   - name: int_benchmark_weights
     description: Each period's weight in the year before the base year.
-  - name: int_reference_population
-    description: The mean population of the reference years.
+  - name: int_national
+    description: The national accounts and the ex-ante indicators of top-down scenarios.
   - name: int_resolved
     description: What each scenario's rules come to, in rows of five kinds.
   - name: int_factors
     description: The factors of rules by region.
+  - name: int_pooled_counts
+    description: Events and the people at risk, summed over the pooled years and in the last of them.

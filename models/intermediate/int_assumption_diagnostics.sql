@@ -216,6 +216,21 @@ shares as (
     group by component
 ),
 
+smoothed as (
+    select
+        if(method like '%parent', 'warning', 'note') as severity,
+        if(method like '%parent', 'fit_failed', 'smoothed') as kind,
+        component,
+        component || ' in ' || {{ listing('area') }} || if(
+            kind = 'smoothed',
+            ': the rates are smoothed along age (`smoothing`).',
+            ': too few events for a curve of their own, so the rates have a larger area''s ages.'
+        ) as message
+    from {{ ref('int_smoothed_rates') }}
+    where method like '%smoothed' or method like '%parent'
+    group by component, severity, kind
+),
+
 unnamed as (
     select
         'warning' as severity,
@@ -239,7 +254,7 @@ unnamed as (
 )
 
 {% for part in [
-    'no_data', 'given_rates', 'net_or_gross', 'system_flows', 'shares', 'unnamed'
+    'no_data', 'given_rates', 'net_or_gross', 'system_flows', 'shares', 'smoothed', 'unnamed'
 ] %}
     select * from {{ part }}
     {{ 'union all' if not loop.last }}

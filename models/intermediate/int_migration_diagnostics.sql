@@ -87,13 +87,12 @@ estimated as (
         'note' as severity,
         method as kind,
         'The ' || replace(component, '_', ' ') || ' of ' || {{ listing('area') }} || case method
-            when 'smoothed' then ' is smoothed by a model schedule.'
             when 'fitted' then ' are fitted to departures and arrivals.'
             when 'gravity' then ' follow a gravity model.'
             when 'pooled' then ' are pooled: where people go does not depend on their origin.'
         end as message
     from {{ ref('int_final_schedules') }}
-    where method in ('smoothed', 'fitted', 'gravity', 'pooled')
+    where method in ('fitted', 'gravity', 'pooled')
     group by component, method
 )
 

@@ -7,7 +7,8 @@ with pooled as (
         sex,
         age,
         rate as value,
-        lower_rate as lower_value,
+        -- Births and deaths change so evenly with age that their rates need no triangles.
+        if(int_benchmarks.component = 'internal_out', lower_rate, rate / 2) as lower_value,
         rate_method as method
     from {{ ref('int_benchmarks') }}
     where int_benchmarks.component in ('births', 'deaths', 'internal_out')

@@ -14,6 +14,8 @@ models:
     description: A row per scenario, with those that it extends.
   - name: raw_rules
     description: A row per scenario and rule, with what it states as JSON.
+  - name: raw_controls
+    description: A row per top-down scenario and national control.
   - name: raw_files
     description: A row per file read, with its checksum.
   - name: raw_notes

@@ -228,8 +228,8 @@ models:
       - {name: region, description: '{{ doc("region") }}'}
       - name: cause
         description: >-
-          `age_structure`, `mortality`, `fertility`, `internal_migration`, `system_migration` or
-          `external_migration`.
+          `age_structure`, `mortality`, `fertility`, `internal_migration`, `system_migration`,
+          `external_migration` or, under `top_down`, `national_controls` and rounding.
       - name: value
         description: >-
           People, descendants included.

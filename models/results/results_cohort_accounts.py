@@ -12,6 +12,8 @@ def model(dbt: Any, session: Any) -> Any:
         scenarios=dbt.ref("scenario_scenarios"),
         schedules=dbt.ref("scenario_schedules"),
         weights=dbt.ref("scenario_weights"),
+        reference=dbt.ref("scenario_reference_population"),
+        national=dbt.ref("scenario_national_accounts"),
         factors=dbt.ref("scenario_factors"),
         patterns=dbt.ref("scenario_patterns"),
     )

@@ -13,6 +13,9 @@ def model(dbt: Any, session: Any) -> Any:
         schedules=dbt.ref("scenario_schedules"),
         weights=dbt.ref("scenario_weights"),
         benchmark_weights=dbt.ref("int_benchmark_weights"),
+        reference=dbt.ref("scenario_reference_population"),
+        controls=dbt.ref("scenario_national_controls"),
+        models=dbt.ref("int_model_patterns"),
         factors=dbt.ref("scenario_factors"),
         patterns=dbt.ref("scenario_patterns"),
     )

@@ -71,6 +71,20 @@ implausible as (
     group by indicator
 ),
 
+rounded as (
+    select
+        'note' as severity,
+        'rounded' as kind,
+        'population' as component,
+        'The base population of ' || {{ listing('region') }} || ' is rounded to whole persons '
+        || 'for top_down.' as message
+    from {{ ref('scenario_base_population') }}
+    where
+        abs(population - round(population)) > 1e-6
+        and (select bool_or(runs.whole_persons) from {{ ref('scenario_scenarios') }} as runs)
+    having count(*) > 0
+),
+
 of_rules as (
     select
         notes.scenario,
@@ -89,7 +103,7 @@ together as (
     {% for part in [
         ref('int_count_diagnostics'), ref('int_assumption_diagnostics'),
         ref('int_migration_diagnostics'), 'exits_cut', 'losses_unmet', 'activity_cut', 'implausible',
-        'of_rules'
+        'rounded', 'of_rules'
     ] %}
         union all by name
         select * from {{ part }}

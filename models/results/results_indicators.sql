@@ -15,6 +15,15 @@ indicators as (
     union all by name
     select * from {{ ref('int_step_indicators') }}
     where isfinite(value)
+    union all by name
+    select
+        scenario,
+        year,
+        area_id,
+        indicator,
+        value
+    from {{ ref('int_national') }}
+    where area_id is not null
 )
 
 select

@@ -33,6 +33,7 @@ exposures as (
     from {{ ref('results_cohort_accounts') }} as accounts
     inner join {{ ref('scenario_scenarios') }} as scenarios
         on accounts.scenario = scenarios.scenario
+    where scenarios.method != 'top_down'
 ),
 
 between_places as (
@@ -82,22 +83,35 @@ with_the_world as (
     group by all
 ),
 
+top_down as (
+    select scenario from {{ ref('scenario_scenarios') }}
+    where method = 'top_down'
+),
+
 through_pools as (
     select
         scenario,
         year,
-        'internal' as level,
-        case when component = 'internal_out' then region end as origin,
-        case when component = 'internal_in' then region end as destination,
+        if(component like 'internal%', 'internal', 'international') as level,
+        case component when 'internal_out' then region when 'system_out' then country end as origin,
+        case component when 'internal_in' then region when 'system_in' then country end
+            as destination,
         sex,
-        value as migrants
+        sum(value) as migrants
     from totals
     where
-        component in ('internal_in', 'internal_out')
-        and country in (
-            select shares.area from {{ ref('harmonised_shares') }} as shares
-            where shares.component = 'internal_destinations'
+        component in ('internal_in', 'internal_out', 'system_in', 'system_out')
+        and (
+            scenario in (select top_down.scenario from top_down)
+            or (
+                component like 'internal%'
+                and country in (
+                    select shares.area from {{ ref('harmonised_shares') }} as shares
+                    where shares.component = 'internal_destinations'
+                )
+            )
         )
+    group by all
 )
 
 select * from between_places

@@ -8,6 +8,9 @@ models:
       - {name: method, description: '{{ doc("projection_method") }}'}
       - name: decompose
         description: Whether `results.decomposition` has it.
+      - name: whole_persons
+        description: >-
+          True where `top_down` rounds its figures.
 
   - name: scenario_years
     description: A row per year with a projected stock.
@@ -168,7 +171,8 @@ models:
       - {name: year, description: '{{ doc("step_year") }}'}
       - name: component
         description: >-
-          As in `scenario.rates`, or `system_arrivals`.
+          As in `scenario.rates`; `system_arrivals`; or `internal_destinations`, how far `top_down`
+          keeps the observed shares of in-migrants.
       - name: pattern
         description: >-
           One of `scenario.patterns`; null for the scenario's own schedule.
@@ -193,7 +197,8 @@ models:
       - {name: component, description: '{{ doc("rate_component") }}'}
       - name: pattern
         description: >-
-          Named after the rule that brings it in.
+          Named after the rule that brings it in. A `convergence` of emigration follows the
+          schedule's destinations; other moves have theirs in `scenario.factors`.
       - {name: region, description: '{{ doc("region") }}'}
       - {name: sex, description: '{{ doc("sex") }}'}
       - {name: age, description: '{{ doc("age") }}'}
@@ -201,3 +206,75 @@ models:
         description: >-
           A rate, a number or a share of migrants.
       - {name: lower_value, description: '{{ doc("lower_value") }}'}
+
+  - name: scenario_reference_population
+    description: >-
+      The mean population of the reference years, which weights regions in their nation.
+    columns:
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: population, description: '{{ doc("population") }}'}
+
+  - name: scenario_national_controls
+    description: >-
+      The official figures that each `top_down` scenario meets.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: year, description: '{{ doc("event_year") }}'}
+      - name: component
+        description: >-
+          `births`, `deaths`, `immigration`, `emigration` or `net_migration`.
+      - name: sex
+        description: >-
+          Null for both. For births, the child's.
+      - name: age_from
+        description: >-
+          The first age reached. For births, the mother's.
+      - {name: age_until, description: '{{ doc("age_until") }}'}
+      - name: value
+        description: >-
+          People in the year.
+
+  - name: scenario_national_accounts
+    description: >-
+      The national projection that a `top_down` scenario's regions sum to, by sex and cohort.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - name: age_reached
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: start
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: births
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: deaths
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: system_in
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: system_out
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: external_in
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: external_out
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: end
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: children
+        description: >-
+          Births to the women of the cohort.
+      - name: unmet_loss
+        description: >-
+          As in `results.cohort_accounts`.

@@ -2,5 +2,6 @@ select
     scenario,
     extends,
     method,
-    decompose
+    decompose,
+    whole_persons
 from {{ ref('raw_scenarios') }}

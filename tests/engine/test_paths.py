@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from regiopop_engine.runs import Calendar
 from regiopop_engine.scenarios.paths import (
-    Calendar,
     chained,
     converging,
     declining,

@@ -3,13 +3,13 @@
 import numpy as np
 import polars as pl
 
-from regiopop_engine.assumptions import ScenarioTables
 from regiopop_engine.cohorts import ByAge, age_groups, cohort_rates
 from regiopop_engine.factor_rows import FACTORS, PATTERNS
 from regiopop_engine.grid import FEMALE, SEXES, Grid
 from regiopop_engine.life_table import cohort_death_rates
 from regiopop_engine.movement import StepRates, project_step
 from regiopop_engine.projection import project
+from regiopop_engine.runs import Calendar, Run
 from wpp import wpp_schedules, wpp_stocks
 
 
@@ -44,13 +44,14 @@ def test_the_un_medium_variant_for_41_countries(shared):
     base = wpp_stocks(shared, "pop{}", 2020)
     grid = Grid.of(base.select("region", country="region").unique(), 5, 100)
     years = range(2020, 2050, 5)
-    tables = ScenarioTables(
-        schedules=wpp_schedules(shared, grid, base),
-        weights=pl.DataFrame({"period": years, "year": years, "step_weight": 1.0}),
-        factors=FACTORS.to_frame().with_columns(year=0),
-        patterns=PATTERNS.to_frame(),
-    )
-    *_, last = project("medium", grid, base, years, tables)
+    tables = {
+        "base": base,
+        "schedules": wpp_schedules(shared, grid, base),
+        "weights": pl.DataFrame({"period": years, "year": years, "step_weight": 1.0}),
+        "factors": FACTORS.to_frame().with_columns(year=0),
+        "patterns": PATTERNS.to_frame(),
+    }
+    *_, last = project(Run("medium", grid, Calendar(2020, 2050, 5), tables.get))
     assert set(last["sex"]) == set(SEXES)
     ours = last.group_by("region").agg(pl.col("end").sum())
     theirs = wpp_stocks(shared, "pop{}projMed", 2050).group_by("region").agg(pl.sum("population"))

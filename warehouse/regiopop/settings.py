@@ -128,13 +128,35 @@ class Estimation(Section):
 
 
 class Smoothing(Section):
-    migration: Literal[
-        "none", "rogers_castro_7", "rogers_castro_9", "rogers_castro_11", "rogers_castro_13"
-    ] = "none"
+    """What is left out is as in `europop` under `method: top_down`, and else `topals`."""
+
+    mortality: Literal["none", "topals", "heligman_pollard"] | None = None
+    fertility: Literal["none", "topals", "concave_spline"] | None = None
+    migration: (
+        Literal[
+            "none",
+            "topals",
+            "rogers_castro_7",
+            "rogers_castro_9",
+            "rogers_castro_11",
+            "rogers_castro_13",
+        ]
+        | None
+    ) = None
+    level: Literal["pooled", "latest_year"] | None = None
+    """The births and deaths that the rates give back."""
 
 
-def _each_none(value: Any) -> Any:
-    return dict.fromkeys(Smoothing.model_fields, "none") if value == "none" else value
+_PRESETS = {
+    "none": Smoothing(mortality="none", fertility="none", migration="none", level="pooled"),
+    "topals": Smoothing(mortality="topals", fertility="topals", migration="topals", level="pooled"),
+    "europop": Smoothing(
+        mortality="heligman_pollard",
+        fertility="concave_spline",
+        migration="rogers_castro_13",
+        level="latest_year",
+    ),
+}
 
 
 class Settings(Section):
@@ -144,9 +166,7 @@ class Settings(Section):
     open_age: int = Field(100, ge=1, le=125)
     reference_years: tuple[Year, Year] | None = None
     method: Method = "movement"
-    smoothing: Annotated[
-        Smoothing, BeforeValidator(_each_none, json_schema_input_type=Smoothing | Literal["none"])
-    ] = Smoothing()
+    smoothing: Smoothing | Literal["none", "topals", "europop"] = Smoothing()
     estimation: Annotated[Estimation, or_empty(Estimation)] = Estimation()
     male_birth_share: float = Field(0.512, ge=0, le=1)
     age_limits: AgeLimits = AgeLimits()
@@ -192,6 +212,13 @@ class Settings(Section):
         """`base_year`, once the project has been read: without a projection it has a default."""
         assert self.base_year is not None
         return self.base_year
+
+    @property
+    def smoothers(self) -> Smoothing:
+        if isinstance(self.smoothing, str):
+            return _PRESETS[self.smoothing]
+        usual = _PRESETS["europop" if self.method == "top_down" else "topals"]
+        return usual.model_copy(update=self.smoothing.model_dump(exclude_none=True))
 
     @property
     def reference_period(self) -> tuple[int, int]:

@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, fields
 from functools import cache
 from typing import Any
 
@@ -13,31 +12,15 @@ from duckdb import DuckDBPyConnection
 
 from regiopop.graph import grid_of
 from regiopop.progress import report
-from regiopop_engine.assumptions import ScenarioTables
 from regiopop_engine.decomposition import DECOMPOSITION, decompose
-from regiopop_engine.grid import Grid
 from regiopop_engine.projection import COHORT_ACCOUNTS, project
+from regiopop_engine.runs import Calendar, Run
 from regiopop_engine.scenarios.context import Context
-from regiopop_engine.scenarios.paths import Calendar
 from regiopop_engine.scenarios.resolver import RESOLVED, resolve
 from regiopop_engine.scenarios.rules import read_rules
+from regiopop_engine.top_down.national_rows import NATIONAL, project_nations
 
 _BATCHES_AHEAD = 3
-
-
-@dataclass(frozen=True)
-class _Run:
-    """`load` gives a table's rows of this scenario, or all if it has no scenarios."""
-
-    scenario: str
-    method: str
-    grid: Grid
-    calendar: Calendar
-    load: Callable[[str], pl.DataFrame]
-
-    def arguments(self) -> tuple[str, Grid, pl.DataFrame, range, ScenarioTables, str]:
-        tables = ScenarioTables(*(self.load(each.name) for each in fields(ScenarioTables)))
-        return self.scenario, self.grid, self.load("base"), self.calendar.steps, tables, self.method
 
 
 def _ahead(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -53,7 +36,7 @@ def _stream(
     session: DuckDBPyConnection,
     tables: dict[str, Any],
     schema: pl.Schema,
-    frames_of: Callable[[_Run], Iterator[pl.DataFrame]],
+    frames_of: Callable[[Run], Iterator[pl.DataFrame]],
 ) -> pa.RecordBatchReader:
     grid, years = grid_of(tables["years"], tables["base"]), tables["years"].pl()["year"].sort()
     calendar = Calendar(years[0], years[-1], grid.step)
@@ -74,35 +57,42 @@ def _stream(
 
     def batches() -> Iterator[pa.RecordBatch]:
         with cursor:
-            for name, method in scenarios.select("scenario", "method").rows():
-                for frame in frames_of(_Run(name, method, grid, calendar, loader(name))):
+            for name, *how in scenarios.select("scenario", "method", "whole_persons").rows():
+                for frame in frames_of(Run(name, grid, calendar, loader(name), *how)):
                     yield from frame.to_arrow().to_batches()
 
     return pa.RecordBatchReader.from_batches(schema.to_frame().to_arrow().schema, _ahead(batches()))
 
 
 def stream_resolved(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:
-    def frames(run: _Run) -> Iterator[pl.DataFrame]:
+    def frames(run: Run) -> Iterator[pl.DataFrame]:
         if rules := read_rules(run.grid, run.load("rules")):
             report(f"resolving the rules of {run.scenario}")
-            yield from resolve(Context(run.grid, run.calendar, rules, run.load), run.method)
+            yield from resolve(Context(run, rules))
 
     return _stream(session, tables, RESOLVED, frames)
 
 
-def stream_accounts(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:
-    def frames(run: _Run) -> Iterator[pl.DataFrame]:
-        for frame in project(*run.arguments()):
-            report(f"projecting {run.scenario}, {frame['year'][0]}")
+def _reporting(
+    doing: str, frames_of: Callable[[Run], Iterator[pl.DataFrame]]
+) -> Callable[[Run], Iterator[pl.DataFrame]]:
+    def frames(run: Run) -> Iterator[pl.DataFrame]:
+        for frame in frames_of(run):
+            report(f"{doing} {run.scenario}, {frame['year'][0]}")
             yield frame
 
-    return _stream(session, tables, COHORT_ACCOUNTS, frames)
+    return frames
+
+
+def stream_nations(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:
+    return _stream(
+        session, tables, NATIONAL, _reporting("projecting the nations of", project_nations)
+    )
+
+
+def stream_accounts(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:
+    return _stream(session, tables, COHORT_ACCOUNTS, _reporting("projecting", project))
 
 
 def stream_decomposition(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:
-    def frames(run: _Run) -> Iterator[pl.DataFrame]:
-        report(f"decomposing {run.scenario}")
-        weights = dict(run.load("benchmark_weights").select("period", "weight").rows())
-        return decompose(*run.arguments(), weights)
-
-    return _stream(session, tables, DECOMPOSITION, frames)
+    return _stream(session, tables, DECOMPOSITION, _reporting("decomposing", decompose))

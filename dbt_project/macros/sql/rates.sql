@@ -29,7 +29,12 @@
         on
             levelled.pattern = towards.pattern
             and {{ on_factor('levelled', 'towards', 'towards.destination') }}
-    where towards.factor is not null or levelled.component not in ('internal_migration', 'emigration')
+    where
+        levelled.component != 'system_arrivals' and (
+            towards.factor is not null
+            or starts_with(levelled.pattern, 'convergence')
+            or levelled.component not in ('internal_migration', 'emigration')
+        )
 {%- endmacro %}
 
 {# Each year's rates, from schedules with their periods' weights and from patterns, under the rules.

@@ -179,15 +179,17 @@ class Harmoniser:
         grid = self.grid
         value = np.add.reduceat(fitted.value, grid.ages, axis=1)
         method = np.maximum.reduceat(fitted.method, grid.ages, axis=1)
+        lower = value / 2
+        # Annual triangles say nothing of a five-year step's.
+        if grid.step == 1:
+            lower[:, :-1] = value[:, :-1] * fitted.lower_share[:, : grid.open_age]
         if component == "births":
             # So far by the child's sex; from here on a birth is an event of the mother's.
-            value = np.stack([value.sum(axis=0), np.full_like(value[FEMALE], np.nan)])
+            value, lower = (
+                np.stack([each.sum(axis=0), np.full_like(each[FEMALE], np.nan)])
+                for each in (value, lower)
+            )
             method[FEMALE] = method.max(axis=0)
-        lower = value / 2
-        # Annual triangles say nothing of a five-year step's. Births and deaths change so evenly
-        # with age that they need none.
-        if grid.step == 1 and component not in _PATTERN_OF:
-            lower[:, :-1] = value[:, :-1] * fitted.lower_share[:, : grid.open_age]
         frame = self._keys(grid, method, year, events=value, lower_events=lower)
         return frame.with_columns(component=pl.lit(component)).select(_EVENTS.names())
 

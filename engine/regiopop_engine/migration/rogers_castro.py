@@ -8,7 +8,7 @@ are the last axis, in the order of `PARAMETERS[count]`.
 import numpy as np
 
 from regiopop_engine.grid import Floats, Ints, ratio
-from regiopop_engine.least_squares import Residuals, least_squares
+from regiopop_engine.least_squares import Fits, Residuals, least_squares
 
 # Each parameter's start and bounds in a fit, for a schedule whose mean is 0.01.
 _TERMS: dict[str, dict[str, tuple[float, float, float]]] = {
@@ -97,12 +97,24 @@ def problem(
     return residuals, np.tile(table[:, 0], (len(rates), 1)), table[:, 1], table[:, 2]
 
 
+def best_fits(residuals: Residuals, start: Floats, lower: Floats, upper: Floats) -> Fits:
+    """A student peak that starts at the wrong age dies away, so it is tried early and late."""
+    if "mu5" not in (names := PARAMETERS[start.shape[1]]):
+        return least_squares(residuals, start, lower, upper)
+    early, late = (
+        least_squares(residuals, np.where(np.array(names) == "mu5", age, start), lower, upper)
+        for age in (17, 21)
+    )
+    parameters = np.where((early.loss <= late.loss)[:, None], early.parameters, late.parameters)
+    return Fits(parameters, np.minimum(early.loss, late.loss))
+
+
 def fit(ages: Floats, rates: Floats, weights: Floats, count: int) -> Floats:
     """Parameters [fit, parameter] by weighted least squares, for rates [fit, age] of any level."""
     used = weights > 0
     level = ratio((rates * used).sum(axis=1), used.sum(axis=1))[:, None] / _MEAN
     weights = ratio(weights, weights.mean(axis=1, keepdims=True))
-    parameters = least_squares(*problem(ages, ratio(rates, level), weights, count)).parameters
+    parameters = best_fits(*problem(ages, ratio(rates, level), weights, count)).parameters
     is_height = [name[0] in "ac" and "alpha" not in name for name in PARAMETERS[count]]
     return parameters * np.where(is_height, level, 1.0)
 

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from regiopop_engine.cohorts import ByAge
+from regiopop_engine.cohorts import ByAge, cohort_exposure
 from regiopop_engine.figures import Figures
-from regiopop_engine.grid import SEXES, Floats, Grid, ratio
+from regiopop_engine.grid import SEXES, Floats, ratio
 from regiopop_engine.model_ages import pattern_array, pattern_by_group
-from regiopop_engine.scenarios.drafts import Step, cohort_exposure
-from regiopop_engine.scenarios.paths import Calendar, path
+from regiopop_engine.runs import Run
+from regiopop_engine.scenarios.drafts import Step
+from regiopop_engine.scenarios.paths import path
 from regiopop_engine.scenarios.rules import Rule
 from regiopop_engine.schedules import EMIGRATION, Schedules
 
@@ -23,38 +24,21 @@ Action = Callable[[Step], None]
 
 @dataclass
 class Context:
-    """`load` gives a table by name, and is called only for those that a rule needs."""
-
-    grid: Grid
-    calendar: Calendar
+    run: Run
     rules: list[Rule]
-    load: Callable[[str], pl.DataFrame]
     paths: list[pl.DataFrame] = field(default_factory=list)
     notes: list[dict[str, Any]] = field(default_factory=list)
 
-    @cached_property
-    def schedules(self) -> Schedules:
-        return Schedules(self.grid, self.load("schedules"))
-
-    @cached_property
-    def base(self) -> Floats:
-        return self.grid.array(self.load("base"), "population")
-
-    @cached_property
-    def reference(self) -> Floats:
-        """The population that the benchmark's rates were measured on."""
-        return self.grid.array(self.load("reference"), "population", self.base)
+    def __post_init__(self) -> None:
+        run = self.run
+        self.grid, self.calendar, self.load = run.grid, run.calendar, run.load
+        self.base, self.reference = run.base, run.reference
+        self.schedules = Schedules(run.grid, run.load("schedules"))
 
     def benchmark_on(self, population: Floats) -> Step:
-        weights = dict(self.load("benchmark_weights").select("period", "weight").rows())
-        figures = Figures(self.schedules, weights, self.base)
-        return Step(
-            self.calendar.base_year - 1,
-            figures,
-            cohort_exposure(population),
-            population,
-            population,
-        )
+        figures = Figures(self.schedules, self.run.benchmark_weights, self.base)
+        exposures = cohort_exposure(population), population, population
+        return Step(self.calendar.base_year - 1, figures, *exposures)
 
     @cached_property
     def benchmark(self) -> Step:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from regiopop_engine.cohorts import ByAge, cohort_rates
+from regiopop_engine.cohorts import ByAge, cohort_exposure, cohort_rates
 from regiopop_engine.factors import Factor, Term, narrowed
 from regiopop_engine.figures import Figures
 from regiopop_engine.grid import Bools, Floats, Grid, ratio
@@ -105,12 +105,6 @@ class Patterns:
             self._count += 1
             self._last = f"{self.stem} ({self._count})", pattern
         return self._last
-
-
-def cohort_exposure(population: Floats) -> Floats:
-    """Of a population that keeps its size at each age over a step."""
-    upper, lower = ByAge.even(population).triangles()
-    return upper + lower
 
 
 @dataclass

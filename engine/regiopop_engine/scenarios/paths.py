@@ -1,44 +1,12 @@
 """Values by calendar year, from a few stated points (ARGO 2005, sections 1 to 3.2)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from regiopop_engine.grid import Floats, Ints, ratio
-
-
-@dataclass(frozen=True)
-class Calendar:
-    base_year: int
-    final_year: int
-    step: int
-
-    @cached_property
-    def years(self) -> Ints:
-        """From the benchmark's year, the one before the base year."""
-        return np.arange(self.base_year - 1, self.final_year + 1)
-
-    @cached_property
-    def steps(self) -> range:
-        return range(self.base_year, self.final_year, self.step)
-
-    @cached_property
-    def last_of_step(self) -> Ints:
-        """For each year, the last year of its step."""
-        return self.years + (self.base_year - 1 - self.years) % self.step
-
-    def at(self, values: Floats, year: int) -> Floats:
-        result: Floats = values[year - self.years[0]]
-        return result
-
-    def mean(self, values: Floats, year: int) -> Floats:
-        """Over the step from `year`."""
-        first = year - self.years[0]
-        result: Floats = values[first : first + self.step].mean(axis=0)
-        return result
+from regiopop_engine.grid import Floats, ratio
+from regiopop_engine.runs import Calendar
 
 
 def _piece(kind: str, start: Floats, end: Floats, part: Floats, tangent: float) -> Floats:

@@ -11,22 +11,22 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from regiopop_engine.cohorts import age_groups
+from regiopop_engine.cohorts import age_groups, cohort_exposure
 from regiopop_engine.factor_rows import FACTORS, PATTERNS, factor_rows, pattern_rows
 from regiopop_engine.figures import EarlierRates, Figures
 from regiopop_engine.grid import Floats, ratio
-from regiopop_engine.movement import Accounts
-from regiopop_engine.projection import METHODS
+from regiopop_engine.methods import METHODS
+from regiopop_engine.movement import Outcome
 from regiopop_engine.scenarios import history, moves, numbers, vital
 from regiopop_engine.scenarios.activity import towards_patterns
 from regiopop_engine.scenarios.context import Action, Context
-from regiopop_engine.scenarios.drafts import Step, cohort_exposure
+from regiopop_engine.scenarios.convergence import converge
+from regiopop_engine.scenarios.drafts import Step
 from regiopop_engine.scenarios.paths import chained, declining
 from regiopop_engine.scenarios.replacement import Replacement
 from regiopop_engine.scenarios.rules import Rule
 from regiopop_engine.scenarios.shares import share
 from regiopop_engine.schedules import ROUTED, weights_by_year
-from regiopop_engine.transition import exposed_to_moving
 
 # Rows of five kinds: factor, pattern, path, replacement and note.
 RESOLVED = pl.Schema(
@@ -71,6 +71,8 @@ def _action(rule: Rule, context: Context) -> Action:
         make = _multiplier
     elif setting in ("mean", "trend"):
         make = history.from_history
+    elif setting == "converge_by":
+        make = converge
     elif setting == "share":
         make = share
     elif setting == "arrivals":
@@ -98,16 +100,16 @@ def _action(rule: Rule, context: Context) -> Action:
 
 
 def _in_force(rules: list[Rule]) -> list[Rule]:
-    """Of the choices of `arrivals`, a cell has only the last."""
+    """Of its choices of `arrivals` or `converge_by`, a cell has the last. Convergence comes first."""
     result = []
     for place, rule in enumerate(rules, 1):
-        if rule.setting == "arrivals":
+        if rule.setting in ("arrivals", "converge_by"):
             for later in rules[place:]:
                 if (later.component, later.setting) == (rule.component, rule.setting):
                     rule = replace(rule, cells=rule.cells.within(~later.cells.mask))
-        if rule.setting != "hold" and rule.stated != "destination_shares":
-            result.append(rule)
-    return result
+        if rule.setting != "hold" and rule.stated not in ("destination_shares", "never"):
+            result += [rule] * bool(rule.cells.mask.any())
+    return sorted(result, key=lambda rule: rule.setting != "converge_by")
 
 
 def _watched(rule: Rule, context: Context, action: Action) -> Action:
@@ -152,6 +154,23 @@ def _note_replaced(context: Context) -> None:
                 break
 
 
+def _note_regional(context: Context) -> None:
+    for rule in context.rules:
+        abroad = rule.component in ("immigration", "emigration", "net_migration")
+        within = rule.setting == "share" and rule.component == "immigration"
+        within |= rule.stated == "constant" if rule.setting == "migrants" else False
+        countries = np.isin(context.grid.country_of, rule.cells.countries)
+        parts = (rule.cells.regions != countries).any() or len(rule.areas) > len(
+            rule.cells.countries
+        )
+        if abroad and (within or (parts and rule.setting in ("migrants", "rate", "offset"))):
+            message = (
+                "top_down shares a country's migrants out by its regions' populations in each "
+                "step, so regional figures will drift from this target."
+            )
+            context.note(rule, "warning", "target_drifts", message)
+
+
 def _unsettled(before: Step, after: Step) -> Rule | None:
     for (rule, old), (_, new) in zip(before.solved, after.solved, strict=True):
         vital_rates = rule.component in ("fertility", "mortality")
@@ -161,11 +180,12 @@ def _unsettled(before: Step, after: Step) -> Rule | None:
 
 
 class _Resolver:
-    def __init__(self, context: Context, method: str) -> None:
-        self._context, self._method, self._earlier = context, method, EarlierRates()
+    def __init__(self, context: Context) -> None:
+        self._context, self._earlier, run = context, EarlierRates(), context.run
+        self._method = METHODS[run.method](replace(run, whole_persons=False))
         rules = _in_force(context.rules)
         self._projects = any(
-            rule.setting not in _MULTIPLIERS and rule.component != "activity"
+            rule.setting not in (*_MULTIPLIERS, "converge_by") and rule.component != "activity"
             for rule in context.rules
         )
         actions = [(rule.component == "activity", _action(rule, context)) for rule in rules]
@@ -180,7 +200,11 @@ class _Resolver:
         return {True: weights_by_year(weights, "date_weight"), False: weights_by_year(weights)}
 
     def _step(self, year: int, population: Floats, exposures: list[Floats], by_date: bool) -> Step:
-        figures = Figures(self._context.schedules, self._weights[by_date].get(year, {}), population)
+        figures = Figures(
+            self._context.schedules,
+            self._weights[by_date].get(year, {}),
+            self._method.settled_by(population),
+        )
         step = Step(year, figures, exposures[0], exposures[1], exposures[2])
         for action in self._by_date if by_date else self._by_step:
             action(step)
@@ -193,33 +217,27 @@ class _Resolver:
     def _activity(self, year: int) -> Floats:
         return self.on_date(year).figures("activity").annual("activity").value
 
-    def _accounts(self, step: Step, more: float = 0.0) -> Accounts:
+    def _outcome(self, step: Step, population: Floats, more: float = 0.0) -> Outcome:
         if self.replacement:
             self.replacement.apply(step, more)
-        rates = step.figures().rates(self._earlier)
-        return METHODS[self._method](step.grid, step.before.population, rates)
-
-    def _exposures(self, accounts: Accounts) -> list[Floats]:
-        living = (accounts.start + accounts.end) / 2
-        if self._method == "transition":
-            return [living, *exposed_to_moving(accounts)]
-        return [living, *[living * accounts.exit_scale] * 2]
+        return self._method.step(step.year, population, step.figures().rates(self._earlier))
 
     def _settled(
         self, year: int, population: Floats, exposures: list[Floats]
-    ) -> tuple[Step, Accounts]:
+    ) -> tuple[Step, Outcome]:
         step, replacement = self._step(year, population, exposures, False), self.replacement
         for count in range(_MOST_ROUNDS):
-            accounts = self._accounts(step)
+            outcome = self._outcome(step, population)
             if replacement and not count:
-                probed = self._accounts(self._step(year, population, exposures, False), _PROBE)
-                replacement.probe(year, accounts, probed, _PROBE)
-            following = self._step(year, population, self._exposures(accounts), False)
+                again = self._step(year, population, exposures, False)
+                probed = self._outcome(again, population, _PROBE)
+                replacement.probe(year, outcome.accounts, probed.accounts, _PROBE)
+            following = self._step(year, population, self._method.exposures(outcome), False)
             rule = _unsettled(step, following)
-            if replacement and replacement.improve(year, accounts):
+            if replacement and replacement.improve(year, outcome.accounts):
                 rule = rule or replacement.rule
             if rule is None:
-                return step, accounts
+                return step, outcome
             step = following
             if any(np.max(np.abs(factor), initial=0) > 1e12 for _, factor in step.solved):
                 break
@@ -238,19 +256,21 @@ class _Resolver:
             if not self._projects:
                 yield self._step(year, population, exposures, False)
                 continue
-            step, accounts = self._settled(year, population, exposures)
+            step, outcome = self._settled(year, population, exposures)
             if self.replacement:
-                self.replacement.settle(year, accounts)
+                self.replacement.settle(year, outcome.accounts)
             yield step
-            population = age_groups(accounts.end)
-            actual = self._exposures(accounts)
+            population = age_groups(outcome.accounts.end)
+            actual = self._method.exposures(outcome)
             against_start = [np.clip(ratio(each, plain, 1.0), 0.5, 2) for each in actual]
 
 
-def _rows(context: Context, method: str) -> Iterator[tuple[str, pl.DataFrame]]:
+def _rows(context: Context) -> Iterator[tuple[str, pl.DataFrame]]:
     grid, calendar, written = context.grid, context.calendar, set[str]()
     _note_replaced(context)
-    resolver = _Resolver(context, method)
+    if context.run.method == "top_down":
+        _note_regional(context)
+    resolver = _Resolver(context)
     dates = map(resolver.on_date, (*calendar.steps, calendar.final_year))
     for steps in (resolver.steps(), dates):
         for step in steps:
@@ -273,9 +293,9 @@ def _rows(context: Context, method: str) -> Iterator[tuple[str, pl.DataFrame]]:
         yield "note", pl.DataFrame(context.notes)
 
 
-def resolve(context: Context, method: str) -> Iterator[pl.DataFrame]:
+def resolve(context: Context) -> Iterator[pl.DataFrame]:
     """The rows of a scenario that has rules."""
-    for kind, rows in _rows(context, method):
+    for kind, rows in _rows(context):
         if len(rows):
             given = {"scenario": context.rules[0].scenario, "kind": kind}
             yield rows.select(

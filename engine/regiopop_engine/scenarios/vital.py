@@ -10,7 +10,7 @@ from scipy.optimize.elementwise import find_root
 
 from regiopop_engine.cohorts import ByAge, cohort_rates
 from regiopop_engine.grid import FEMALE, Bools, Floats, ratio
-from regiopop_engine.life_table import cohort_life_expectancy
+from regiopop_engine.indicators import childbearing, life_expectancies
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.drafts import Step
 from regiopop_engine.scenarios.paths import converging, record_trend
@@ -19,8 +19,6 @@ from regiopop_engine.scenarios.rules import Cells, Rule
 # The logarithms of factors on death rates, and the tilts of fertility per year of age, to try.
 _FACTORS, _TILTS = (-14.0, 7.0), (-1.0, 1.0)
 _ADULT_AGE = 20
-# Lets an empty cell keep its rate.
-_TRACE = 1e-30
 
 
 def _solve(
@@ -38,17 +36,9 @@ def _solve(
     return result
 
 
-def _of_areas(rule: Rule, step: Step, rates: Floats) -> Floats:
-    """Cohort rates, weighted by exposure."""
-    exposure = step.living + _TRACE
-    return rule.total(rates * exposure) / rule.total(exposure)
-
-
 def _childbearing(rule: Rule, step: Step, rates: ByAge) -> tuple[Floats, Floats]:
-    """Each area's TFR and mean age."""
-    by_cohort = _of_areas(rule, step, cohort_rates(rates, step.grid.step))[FEMALE, 1:-1]
-    total = by_cohort.sum(axis=0)
-    return total, ratio(step.grid.ages[1:] @ by_cohort, total)
+    by_cohort = cohort_rates(rates, step.grid.step)[FEMALE]
+    return childbearing(step.grid, by_cohort, step.living, rule.total)
 
 
 def _fertility(step: Step) -> ByAge:
@@ -111,10 +101,7 @@ def mean_age(rule: Rule, context: Context) -> Action:
 
 
 def _life_expectancy(rule: Rule, step: Step, rates: Floats) -> Floats:
-    """[sex, area]"""
-    exposure = step.living[:, -2:] + _TRACE
-    last = rule.total((rates[:, -2:] * exposure).sum(axis=1)) / rule.total(exposure.sum(axis=1))
-    return cohort_life_expectancy(_of_areas(rule, step, rates)[:, :-2], last, step.grid.step)
+    return life_expectancies(step.grid, rates, step.living, rule.total)
 
 
 def _gaining(rule: Rule) -> Cells:

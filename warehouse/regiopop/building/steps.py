@@ -24,7 +24,14 @@ if TYPE_CHECKING:
     from regiopop.inputs.project import Project
 
 _OWN_MODELS = ["package:own"]
-_AFTER_THE_DATA = ["raw_files+", "raw_notes+", "raw_rules+", "raw_scenarios+", *_OWN_MODELS]
+_AFTER_THE_DATA = [
+    "raw_files+",
+    "raw_notes+",
+    "raw_rules+",
+    "raw_scenarios+",
+    "raw_controls+",
+    *_OWN_MODELS,
+]
 
 
 @dataclass(frozen=True)

@@ -37,12 +37,10 @@ def contents(
     by_scenario = {
         name: digest(
             shared,
-            extends,
-            method,
-            decompose,
+            how,
             [given.get(each) for each in lineage],
             _of_rows(rules.filter(scenario=name).drop("stated_in")),
         )
-        for name, extends, method, decompose, lineage in scenarios.rows()
+        for name, *how, lineage in scenarios.rows()
     }
     return digest(shared, sorted(given.items())), by_scenario

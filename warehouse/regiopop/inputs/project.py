@@ -10,7 +10,7 @@ from regiopop.errors import Problems, RegiopopError, listing
 from regiopop.geography.areas import Areas
 from regiopop.geography.choice import choose_areas
 from regiopop.geography.zoning import Zoning
-from regiopop.inputs import checks
+from regiopop.inputs import checks, controls
 from regiopop.inputs.cohort_tables import refuse_both_forms
 from regiopop.inputs.contents import contents
 from regiopop.inputs.observations import observations
@@ -34,6 +34,7 @@ class Project:
     observations: pl.DataFrame
     scenarios: pl.DataFrame
     rules: pl.DataFrame
+    controls: pl.DataFrame
     files: pl.DataFrame
     notes: pl.DataFrame
     data_digest: str
@@ -94,7 +95,7 @@ def assembled(
     checks.check_size(settings, len(areas.regions), problems)
     tables = {}
     for name, readings in by_table.items():
-        if readings and TABLES[name].kind != "zones":
+        if readings and TABLES[name].kind != "zones" and name != controls.TABLE:
             with problems.gathered():
                 tables[name] = observations(readings, areas, zoning, settings, notes)
     if "population" in tables and "population" not in inputs.broken:
@@ -109,11 +110,12 @@ def assembled(
     _note_years(settings, notes)
     if settings.end_year is None:
         scenarios, rules = scenarios.clear(), rules.clear()
+    given = controls.control_table(by_table[controls.TABLE], settings, areas, scenarios, notes)
     files = _checksums(folder, inputs.files)
     observed = pl.concat(tables.values())
     digests = contents(settings, inputs, areas, scenarios, rules)
     noted = pl.DataFrame(notes.rows(), dict.fromkeys(COLUMNS, pl.String), orient="row")
-    return Project(settings, areas, observed, scenarios, rules, files, noted, *digests)
+    return Project(settings, areas, observed, scenarios, rules, given, files, noted, *digests)
 
 
 def read_project(folder: Path) -> Project:

@@ -75,6 +75,12 @@ TABLES = {
         Table("departure_shares", "shares", _RATE, ("sex",)),
         Table("return_shares", "shares", ("value",), _ENDS),
         Table("economic_index", "shares", _RATE),
+        Table(
+            "national_controls",
+            "events",
+            ("country", "year", "component", "value"),
+            ("sex", "age_reached", "scenario"),
+        ),
         Table("male_birth_shares", "shares", ("country", "value"), ("year",)),
     )
 }

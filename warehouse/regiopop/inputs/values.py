@@ -81,7 +81,7 @@ def with_values(rows: pl.DataFrame, source: Source, table: Table, point: bool) -
                 + ("which needs no `scale`. Remove it." if scaled else "but this table has counts.")
             ),
         )
-    if table.name != "net_migration":
+    if table.name not in ("net_migration", "national_controls"):
         refuse(
             rows.filter(number < 0),
             lambda row: (

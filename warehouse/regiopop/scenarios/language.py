@@ -16,7 +16,7 @@ Amounts = Amount | Annotated[dict[Year, Amount], _SOME]
 Numbers = Number | Annotated[dict[Year, Number], _SOME]
 Shares = Share | Annotated[dict[Year, Share], _SOME]
 Interpolation = Literal["linear", "step", "hermite", "hermite_printed", "exponential"]
-Method = Literal["movement", "transition"]
+Method = Literal["movement", "top_down", "transition"]
 
 
 def _as_pair(value: Any) -> Any:
@@ -51,6 +51,7 @@ SETTINGS = {
     "mean": (),
     "trend": ("bounds", "until"),
     "arrivals": (),
+    "converge_by": (),
     "level": (*_PATH, "hold", "schedule"),
     "schedule": ("interpolation", "decay", "never_decreasing"),
 }
@@ -146,7 +147,12 @@ class Rule(Statement):
     """Factors on the step before, by the first year of their step; a number for every step."""
 
 
-class Fertility(Rule):
+class Converging(Rule):
+    converge_by: Annotated[int, Field(ge=1500, le=9999)] | Literal["never"] | None = None
+    """The year in which a country's regions would no longer differ."""
+
+
+class Fertility(Converging):
     tfr: Amounts | None = None
     """Children per woman."""
     mean_age: Amounts | None = None
@@ -155,7 +161,7 @@ class Fertility(Rule):
     """Added to the TFR that earlier rules give."""
 
 
-class Mortality(Rule):
+class Mortality(Converging):
     life_expectancy: Amounts | None = None
     """At birth, for each sex."""
     offset: Numbers | None = None
@@ -176,7 +182,7 @@ class Mortality(Rule):
             raise ValueError("`gain` and `where.age` both choose ages. Keep one")
 
 
-class Migration(Rule):
+class Migration(Converging):
     offset: Numbers | None = None
     """People a year, added to those that earlier rules give."""
     zero_by: Year | None = None
@@ -287,6 +293,8 @@ class Scenario(Section):
     method: Method | None = None
     decompose: bool = False
     """Whether to fill results.decomposition."""
+    whole_persons: bool | None = None
+    """False to run top_down without rounding."""
     fertility: Annotated[list[Fertility], one_or_many(Fertility)] = []
     mortality: Annotated[list[Mortality], one_or_many(Mortality)] = []
     internal_migration: Annotated[list[InternalMigration], one_or_many(InternalMigration)] = []

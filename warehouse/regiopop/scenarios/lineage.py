@@ -12,6 +12,7 @@ _SCENARIOS = {
     "extends": pl.String(),
     "method": pl.String(),
     "decompose": pl.Boolean(),
+    "whole_persons": pl.Boolean(),
     "lineage": pl.List(pl.String),
 }
 
@@ -41,12 +42,23 @@ def lineage_of(name: str, settings: Settings) -> list[str]:
     return chain
 
 
+def method_of(name: str, settings: Settings) -> str:
+    stated = (defined_in(settings)[each].method for each in lineage_of(name, settings))
+    return next(filter(None, stated), settings.method)
+
+
 def scenario_table(settings: Settings) -> pl.DataFrame:
     defined, rows, problems = defined_in(settings), [], Problems()
     for name, scenario in settings.scenarios.items():
         with problems.gathered():
             chain = lineage_of(name, settings)
-            method = next(filter(None, (defined[each].method for each in chain)), settings.method)
-            rows.append((name, scenario.extends, method, scenario.decompose, chain))
+            method = method_of(name, settings)
+            if method != "top_down" and scenario.whole_persons is not None:
+                raise RegiopopError(
+                    f"{PROJECT_FILE}, scenarios.{name}: `whole_persons` is for `method: top_down`."
+                )
+            stated = (defined[each].whole_persons for each in chain)
+            whole = method == "top_down" and next((x for x in stated if x is not None), True)
+            rows.append((name, scenario.extends, method, scenario.decompose, whole, chain))
     problems.stop_if_any()
     return pl.DataFrame(rows, schema=_SCENARIOS, orient="row")

@@ -13,7 +13,7 @@ from regiopop.paths import PROJECT_FILE
 from regiopop.scenarios.age_schedules import Reading, on_groups
 from regiopop.scenarios.cells import ages_of, areas_of, reach
 from regiopop.scenarios.language import COMPONENTS, Statement, Where, statements
-from regiopop.scenarios.lineage import defined_in, lineage_of
+from regiopop.scenarios.lineage import defined_in, lineage_of, method_of
 from regiopop.settings import Settings
 from regiopop_engine.grid import SEXES
 from regiopop_engine.schedules import ROUTED
@@ -41,8 +41,11 @@ _NOT_BY = {
     "mean": ("age", "destination"),
     "trend": ("age", "destination"),
     "arrivals": tuple(set(Where.model_fields) - {"country"}),
+    "converge_by": tuple(set(Where.model_fields) - {"country"}),
     "level": ("sex", "age"),
 }
+# Eurostat says only that its regions converge after the end of its projection.
+_CONVERGING_YEARS = 200
 _TREND_BOUNDS = (0.5, 2.0)
 
 
@@ -78,6 +81,8 @@ def _check_years(rule: Statement, settings: Settings) -> None:
     stated, base = rule.details.get(rule.setting), settings.first_year
     if rule.setting == "zero_by" and stated is not None and stated <= base:
         raise ValueError(f"`zero_by` must be after base_year {base}. For none, use `multiplier: 0`")
+    if rule.setting == "converge_by" and isinstance(stated, int) and stated < base:
+        raise ValueError(f"`converge_by` cannot be before base_year {base}")
     if not isinstance(stated, dict) or rule.setting == "mean":
         return
     if (first := min(stated)) < base:
@@ -147,6 +152,19 @@ def _row(component: str, rule: Statement, settings: Settings, areas: Areas) -> d
     }
 
 
+def _of_top_down(settings: Settings, areas: Areas) -> list[dict[str, Any]]:
+    """Partial convergence is part of the method, unless a scenario's own rule says otherwise."""
+    stated = {"converge_by": settings.first_year + _CONVERGING_YEARS}
+    return [
+        {
+            "stated_in": "method: top_down",
+            **_row(name, model.model_validate(stated), settings, areas),
+        }
+        for name, model in COMPONENTS.items()
+        if "converge_by" in model.model_fields and len(areas.regions) > len(areas.countries)
+    ]
+
+
 def rule_table(settings: Settings, areas: Areas) -> pl.DataFrame:
     """Each scenario's rules, after those of the scenarios that it extends."""
     own: dict[str, list[dict[str, Any]]] = {}
@@ -168,5 +186,9 @@ def rule_table(settings: Settings, areas: Areas) -> pl.DataFrame:
     for name in settings.scenarios:
         lineage = reversed(list(enumerate(lineage_of(name, settings))))
         rules = [rule | {"distance": distance} for distance, each in lineage for rule in own[each]]
+        if method_of(name, settings) == "top_down":
+            rules = [
+                rule | {"distance": len(own)} for rule in _of_top_down(settings, areas)
+            ] + rules
         rows += [{"scenario": name, "rule": number, **rule} for number, rule in enumerate(rules, 1)]
     return pl.DataFrame(rows, schema=_RULES)

@@ -1,0 +1,105 @@
+"""Regions that near their country, in a straight line (Lanzieri 2021, sections 4.1 to 9).
+
+A region's ratio r to its country becomes (1 - w) r + w. So its figure is (1 - w) × its own and
+w × the country's, which needs no rule for a zero in either.
+"""
+
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+import numpy as np
+
+from regiopop_engine.cohorts import ByAge
+from regiopop_engine.factors import CONVERGENCE, Factor
+from regiopop_engine.grid import Floats, ratio
+from regiopop_engine.movement import population_shares
+from regiopop_engine.scenarios.context import Action, Context
+from regiopop_engine.scenarios.drafts import Patterns, Step
+from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, on_cells
+from regiopop_engine.scenarios.rules import Rule
+from regiopop_engine.schedules import INTERNAL
+
+T = TypeVar("T")
+
+
+def _while_unchanged(
+    rule: Rule, context: Context, make: Callable[[Step], T]
+) -> Callable[[Step], T]:
+    kept: dict[Hashable, T] = {}
+
+    def reused(step: Step) -> T:
+        if (state := context.schedules.state(rule.component, step.before.weights)) not in kept:
+            kept.clear()
+            kept[state] = make(step)
+        return kept[state]
+
+    return reused
+
+
+def _internal(rule: Rule, context: Context, progress: Callable[[Step], float]) -> Action:
+    """Out-migration nears zero, and the shares of in-migrants those of the base population."""
+    grid, people = context.grid, context.base.sum(axis=1)
+
+    def streams_in(step: Step) -> dict[int, Floats]:
+        unruled = Step(step.year, step.before, step.living, context.reference, context.reference)
+        return {each: unruled.streams(INTERNAL, rule.cells, each) for each in rule.cells.countries}
+
+    streams_of = _while_unchanged(rule, context, streams_in)
+
+    def apply(step: Step) -> None:
+        share = progress(step)
+        step.draft(INTERNAL).scale(rule.cells, 1 - share, shape=True)
+        if context.run.method == "top_down":
+            # Its pool takes the shares age by age.
+            step.draft("internal_destinations").scale(rule.cells, 1 - share)
+            return
+        level, towards = Factor.one(grid).level, {}
+        for country, streams in streams_of(step).items():
+            block, arrivals = grid.blocks[country], streams.sum(axis=1)
+            even = ratio(people[:, block], people[:, block].sum(axis=1, keepdims=True))
+            factor = 1 - share + share * ratio(even * arrivals.sum(1, keepdims=True), arrivals, 1.0)
+            level[:, 0, block] = ratio(streams.sum(axis=2), np.matvec(streams, factor), 1.0)
+            towards[country] = factor[:, None, None]
+        step.draft(INTERNAL).multiply(Factor(level, towards), shape=True)
+
+    return apply
+
+
+def converge(rule: Rule, context: Context) -> Action:
+    grid, calendar, component = context.grid, context.calendar, rule.component
+    elapsed = calendar.years - calendar.years[0]
+    path = context.record(rule, np.minimum(elapsed / (rule.stated - calendar.years[0]), 1.0))
+
+    def progress(step: Step) -> float:
+        return float(calendar.mean(path, step.year))
+
+    if component == INTERNAL:
+        return _internal(rule, context, progress)
+    people, patterns = context.reference + 1e-30, Patterns(f"{CONVERGENCE} {rule.number}")
+    weights = people / grid.by_country(people)[..., grid.country_of]
+
+    def national(values: Floats) -> Floats:
+        if component in (IMMIGRATION, NET):
+            return grid.by_country(values)[..., grid.country_of] * weights * rule.cells.mask
+        return grid.by_country(values * weights)[..., grid.country_of] * rule.cells.mask
+
+    def pattern_in(step: Step) -> tuple[str, ByAge]:
+        own = context.schedules.level(component, step.before.weights, step.before.population)
+        return patterns.named(ByAge(national(own.value), national(own.lower)))
+
+    pattern_of, ones = _while_unchanged(rule, context, pattern_in), ByAge.even(np.ones((2, 1, 1)))
+
+    def apply(step: Step) -> None:
+        share, (name, pattern) = progress(step), pattern_of(step)
+        if pattern.value.any():
+            step.draft(component).scale(rule.cells, 1 - share, shape=True)
+            step.draft(component).add(name, pattern, on_cells(rule.cells, share))
+        if component != IMMIGRATION:
+            return
+        even = population_shares(grid, step.before.population)
+        if (step.before.system_arrivals() != even).any():
+            draft = step.draft("system_arrivals")
+            draft.scale(rule.cells, 1 - share, shape=True)
+            draft.add(f"rule {rule.number} arrivals", ones, on_cells(rule.cells, share * even))
+
+    return apply

@@ -1,0 +1,47 @@
+"""A base population in whole persons, where splitting its age groups has left fractions."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_flow
+
+from regiopop_engine.grid import Floats, Grid
+from regiopop_engine.top_down.rounding import Groups, rounded
+
+_PUBLISHED_WIDTH = 5
+
+
+def _exchanged(
+    people: Floats, whole: Floats, rows: Groups, columns: Groups, wanted: Floats
+) -> Floats:
+    """Moves rounded-up persons within rows, from columns with too many to those with too few."""
+    excess = (columns.total(whole) - wanted).round().astype(np.int32)
+    up, down = whole > people + 1e-7, whole < people - 1e-7
+    row, column = rows.labels + columns.count, columns.labels
+    source, every = rows.count + columns.count, np.arange(columns.count)
+    starts = [column[up], row[down], np.full_like(every, source), every]
+    ends = [row[up], column[down], every, np.full_like(every, source + 1)]
+    room = [np.ones((up | down).sum(), np.int32), excess.clip(0), (-excess).clip(0)]
+    graph = csr_array(
+        (np.concatenate(room), (np.concatenate(starts), np.concatenate(ends))), (source + 2,) * 2
+    )
+    flow = maximum_flow(graph, source, source + 1).flow
+    return whole + np.asarray(flow[row.ravel(), column.ravel()]).reshape(whole.shape)
+
+
+def whole_persons(grid: Grid, population: Floats) -> Floats:
+    """Keeps each region's total by sex and five-year group, and each country's by sex and age."""
+    if np.abs(population - population.round()).max() < 1e-7:
+        return population.round()
+    people, band = population.swapaxes(1, 2).copy(), grid.ages // _PUBLISHED_WIDTH
+    rows = Groups.along(people.shape, band)
+    by_band = rows.total(people).reshape(*people.shape[:2], -1)
+    by_sex = by_band.sum(axis=2)
+    by_sex = rounded(Groups.along(by_sex.shape, grid.country_of), by_sex)
+    by_band = rounded(Groups.along(by_band.shape, np.zeros(by_band.shape[2], int)), by_band, by_sex)
+    whole = rounded(rows, people, by_band)
+
+    national = grid.by_country(population).swapaxes(1, 2).copy()
+    bands = grid.by_country(by_band.swapaxes(1, 2)).swapaxes(1, 2)
+    wanted = rounded(Groups.along(national.shape, band), national, bands)
+    columns = Groups(np.arange(wanted.size).reshape(wanted.shape)[:, grid.country_of], wanted.size)
+    return _exchanged(people, whole, rows, columns, wanted.ravel()).swapaxes(1, 2).copy()

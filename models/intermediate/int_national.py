@@ -1,0 +1,21 @@
+from typing import Any
+
+from regiopop.streams import stream_nations
+
+
+def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="by_scenario")
+    return stream_nations(
+        session,
+        base=dbt.ref("scenario_base_population"),
+        years=dbt.ref("scenario_years"),
+        scenarios=dbt.ref("scenario_scenarios").filter("method = 'top_down'"),
+        schedules=dbt.ref("scenario_schedules"),
+        weights=dbt.ref("scenario_weights"),
+        factors=dbt.ref("scenario_factors"),
+        patterns=dbt.ref("scenario_patterns"),
+        reference=dbt.ref("scenario_reference_population"),
+        controls=dbt.ref("scenario_national_controls"),
+        models=dbt.ref("int_model_patterns"),
+        memberships=dbt.ref("int_memberships"),
+    )

@@ -1,0 +1,56 @@
+{{ config(materialized='plain_view') }}
+
+with years as (
+    select
+        *,
+        false as latest
+    from {{ ref('int_pooled_years') }}
+    where component in ('births', 'deaths', 'internal_out', 'emigration')
+    union all
+    select
+        *,
+        true as latest
+    from {{ ref('int_pooled_years') }}
+    where component in ('births', 'deaths') and {{ setting('smoothing_level') }} = 'latest_year'
+    qualify year = max(year) over (partition by component, region)
+),
+
+born as (
+    select
+        region,
+        year,
+        sum(events) as births
+    from {{ ref('harmonised_events') }}
+    where component = 'births'
+    group by region, year
+),
+
+stocks as (
+    select * from {{ ref('harmonised_stocks') }}
+    where {{ setting('step') }} = 1 and year in (select unnest([y.year, y.year + 1]) from years as y)
+)
+
+select
+    events.component,
+    years.latest,
+    events.region,
+    events.sex,
+    events.age,
+    sum(events.events) as events,
+    sum(events.lower_events) as lower_events,
+    sum(exposures.exposure) as exposure,
+    sum(coalesce(earlier.population, exposures.exposure)) as start,
+    sum(coalesce(later.population, exposures.exposure)) as "end",
+    if(count(born.births) = count(*), sum(born.births), 0) as births
+from {{ ref('harmonised_events') }} as events
+inner join years using (component, region, year)
+inner join {{ ref('harmonised_exposures') }} as exposures using (region, sex, age, year)
+left join stocks as earlier using (region, sex, age, year)
+left join stocks as later
+    on
+        events.region = later.region
+        and events.sex = later.sex
+        and events.age = later.age
+        and events.year + 1 = later.year
+left join born on events.region = born.region and events.year = born.year
+group by events.component, years.latest, events.region, events.sex, events.age

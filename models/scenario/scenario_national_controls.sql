@@ -1,0 +1,3 @@
+{{ config(materialized='plain_view') }}
+
+select * from {{ ref('raw_controls') }}
