@@ -67,3 +67,8 @@ def main() -> None:
             with duckdb.connect(folder / "warehouse.duckdb", read_only=True) as warehouse:
                 seconds, _ = best_of(1, warehouse.sql(sql).fetchall)
             print(f"  {name}: {seconds:.3f} s (bar: 0.1 s)")
+        folder = example(Path(scratch, "top_down"), 1, 2100)
+        with (folder / "regiopop.yml").open("a") as file:
+            file.write("method: top_down\n")
+        seconds, memory = timed_build(folder)
+        print(f"  top-down, to 2100: {seconds:.0f} s, {memory:.1f} GB (bars: 180 s, 4 GB)")

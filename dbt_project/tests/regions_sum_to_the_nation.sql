@@ -28,10 +28,10 @@ full join {{ ref('scenario_national_accounts') }} as nations
     using (scenario, year, country, sex, age_reached)
 inner join top_down using (scenario)
 where
-    {% for name in summed %}
+{% for name in summed %}
         if(
             top_down.whole_persons,
             regions."{{ name }}" is distinct from nations."{{ name }}",
             {{ differs('regions."' ~ name ~ '" + 1', 'nations."' ~ name ~ '" + 1') }}
         ) {{ 'or' if not loop.last }}
-    {% endfor %}
+{% endfor %}

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from regiopop_engine.cohorts import cohort_exposure
 from regiopop_engine.grid import Floats
 from regiopop_engine.movement import Outcome, StepRates, project_step
 from regiopop_engine.runs import Run
@@ -53,10 +52,6 @@ class TopDown(Movement):
     def base(self) -> Floats:
         run = self.run
         return whole_persons(run.grid, run.base) if run.whole_persons else run.base
-
-    @cached_property
-    def fixed_exposure(self) -> Floats:
-        return cohort_exposure(self.run.reference)
 
     @cached_property
     def nations(self) -> Nations:

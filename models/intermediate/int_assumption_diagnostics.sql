@@ -218,14 +218,20 @@ shares as (
 
 smoothed as (
     select
-        if(method like '%parent', 'warning', 'note') as severity,
-        if(method like '%parent', 'fit_failed', 'smoothed') as kind,
+        case
+            when method like '%parent' then 'warning'
+            else 'note'
+        end as severity,
+        case
+            when method like '%parent' then 'fit_failed'
+            else 'smoothed'
+        end as kind,
         component,
-        component || ' in ' || {{ listing('area') }} || if(
-            kind = 'smoothed',
-            ': the rates are smoothed along age (`smoothing`).',
-            ': too few events for a curve of their own, so the rates have a larger area''s ages.'
-        ) as message
+        component || ' in ' || {{ listing('area') }} || case
+            when kind = 'smoothed' then ': the rates are smoothed along age (`smoothing`).'
+            else
+                ': too few events for a curve of their own, so the rates have a larger area''s ages.'
+        end as message
     from {{ ref('int_smoothed_rates') }}
     where method like '%smoothed' or method like '%parent'
     group by component, severity, kind

@@ -27,7 +27,8 @@ born as (
 
 stocks as (
     select * from {{ ref('harmonised_stocks') }}
-    where {{ setting('step') }} = 1 and year in (select unnest([y.year, y.year + 1]) from years as y)
+    where
+        {{ setting('step') }} = 1 and year in (select unnest([y.year, y.year + 1]) from years as y)
 )
 
 select
@@ -41,7 +42,10 @@ select
     sum(exposures.exposure) as exposure,
     sum(coalesce(earlier.population, exposures.exposure)) as start,
     sum(coalesce(later.population, exposures.exposure)) as "end",
-    if(count(born.births) = count(*), sum(born.births), 0) as births
+    case
+        when count(born.births) = count(*) then sum(born.births)
+        else 0
+    end as births
 from {{ ref('harmonised_events') }} as events
 inner join years using (component, region, year)
 inner join {{ ref('harmonised_exposures') }} as exposures using (region, sex, age, year)

@@ -8,7 +8,10 @@ with pooled as (
         age,
         rate as value,
         -- Births and deaths change so evenly with age that their rates need no triangles.
-        if(int_benchmarks.component = 'internal_out', lower_rate, rate / 2) as lower_value,
+        case
+            when int_benchmarks.component = 'internal_out' then lower_rate
+            else rate / 2
+        end as lower_value,
         rate_method as method
     from {{ ref('int_benchmarks') }}
     where int_benchmarks.component in ('births', 'deaths', 'internal_out')

@@ -85,6 +85,47 @@ rounded as (
     having count(*) > 0
 ),
 
+vital_totals as (
+    select
+        scenario,
+        country,
+        year,
+        unnest(['births', 'deaths']) as component,
+        unnest([sum(births), sum(deaths)]) as value
+    from {{ ref('scenario_national_accounts') }}
+    group by scenario, country, year
+),
+
+-- The model knows nothing of the trends behind the controls.
+seams as (
+    select
+        'warning' as severity,
+        'controls_end' as kind,
+        after_end.component,
+        after_end.scenario,
+        after_end.scenario || ': the ' || after_end.component || ' of '
+        || {{ listing('after_end.country') }} || ' jump by up to '
+        || format('{:.0f}%', 100 * max(abs(after_end.value / before_end.value - 1)))
+        || ' where national_controls end. Give the scenario a path that goes on from them.'
+            as message
+    from (
+        select
+            scenario,
+            country,
+            component,
+            max(year) - (max(year) - {{ setting('base_year') }}) % {{ setting('step') }} as year
+        from {{ ref('scenario_national_controls') }}
+        group by scenario, country, component
+    ) as last_steps
+    inner join vital_totals as before_end using (scenario, country, component, year)
+    inner join vital_totals as after_end using (scenario, country, component)
+    where
+        after_end.year = before_end.year + {{ setting('step') }}
+        and abs(after_end.value - before_end.value) > 0.1 * before_end.value
+        and before_end.value > 0
+    group by after_end.scenario, after_end.component
+),
+
 of_rules as (
     select
         notes.scenario,
@@ -103,7 +144,7 @@ together as (
     {% for part in [
         ref('int_count_diagnostics'), ref('int_assumption_diagnostics'),
         ref('int_migration_diagnostics'), 'exits_cut', 'losses_unmet', 'activity_cut', 'implausible',
-        'rounded', 'of_rules'
+        'rounded', 'seams', 'of_rules'
     ] %}
         union all by name
         select * from {{ part }}

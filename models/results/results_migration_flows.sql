@@ -27,7 +27,10 @@ exposures as (
         scenarios.method = 'transition' as surviving,
         accounts.system_out + accounts.external_out as abroad,
         (accounts.start + accounts."end") / 2 as living,
-        (accounts.start + accounts.births - accounts.deaths) / if(accounts.age_reached = 0, 2, 1)
+        (accounts.start + accounts.births - accounts.deaths) / case
+            when accounts.age_reached = 0 then 2
+            else 1
+        end
         + (accounts.external_in - abroad) / 2 as emigrating,
         emigrating - (accounts.internal_out + sign(accounts.age_reached) * abroad) / 2 as moving
     from {{ ref('results_cohort_accounts') }} as accounts
@@ -92,7 +95,10 @@ through_pools as (
     select
         scenario,
         year,
-        if(component like 'internal%', 'internal', 'international') as level,
+        case
+            when component like 'internal%' then 'internal'
+            else 'international'
+        end as level,
         case component when 'internal_out' then region when 'system_out' then country end as origin,
         case component when 'internal_in' then region when 'system_in' then country end
             as destination,

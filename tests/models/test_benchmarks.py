@@ -23,6 +23,7 @@ def warehouse(tmp_path_factory):
         tmp_path_factory.mktemp("benchmarks"),
         {
             "base_year": 2020,
+            "smoothing": "none",
             "end_year": 2027,
             "step": 5,
             "open_age": 40,

@@ -98,7 +98,7 @@ def default(tmp_path_factory):
 def second(tmp_path_factory):
     return built(
         tmp_path_factory,
-        smoothing={"migration": "rogers_castro_7"},
+        smoothing={"migration": "rogers_castro_7", "mortality": "none", "fertility": "none"},
         age_split="sprague",
         old_age_mortality="constant",
         activity="constant",

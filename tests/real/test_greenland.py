@@ -47,3 +47,14 @@ def test_a_year_replays_on_its_own_rates(shared, tmp_path, year):
     warehouse = build(write(tmp_path, greenland(shared, **years, smoothing="none")))
     total = warehouse.select("sum(population)", "results.population", year=year + 1)
     assert total == pytest.approx(counted(shared, "popn", year), rel=0.0025)
+
+
+def test_it_runs_top_down_on_its_tiny_cells(shared, tmp_path):
+    settings = greenland(shared, base_year=2021, end_year=2050, method="top_down")
+    warehouse = build(write(tmp_path, settings))
+    assert warehouse.one("select bool_and(population = population::int) from results.population")
+    # The rates are calibrated to 2020, whose people were much the same.
+    for name in ("births", "deaths"):
+        first = warehouse.select("sum(value)", "results.accounts", year=2021, component=name)
+        assert first == pytest.approx(counted(shared, name, 2020), rel=0.03)
+    assert "mortality" in warehouse.said("smoothed")

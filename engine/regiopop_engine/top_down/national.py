@@ -34,11 +34,11 @@ class NationalAccounts:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
-def fixed_weights(grid: Grid, reference: Floats) -> Floats:
-    """[sex, cohort, region]: each region's share of its country in the reference population."""
+def fixed_exposure(reference: Floats) -> Floats:
+    """[sex, cohort, region]: each region's weight in its country. The last two cohorts share one."""
     people = cohort_exposure(reference) + 1e-30
-    weights: Floats = people / grid.by_country(people)[..., grid.country_of]
-    return weights
+    people[:, -2:] = people[:, -2:].mean(axis=1, keepdims=True)
+    return people
 
 
 def _national_rates(grid: Grid, weights: Floats, rates: StepRates) -> StepRates:
@@ -78,7 +78,8 @@ class Nations:
         base_year: int,
         whole: bool,
     ) -> None:
-        self._regions, self.weights = grid, fixed_weights(grid, reference)
+        people = fixed_exposure(reference)
+        self._regions, self.weights = grid, people / grid.by_country(people)[..., grid.country_of]
         countries = pl.DataFrame({"region": grid.countries, "country": grid.countries})
         self.grid = Grid.of(countries, grid.step, grid.open_age)
         self._controls = Controls(self.grid, controls, base_year, whole)

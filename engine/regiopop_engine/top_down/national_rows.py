@@ -13,7 +13,7 @@ from regiopop_engine.indicators import childbearing, life_expectancies
 from regiopop_engine.methods import TopDown
 from regiopop_engine.movement import StepRates
 from regiopop_engine.runs import Run
-from regiopop_engine.top_down.national import NationalAccounts
+from regiopop_engine.top_down.national import NationalAccounts, fixed_exposure
 
 # Rows of accounts have a country, and those of indicators an area_id.
 NATIONAL = pl.Schema(
@@ -63,7 +63,7 @@ class _Areas:
 def project_nations(run: Run) -> Iterator[pl.DataFrame]:
     grid, method, assumptions = run.grid, TopDown(run), Assumptions(run)
     nations, population = method.nations, grid.by_country(method.base)
-    areas = _Areas(grid, run.load("memberships"), method.fixed_exposure)
+    areas = _Areas(grid, run.load("memberships"), fixed_exposure(run.reference))
     cohorts = np.arange(len(grid.ages) + 1) * grid.step
     keys = nations.grid.keys(cohorts).drop("region").rename({"age": "age_reached"})
     for year in run.calendar.steps:

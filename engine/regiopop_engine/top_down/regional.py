@@ -8,17 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from regiopop_engine.cohorts import cohort_exposure
 from regiopop_engine.grid import FEMALE, MALE, Floats, Grid, ratio
-from regiopop_engine.movement import Accounts, Moves, Outcome, StepRates
+from regiopop_engine.movement import Accounts, Moves, Outcome, StepRates, population_shares
 from regiopop_engine.top_down.national import NationalAccounts
 from regiopop_engine.top_down.rounding import Groups, Rounding, shared_out
 
 _NEVER_RISING_AFTER = 80
-
-
-def _by_cohort(population: Floats) -> Floats:
-    """The youngest group stands in for the newborn."""
-    return np.concatenate([population[:, :1], population], axis=1)
 
 
 def dying(death: Floats) -> Floats:
@@ -38,7 +34,12 @@ def exposed(alive: Floats, probabilities: Floats) -> Floats:
 class Regions:
     def __init__(self, grid: Grid, base: Floats, reference: Floats, whole: bool) -> None:
         self._grid, self._rounding = grid, Rounding(whole)
-        self._reference, self._base_shares = _by_cohort(reference), self._shares(_by_cohort(base))
+        self._reference, self._sizes = (
+            cohort_exposure(reference),
+            population_shares(grid, reference),
+        )
+        # The youngest group stands in for the newborn.
+        self._base_shares = self._shares(np.concatenate([base[:, :1], base], axis=1))
         self._groups: dict[tuple[int, ...], Groups] = {}
 
     def _shares(self, values: Floats) -> Floats:
@@ -61,10 +62,7 @@ class Regions:
         """Equations 19, 20 and 28: each kind of international migrant per resident."""
         net, people = rates.net_migrants, self._reference
         result = {
-            "system_in": ratio(
-                rates.system_arrival * self._grid.by_country(people)[..., self._grid.country_of],
-                people,
-            ),
+            "system_in": ratio(rates.system_arrival, self._sizes) * np.ones_like(people),
             "external_in": ratio(rates.immigrants + np.maximum(net, 0.0), people),
             "system_out": moves.system.leaving(people),
             "external_out": rates.external_out + ratio(np.maximum(-net, 0.0), people),

@@ -87,7 +87,7 @@ class Rounding:
     """Remembers what each cell is owed, and rounds it up the sooner in later years.
 
     Else a small region would lose, year after year, the fractions that never come to a half. A
-    cell starts with a debt of its own between -1/2 and 1/2, so that the first years are fair too.
+    cell starts with a debt of its own between -1/2 and 1/2, so that small cells do not all wait alike.
     """
 
     whole: bool

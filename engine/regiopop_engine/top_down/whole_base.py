@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
 
-from regiopop_engine.grid import Floats, Grid
+from regiopop_engine.grid import Floats, Grid, Ints
 from regiopop_engine.top_down.rounding import Groups, rounded
 
 _PUBLISHED_WIDTH = 5
@@ -28,20 +28,25 @@ def _exchanged(
     return whole + np.asarray(flow[row.ravel(), column.ravel()]).reshape(whole.shape)
 
 
+def _controlled(grid: Grid, people: Floats, bands: Ints, totals: Floats) -> Floats:
+    """[sex, region, age] rounded so that both its bands of ages and its countries keep their sums."""
+
+    def by_country(values: Floats) -> Floats:
+        return grid.by_country(values.swapaxes(1, 2)).swapaxes(1, 2).copy()
+
+    rows, national = Groups.along(people.shape, bands), by_country(people)
+    wanted = rounded(Groups.along(national.shape, bands), national, by_country(totals))
+    columns = Groups(np.arange(wanted.size).reshape(wanted.shape)[:, grid.country_of], wanted.size)
+    return _exchanged(people, rounded(rows, people, totals), rows, columns, wanted.ravel())
+
+
 def whole_persons(grid: Grid, population: Floats) -> Floats:
     """Keeps each region's total by sex and five-year group, and each country's by sex and age."""
     if np.abs(population - population.round()).max() < 1e-7:
         return population.round()
-    people, band = population.swapaxes(1, 2).copy(), grid.ages // _PUBLISHED_WIDTH
-    rows = Groups.along(people.shape, band)
-    by_band = rows.total(people).reshape(*people.shape[:2], -1)
+    people, bands = population.swapaxes(1, 2).copy(), grid.ages // _PUBLISHED_WIDTH
+    by_band = Groups.along(people.shape, bands).total(people).reshape(*people.shape[:2], -1)
     by_sex = by_band.sum(axis=2)
     by_sex = rounded(Groups.along(by_sex.shape, grid.country_of), by_sex)
-    by_band = rounded(Groups.along(by_band.shape, np.zeros(by_band.shape[2], int)), by_band, by_sex)
-    whole = rounded(rows, people, by_band)
-
-    national = grid.by_country(population).swapaxes(1, 2).copy()
-    bands = grid.by_country(by_band.swapaxes(1, 2)).swapaxes(1, 2)
-    wanted = rounded(Groups.along(national.shape, band), national, bands)
-    columns = Groups(np.arange(wanted.size).reshape(wanted.shape)[:, grid.country_of], wanted.size)
-    return _exchanged(people, whole, rows, columns, wanted.ravel()).swapaxes(1, 2).copy()
+    by_band = _controlled(grid, by_band, np.zeros(by_band.shape[2], int), by_sex[..., None])
+    return _controlled(grid, people, bands, by_band).swapaxes(1, 2).copy()

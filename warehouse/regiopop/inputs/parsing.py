@@ -142,7 +142,13 @@ def _ages(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
         age_from=_lookup("age", numbers | {k: v[0] for k, v in ranges.items()}, pl.Int32()),
         age_until=_lookup("age", {k: v[1] for k, v in ranges.items()}, pl.Int32()),
     )
-    if numbers:
+    bare = set(numbers.values())
+    in_fives = len(bare) > 3 and not any(age % 5 for age in bare)
+    if table.name == "national_controls" and (len(bare) < 4 or 0 not in bare):
+        # Controls may be for a few ages only, so the highest is no open group.
+        until = pl.col("age_from") + (5 if in_fives else 1)
+        rows = rows.with_columns(age_until=pl.coalesce("age_until", until))
+    elif numbers:
         rows = _with_bare_ends(rows, table)
     if OPEN_AGE in ranges.values():
         # It begins where the series' closed groups end; a series without any has none.
