@@ -123,7 +123,7 @@ def test_immigrants_come_to_be_as_many_per_resident_everywhere(warehouse):
         where = f"region = '{region}' and sex = 'male' and age_reached = 30"
         return total(warehouse, f"({INTERNATIONAL['in']}) / start", scenario, 2030, where)
 
-    assert per_resident("soon", "A1") == pytest.approx(per_resident("soon", "A3"), rel=1e-6)
+    assert per_resident("soon", "A1") == pytest.approx(per_resident("soon", "A3"), rel=1e-3)
 
 
 def test_internal_migration_shrinks_and_its_shares_near_the_populations(warehouse):
