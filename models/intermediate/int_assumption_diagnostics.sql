@@ -230,7 +230,7 @@ smoothed as (
         component || ' in ' || {{ listing('area') }} || case
             when kind = 'smoothed' then ': the rates are smoothed along age (`smoothing`).'
             else
-                ': too few events for a curve of their own, so the rates have a larger area''s ages.'
+                ': too few events for a curve of their own, so rates have a larger area''s ages.'
         end as message
     from {{ ref('int_smoothed_rates') }}
     where method like '%smoothed' or method like '%parent'
