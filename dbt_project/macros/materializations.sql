@@ -64,6 +64,7 @@ def materialize(rows, connection):
     A table that keeps the rows of the scenarios in meta.fingerprints, and adds the others'.
     SQL runs for one scenario at a time, so that memory does not grow with their number.
     A Python model must itself return only the scenarios that are not kept.
+    `with_observed` adds the rows of the past, which are no scenario's.
 #}
 {% materialization by_scenario, adapter='duckdb', supported_languages=['sql', 'python'] %}
     {% set table = this.incorporate(type='table') %}
@@ -89,7 +90,11 @@ def materialize(rows, connection):
                 from ({{ compiled_code }}) where scenario = getvariable('scenario');
             {% else %}
                 {{ 'select 1' if keeps else start ~ ' from (' ~ compiled_code ~ ')' }}
-            {% endfor %}
+            {% endfor %};
+            {% if model.config.meta.with_observed and (keeps or count) %}
+                insert into {{ table }} from ({{ compiled_code }})
+                where scenario = 'observed' and scenario not in (select scenario from {{ scenarios }})
+            {% endif %}
         {% endcall %}
     {% endif %}
 

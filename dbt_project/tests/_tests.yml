@@ -13,3 +13,5 @@ data_tests:
     description: Top-down, each component must sum to its national figure by sex and cohort.
   - name: controls_are_met
     description: The national projection must have the figures of national_controls.
+  - name: birthplaces_sum_to_the_stocks
+    description: Where there are birthplaces, they must make up every row of the stocks.

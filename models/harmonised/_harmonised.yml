@@ -31,6 +31,28 @@ models:
       - {name: population, description: '{{ doc("population") }}'}
       - {name: method, description: '{{ doc("count_method") }}'}
 
+  - name: harmonised_stocks_by_birthplace
+    description: >-
+      The population by place of birth, for every row of harmonised.stocks and summing to it.
+      Empty in a project without such data.
+    columns:
+      - {name: region, description: '{{ doc("region") }}'}
+      - name: birthplace
+        description: >-
+          `native`, `eu` or `non_eu`; or a group as the data names it.
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: population, description: '{{ doc("population") }}'}
+      - name: method
+        description: >-
+          In a year with counts: `observed`, `prorated`, `residual`, `split`, `extended` or `fitted`.
+          In others: `component`; `cohort_` or `period_interpolation` or `_extrapolation`; `cohort_`,
+          `period_`, `mixed_` or `weighted_propagation`; nationals and foreigners `added`;
+          `borrowed`; or from `citizenship`.
+      - name: fitted
+        description: Whether the region's figures were fitted to counts by birthplace of that year.
+
   - name: harmonised_events
     description: >-
       Events on the project's regions and age groups, for every year with data. Births are by the

@@ -1,7 +1,8 @@
 with stock_years as (
     select distinct
         region,
-        year
+        year,
+        method = 'interpolated' and {{ setting('between_censuses') }} != 'none' as intercensal
     from {{ ref('harmonised_stocks') }}
 ),
 
@@ -18,7 +19,8 @@ neighbours as (
         stock_years.region,
         years.year,
         max(stock_years.year) filter (where stock_years.year <= years.year) as earlier,
-        min(stock_years.year) filter (where stock_years.year > years.year) as later
+        min(stock_years.year) filter (where stock_years.year > years.year) as later,
+        bool_or(stock_years.intercensal and stock_years.year - years.year in (0, 1)) as intercensal
     from years
     cross join stock_years
     group by stock_years.region, years.year
@@ -33,7 +35,7 @@ weights as (
         coalesce(later, earlier) as second_year,
         coalesce((year + 0.5 - earlier) / (later - earlier), 0) as second_weight,
         case
-            when later - earlier = 1 then 'observed'
+            when later - earlier = 1 and not intercensal then 'observed'
             when later > earlier then 'interpolated'
             when earlier = year or later = year + 1 then 'one_end'
             else 'nearest'

@@ -111,3 +111,11 @@ models:
     description: The factors of rules by region.
   - name: int_pooled_counts
     description: Events and the people at risk, summed over the pooled years and in the last of them.
+  - name: int_birthplaces
+    description: >-
+      The stocks by birthplace. A region's first row of a year has the method asked for, and the
+      gap between its counts and its population.
+  - name: int_birthplace_indicators
+    description: A row per area, year and birthplace, with its share.
+  - name: int_birthplace_diagnostics
+    description: What was estimated by birthplace, and where the sources disagree.

@@ -11,7 +11,8 @@ with methods (method, meaning) as (
     ('graduated', 'groups are split on a model''s ages'),
     ('extended', 'the open age group is extended'),
     ('standardised', 'totals take their ages from the rates given'),
-    ('interpolated', 'interpolated by cohort between the stocks before and after'),
+    ('shifted', 'moved from the day of the census to the start of its year'),
+    ('interpolated', 'interpolated between the stocks before and after'),
     ('borrowed', 'shared out from the figures of a larger area'),
     ('modelled', 'no ages are known, so they follow a model')
 ),

@@ -77,7 +77,15 @@ natives as (
         on arrived.destination = born.region and arrived.year = born.year
     inner join {{ ref('harmonised_regions') }} as birthplaces
         on born.birthplace = birthplaces.region and arrived.country = birthplaces.country
-    where born.birthplace != born.region and born.role = 'part'
+    where
+        born.birthplace != born.region and born.role = 'part' and born.citizenship is null
+        and born.input_table = 'population_by_birthplace'
+        and born.elapsed is not distinct from (
+            select max(census.elapsed) from {{ ref('raw_observations') }} as census
+            where
+                census.birthplace is not null and census.year = born.year
+                and census.region = born.region
+        )
     group by arrived.destination, arrived.year, arrived.people
 ),
 

@@ -1,11 +1,11 @@
 from typing import Any
 
-from regiopop.estimation import harmoniser_of
+from regiopop.estimation import harmoniser_of, intercensal_of
 
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="plain_table")
-    harmoniser = harmoniser_of(
-        dbt.ref("raw_settings"), dbt.ref("raw_lineage"), dbt.ref("int_model_patterns")
-    )
-    return harmoniser.stocks(dbt.ref("int_counts").filter("component = 'population'").pl())
+    settings = dbt.ref("raw_settings")
+    harmoniser = harmoniser_of(settings, dbt.ref("raw_lineage"), dbt.ref("int_model_patterns"))
+    counts = dbt.ref("int_counts").filter("component = 'population'").pl()
+    return harmoniser.stocks(counts, intercensal_of(settings))

@@ -10,6 +10,8 @@ models:
     description: >-
       A row per cell of the input tables, typed and checked, with its file and row. Its role is
       part, total (finer cells make it up) or margin (they do not).
+  - name: raw_birthplaces
+    description: A row per count by birthplace or citizenship, summed to the groups estimated.
   - name: raw_scenarios
     description: A row per scenario, with those that it extends.
   - name: raw_rules

@@ -159,7 +159,7 @@ models:
         description: >-
           `population`, `median_age`, `old_share`, `ydr`, `odr`, `tfr`, `life_expectancy_female`,
           `life_expectancy_male`; with activity rates also `labour_force` (whole and by broad age),
-          `eodr`, `lmdr` and `vodr`.
+          `eodr`, `lmdr` and `vodr`. Under the scenario `observed`, `birthplace_share_` and a group.
       - name: value
         description: The indicator's value.
 

@@ -143,8 +143,8 @@ together as (
     select * from {{ ref('raw_notes') }}
     {% for part in [
         ref('int_count_diagnostics'), ref('int_assumption_diagnostics'),
-        ref('int_migration_diagnostics'), 'exits_cut', 'losses_unmet', 'activity_cut', 'implausible',
-        'rounded', 'seams', 'of_rules'
+        ref('int_migration_diagnostics'), ref('int_birthplace_diagnostics'), 'exits_cut',
+        'losses_unmet', 'activity_cut', 'implausible', 'rounded', 'seams', 'of_rules'
     ] %}
         union all by name
         select * from {{ part }}

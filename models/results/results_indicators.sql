@@ -1,4 +1,4 @@
-{{ config(materialized='by_scenario') }}
+{{ config(materialized='by_scenario', meta={'with_observed': true}) }}
 -- depends_on: {{ ref('scenario_scenarios') }}
 
 with areas as (
@@ -12,6 +12,8 @@ with areas as (
 
 indicators as (
     select * from {{ ref('int_stock_indicators') }}
+    union all by name
+    select * from {{ ref('int_birthplace_indicators') }}
     union all by name
     select * from {{ ref('int_step_indicators') }}
     where isfinite(value)

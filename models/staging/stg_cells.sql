@@ -61,7 +61,10 @@ by_age_completed as (
     from pieces
     group by input_table, region, origin, destination, sex, age_from, age_until, year, role
     union all by name
-    select * exclude (scenario, year_to, duration, reporter, published, reached, flag, file, row)
+    select
+        * exclude (
+            citizenship, scenario, year_to, duration, reporter, published, reached, flag, file, row
+        )
     from counts
     where not (reached and role = 'part')
 )

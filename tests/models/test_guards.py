@@ -16,6 +16,10 @@ FAULTS = {
         f"where {ONE_COHORT}"
     ),
     "steps_join_up": "update results.accounts set value = 0 where year = 2015 and component = 'start'",
+    "birthplaces_sum_to_the_stocks": (
+        "insert into intermediate.int_birthplaces by name select *, 'native' as birthplace "
+        "from harmonised.stocks where age > 0"
+    ),
     "areas_sum_to_the_whole": "delete from results.population_by_type where type = 'type 5'",
     "harmonised_stocks_finite_and_not_negative": "insert into harmonised.stocks (year) values (1999)",
     "harmonised_rates_finite_and_not_negative": "update harmonised.rates set value = -1 where age = 5",

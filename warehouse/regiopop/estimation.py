@@ -2,7 +2,11 @@
 
 from typing import Any
 
+from pydantic import TypeAdapter
+
 from regiopop.graph import grid_of
+from regiopop_engine.birthplace.setting import Choices
+from regiopop_engine.harmonising.censuses import Intercensal
 from regiopop_engine.harmonising.counts import Harmoniser
 from regiopop_engine.migration.matrix import Gravity
 
@@ -15,6 +19,14 @@ def settings_of(relation: Any) -> dict[str, Any]:
 def harmoniser_of(settings: Any, lineage: Any, patterns: Any) -> Harmoniser:
     chosen = settings.select("base_year", "age_split", "old_age_mortality").pl().row(0)
     return Harmoniser(grid_of(settings, lineage), lineage.pl(), patterns.pl(), *chosen)
+
+
+def intercensal_of(settings: Any) -> Intercensal:
+    return Intercensal(*settings.select("base_year", "between_censuses", "growth").pl().row(0))
+
+
+def choices_of(settings: Any) -> Choices:
+    return TypeAdapter(Choices).validate_json(settings_of(settings)["birthplace"])
 
 
 def gravity_of(settings: dict[str, Any], places: Any) -> Gravity:

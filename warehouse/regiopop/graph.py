@@ -2,6 +2,7 @@
 
 import json
 import os
+from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
 
@@ -46,6 +47,7 @@ def settings_row() -> pl.DataFrame:
         **estimation.model_dump(exclude={"gravity", "migration_parameters"}),
         "migration_parameters": json.dumps(estimation.migration_parameters),
         **{f"gravity_{name}": value for name, value in estimation.gravity},
+        "birthplace": json.dumps(asdict(current_project().birthplaces.choices)),
         "male_birth_share": settings.male_birth_share,
         **{f"{name}_age": age for name, age in settings.age_limits},
         "version": version("regiopop"),

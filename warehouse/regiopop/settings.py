@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from regiopop.birthplace.options import Birthplace
 from regiopop.scenarios.language import AgeSchedule, Method, Scenario
 from regiopop.sections import Amount, Section, Texts, Year, one_or_many, or_empty
 
@@ -90,6 +91,10 @@ class Estimation(Section):
     """How to estimate what the sources lack. `auto` takes the best that the data allows."""
 
     age_split: Literal["auto", "prorate", "karup_king", "sprague", "beers"] = "auto"
+    between_censuses: Literal["none", "cohort", "period"] = "none"
+    """Interpolate the population for every year between two counts, by cohort or by age."""
+    growth: Literal["linear", "geometric"] = "linear"
+    """Of an interpolated population."""
     old_age_mortality: Literal["kannisto", "constant"] = "kannisto"
     activity: Literal["auto", "constant"] = "auto"
     migration_model: Literal[
@@ -168,6 +173,7 @@ class Settings(Section):
     method: Method = "movement"
     smoothing: Smoothing | Literal["none", "topals", "europop"] = Smoothing()
     estimation: Annotated[Estimation, or_empty(Estimation)] = Estimation()
+    birthplace: Annotated[Birthplace, or_empty(Birthplace)] = Birthplace()
     male_birth_share: float = Field(0.512, ge=0, le=1)
     age_limits: AgeLimits = AgeLimits()
     limits: Annotated[Limits, or_empty(Limits)] = Limits()

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from regiopop_engine.grid import FEMALE, NO_LIMIT, Bools, Floats, Grid, Ints, ratio, rows
+from regiopop_engine.grid import FEMALE, NO_LIMIT, Bools, Floats, Grid, Ints, positions, ratio, rows
+from regiopop_engine.harmonising.censuses import Intercensal
 from regiopop_engine.harmonising.graduation import FORMULAS, WIDTH, graduate
 from regiopop_engine.harmonising.layers import Method, layers_of
 from regiopop_engine.harmonising.margins import Fit, fit
 from regiopop_engine.harmonising.old_ages import extended_deaths
-from regiopop_engine.harmonising.other_years import FARTHEST, aged, donors, interpolated
+from regiopop_engine.harmonising.other_years import aged, donors
 from regiopop_engine.model_ages import pattern_array
 
 _PATTERN_OF = {"births": "fertility", "deaths": "mortality"}
@@ -135,21 +136,8 @@ class Harmoniser:
             .with_columns(year=pl.lit(year, pl.Int32), method=pl.lit(_NAMES).gather("method"))
         )
 
-    def _with_base_year(self, stocks: dict[int, tuple[Floats, Ints]]) -> None:
-        """Fill in the regions that lack the base year, from their stocks on either side of it."""
-        base = self.base_year
-        like = next(iter(stocks.values()))
-        value, method = stocks.setdefault(base, (like[0] * np.nan, np.full_like(like[1], -1)))
-        gaps = [(a, b) for a in stocks for b in stocks if a < base < b <= a + FARTHEST]
-        for first, last in sorted(gaps, key=lambda pair: (pair[1] - pair[0], pair)):
-            if not (missing := np.isnan(value).any(axis=(0, 1))).any():
-                return
-            between = interpolated(stocks[first][0], stocks[last][0], base - first, last - base)
-            np.copyto(value, between, where=missing)
-            np.copyto(method, Method.INTERPOLATED.value, where=missing)
-
-    def stocks(self, counts: pl.DataFrame) -> pl.DataFrame:
-        """By single age, for the years in which a region has counts of its own, and the base.
+    def stocks(self, counts: pl.DataFrame, intercensal: Intercensal) -> pl.DataFrame:
+        """By single age, for the years in which a region has counts of its own or is given some.
 
         The method is that of the project's age group.
         """
@@ -163,13 +151,16 @@ class Harmoniser:
             lambda cells, then, now: aged(cells, model, now - then),
             np.full(len(grid.regions), False),
         )
-        stocks = {}
+        stocks, elapsed = {}, {}
         for year, fitted in fits.items():
-            counted = np.isin(grid.regions, counts.filter(year=year)["area"].unique().to_list())
+            own = counts.filter(pl.col("area").is_in(grid.regions), year=year).unique("area")
+            elapsed[year] = np.full(len(grid.regions), np.nan)
+            elapsed[year][positions(own["area"], grid.regions)] = own["elapsed"].fill_null(0)
+            counted = ~np.isnan(elapsed[year])
             value = np.add.reduceat(fitted.value, grid.by_single_age.ages, axis=1)
             method = np.maximum.reduceat(fitted.method, grid.ages, axis=1)
             stocks[year] = np.where(counted, value, np.nan), np.repeat(method, grid.widths, axis=1)
-        self._with_base_year(stocks)
+        stocks = intercensal.completed(stocks, elapsed)
         return pl.concat(
             self._keys(grid.by_single_age, method, year, population=value)
             for year, (value, method) in sorted(stocks.items())

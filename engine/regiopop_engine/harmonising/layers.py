@@ -27,6 +27,7 @@ class Method(IntEnum):
     GRADUATED = auto()
     EXTENDED = auto()
     STANDARDISED = auto()
+    SHIFTED = auto()
     INTERPOLATED = auto()
     BORROWED = auto()
     MODELLED = auto()

@@ -65,7 +65,7 @@ def print_summary(summary: Summary, seconds: float) -> None:
         rows = [(t["scenario"], t["base_population"], t["final_population"]) for t in totals]
         print_table(columns, rows)
     kept = [t["scenario"] for t in totals if t["scenario"] not in summary["projected"]]
-    if kept and totals[0]["final_year"] > totals[0]["base_year"]:
+    if kept and kept != ["observed"]:
         print(f"\nUnchanged, so not projected again: {', '.join(kept)}.")
 
     diagnostics = summary["diagnostics"]

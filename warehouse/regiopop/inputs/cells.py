@@ -14,7 +14,8 @@ from regiopop.labels.dictionary import TOTAL, meaning
 UNSTATED = " unstated "
 PLACE = ["region", "origin", "destination", "birthplace"]
 # A series is one area's figures for one year; its cells are its sexes and ages.
-SERIES = [*PLACE, "scenario", "year", "year_to", "interval", "duration", "reporter"]
+KINDS = ["citizenship", "component", "scenario", "duration", "reporter"]
+SERIES = [*PLACE, *KINDS, "year", "year_to", "elapsed", "interval"]
 AGES = ["age_from", "age_until"]
 CELL = [*SERIES, "sex", *AGES]
 
@@ -38,7 +39,7 @@ def numbered(cells: pl.DataFrame, *more: str) -> pl.DataFrame:
 
 
 def describe_cell(row: dict[str, Any]) -> str:
-    keys = (*PLACE, "scenario", "year", "duration", "reporter", "sex")
+    keys = (*PLACE, "citizenship", "scenario", "year", "duration", "reporter", "sex")
     parts = [f"{key} {row[key]}" for key in keys if row.get(key) is not None]
     if row.get("age_from", -1) >= 0 and (row["age_from"], row["age_until"]) != ALL_AGES:
         parts.append(f"age {describe(row['age_from'], row['age_until'])}")

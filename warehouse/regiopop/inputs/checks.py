@@ -157,7 +157,11 @@ def check_base(cells: pl.DataFrame, areas: Areas, settings: Settings) -> None:
     cells = cells.drop_nulls("value")
     years = pl.col("year")
     gap = years.filter(years > year).min() - years.filter(years < year).max()
-    covered = cells.group_by("region").agg(known=(years == year).any() | (gap <= FARTHEST))
+    between = gap <= FARTHEST
+    if settings.estimation.between_censuses != "none":
+        dates = years + pl.col("elapsed").fill_null(0)
+        between = (years.n_unique() > 1) & (years.min() < year) & (dates.max().ceil() >= year)
+    covered = cells.group_by("region").agg(known=(years == year).any() | between)
     covered = covered.filter("known")
     if covered.is_empty():
         raise RegiopopError(

@@ -8,12 +8,21 @@ from regiopop.errors import RegiopopError, listing, suggestion
 from regiopop.files.headings import OTHER, READABLE
 from regiopop.files.layout import filled_down
 from regiopop.files.sheet import FILE, ROW, Sheet, refuse
+from regiopop.geography.nuts import country_codes
 from regiopop.inputs.tables import Table
 from regiopop.labels.dictionary import TOTAL, column_meaning, fold, meaning
 from regiopop.settings import Source
 
 # Prefixes for columns that are carried along to tell rows apart, and then dropped.
 SUMMED, UNUSED = " summed ", " unused "
+
+
+def _is_known_origin(label: str) -> bool:
+    return meaning("any", label) is not None or fold(label) in country_codes()
+
+
+# Other birthplaces keep their codes, as regions do.
+_ORIGINS = dict.fromkeys(("birthplace", "citizenship"), _is_known_origin)
 
 
 def _key(name: str) -> str:
@@ -112,6 +121,9 @@ def _pairs(sheet: Sheet, source: Source, table: Table) -> dict[str, str]:
     def free(names: tuple[str, ...]) -> list[str]:
         return [name for name in names if name not in {*pairs, *source.constants}]
 
+    if "citizenship" in table.optional:
+        # Rows chosen by citizenship are all that the user wants counted, not one part of them.
+        taken |= {_column(sheet, name) for name in source.where if _key(name) == "citizenship"}
     for ours in free(table.columns):
         if (theirs := _column(sheet, ours)) and theirs not in taken:
             pairs[ours] = theirs
@@ -171,19 +183,20 @@ def _recoded(
 
     for ours, theirs in pairs.items():
         directed, cube = ours in ("origin", "destination"), sheet.labels.get(theirs)
-        if not (ours in recodes or directed or (cube and ours in READABLE)):
+        readable = READABLE.get(ours) or _ORIGINS.get(ours)
+        if not (ours in recodes or directed or (cube and readable)):
             continue
         labels = rows[ours].fill_null("")
         distinct = labels.unique().to_list()
         meant: dict[str, str | None] = {}
         if directed and all(_without_direction(each) != each for each in distinct if each):
             meant = {each: _without_direction(each) for each in distinct if each}
-        elif cube and ours in READABLE:
+        elif cube and readable:
             # A code such as 1 says less than its label.
             meant = {
                 e: cube[e]
                 for e in distinct
-                if e in cube and (READABLE[ours](cube[e]) or not READABLE[ours](e))
+                if e in cube and (readable(cube[e]) or (ours in READABLE and not readable(e)))
             }
             meant |= {code: TOTAL for code in distinct if code == sheet.totals.get(theirs)}
         asked = {

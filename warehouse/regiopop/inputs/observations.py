@@ -56,6 +56,24 @@ def _without_gaps(cells: pl.DataFrame, open_age: int, notes: Notes) -> pl.DataFr
     return cells.join(gaps, on="series", how="anti")
 
 
+def _one_count_a_year(cells: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """The one nearest to the year's start."""
+    elapsed = pl.col("elapsed").fill_null(0)
+    later = elapsed > elapsed.min().over("region", "year")
+    alone = (elapsed > 0) & ~later & (pl.col("year").n_unique().over("region") == 1)
+    for rows, kind, what in (
+        (later, "rows_unused", "is left out, for an earlier one of the same year"),
+        (alone, "census_date", "has no other to be moved by, and is taken as at the year's start"),
+    ):
+        if len(found := cells.filter(rows)):
+            message = (
+                f"{found[FILE][0]}: the count of {listing(found['year'].unique().sort())} in "
+                f"{listing(found['region'].unique().sort())} {what}."
+            )
+            notes.add("warning", kind, message, "population")
+    return cells.filter(~later)
+
+
 def _note_missing(cells: pl.DataFrame, table: Table, notes: Notes) -> None:
     """Eurostat's tables are mostly such cells, and `regiopop check` shows what they cover."""
     missing = cells.filter(pl.col("value").is_null(), pl.col("rank") == 0)
@@ -94,6 +112,8 @@ def observations(
         cells = _without_gaps(cells, settings.open_age, notes)
     if not table.is_count:
         cells = cells.filter(pl.col("value").is_not_null() | (pl.col("rank") == 0))
+    if table.name == "population" and cells["elapsed"].is_not_null().any():
+        cells = _one_count_a_year(cells, notes)
     checks.check(cells, table, settings)
     return pl.concat([cells, unused.with_columns(role=pl.lit("total"))], how="diagonal").select(
         pl.lit(table.name).alias("input_table"),

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable
+from datetime import timedelta
 from typing import Any
 
 import polars as pl
 
 from regiopop.errors import Problems, RegiopopError, listing
 from regiopop.files.sheet import FILE, ROW, refuse
-from regiopop.inputs.cells import AGES, PLACE, UNSTATED
+from regiopop.inputs.cells import AGES, KINDS, PLACE, UNSTATED
 from regiopop.inputs.cohort_tables import COHORT_TABLES, with_newborn
 from regiopop.inputs.tables import Table
 from regiopop.inputs.values import with_values
@@ -153,7 +154,12 @@ def _ages(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
     if OPEN_AGE in ranges.values():
         # It begins where the series' closed groups end; a series without any has none.
         closed = pl.col("value").is_not_null() & pl.col("age_until").is_between(1, OLDEST)
-        start = pl.col("age_until").filter(closed).max().over(*PLACE, "year", "sex", "reached")
+        start = (
+            pl.col("age_until")
+            .filter(closed)
+            .max()
+            .over(*PLACE, "citizenship", "year", "sex", "reached")
+        )
         is_open = pl.col("age_from").eq_missing(OPEN_AGE[0])
         above = pl.col("age_from") >= start
         rows = (
@@ -242,13 +248,22 @@ def _reporters(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(reporter=end)
 
 
-def _refuse_other_timing(rows: pl.DataFrame) -> None:
+def _dates(rows: pl.DataFrame) -> pl.DataFrame:
+    """`elapsed` is the part of its year that had passed at a count; null at the year's start."""
+    days = _translated(rows, "date", parse_date, "Write it as 2021-03-21.")
+    # The end of one year is the start of the next.
+    days = {k: day + timedelta((day.month, day.day) == (12, 31)) for k, day in days.items()}
+    day = _lookup("date", days, pl.Date())
+    year, passed = day.dt.year(), day.dt.ordinal_day() - 1
+    ended = pl.col("date").is_in([k for k in days if parse_date(k) != days[k]])
     refuse(
-        rows.filter(pl.col("date").str.head(10) != pl.col("year").cast(pl.String) + "-01-01"),
-        lambda row: (
-            f"date {row['date']} is not the start of {row['year']}. "
-            "Remove the column to take the count as the stock at the start of that year."
-        ),
+        rows.filter(year != pl.col("year"), ~ended | (year != pl.col("year") + 1)),
+        lambda row: f"date {row['date']} is not in the year {row['year']}. Correct one of them.",
+    )
+    return rows.with_columns(
+        year=pl.coalesce(year, "year"),
+        year_to=pl.coalesce(year, "year_to"),
+        elapsed=pl.when(passed > 0).then(passed / (365 + day.dt.is_leap_year())),
     )
 
 
@@ -290,17 +305,7 @@ def parsed(
     if source.year_offset and "year" not in rows.columns:
         raise RegiopopError(f"{source.file}: has no year for `year_offset` to change. Remove it.")
     rows = rows.rename({"country": "region"}, strict=False)
-    keys: tuple[str, ...] = (
-        *PLACE,
-        "sex",
-        "age",
-        "age_reached",
-        "triangle",
-        "year",
-        "scenario",
-        "date",
-    )
-    keys += ("interval", "duration", "reporter")
+    keys = (*PLACE, *KINDS, "sex", "age", "age_reached", "triangle", "year", "date", "interval")
     rows = rows.with_columns(
         pl.lit(None, pl.String).alias(column) for column in keys if column not in rows.columns
     )
@@ -320,5 +325,4 @@ def parsed(
         with problems.gathered():
             rows = step(rows)
     problems.stop_if_any()
-    _refuse_other_timing(rows)
-    return rows.drop("age", "age_reached", "date")
+    return _dates(rows).drop("age", "age_reached", "date")

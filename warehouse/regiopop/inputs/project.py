@@ -5,6 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
+from regiopop.birthplace.reading import Birthplaces, birthplaces_of
 from regiopop.digests import checksum
 from regiopop.errors import Problems, RegiopopError, listing
 from regiopop.geography.areas import Areas
@@ -35,6 +36,7 @@ class Project:
     scenarios: pl.DataFrame
     rules: pl.DataFrame
     controls: pl.DataFrame
+    birthplaces: Birthplaces
     files: pl.DataFrame
     notes: pl.DataFrame
     data_digest: str
@@ -112,10 +114,13 @@ def assembled(
         scenarios, rules = scenarios.clear(), rules.clear()
     given = controls.control_table(by_table[controls.TABLE], settings, areas, scenarios, notes)
     files = _checksums(folder, inputs.files)
-    observed = pl.concat(tables.values())
+    birthplaces = birthplaces_of(tables, settings, areas, notes)
+    observed = pl.concat(tables.values()).drop("component")
     digests = contents(settings, inputs, areas, scenarios, rules)
     noted = pl.DataFrame(notes.rows(), dict.fromkeys(COLUMNS, pl.String), orient="row")
-    return Project(settings, areas, observed, scenarios, rules, given, files, noted, *digests)
+    return Project(
+        settings, areas, observed, scenarios, rules, given, birthplaces, files, noted, *digests
+    )
 
 
 def read_project(folder: Path) -> Project:

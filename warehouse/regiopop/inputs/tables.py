@@ -35,7 +35,16 @@ TABLES = {
         Table("region_types", "zones", ("typology", "region", "type")),
         Table("population", "stocks", ("region", "sex", "age", "year", "value"), ("date",)),
         Table(
-            "population_by_birthplace", "stocks", ("birthplace", *_COUNT), ("sex", "age", "date")
+            "population_by_birthplace",
+            "stocks",
+            ("birthplace", *_COUNT),
+            ("sex", "age", "date", "citizenship"),
+        ),
+        Table(
+            "population_by_citizenship", "stocks", ("citizenship", *_COUNT), ("sex", "age", "date")
+        ),
+        Table(
+            "changes_by_birthplace", "events", ("birthplace", "component", *_COUNT), ("sex", *_AGES)
         ),
         *(Table(name, "stocks", _COUNT, ("sex", "age")) for name in LABOUR),
         Table("births", "events", _COUNT, ("sex", *_AGES)),

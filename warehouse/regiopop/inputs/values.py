@@ -56,6 +56,11 @@ def _why_not(text: str, decimal: str) -> str:
     return f"value '{text}' is not a number{sign}. Correct it, or leave the cell empty."
 
 
+def _is_adjustment() -> pl.Expr:
+    names = pl.col("^component$").str.to_lowercase().str.starts_with("adjustment")
+    return pl.any_horizontal(names, False).fill_null(False)
+
+
 def with_values(rows: pl.DataFrame, source: Source, table: Table, point: bool) -> pl.DataFrame:
     """`value` as a number, null where missing; `flag` with whatever stood beside or for it."""
     value = pl.col("value")
@@ -83,7 +88,7 @@ def with_values(rows: pl.DataFrame, source: Source, table: Table, point: bool) -
         )
     if table.name not in ("net_migration", "national_controls"):
         refuse(
-            rows.filter(number < 0),
+            rows.filter(number < 0, ~_is_adjustment()),
             lambda row: (
                 f"value {row['value']} is negative, which {table.name} cannot be. Correct it."
             ),
