@@ -132,7 +132,7 @@ given_totals as (
         sum(value) as given
     from {{ ref('int_counts') }}
     group by component, area, year
-    having bool_and(role = 'part' and value is not null)
+    having bool_and(role = 'part' and value is not null and elapsed is null)
 ),
 
 gaps as (

@@ -80,3 +80,21 @@ def test_a_lone_census_is_taken_as_at_the_years_start(tmp_path):
 def test_the_last_day_of_a_year_is_the_start_of_the_next(tmp_path):
     rows = table(5, region="A", sex=SEXES, age="0+", year=2001, date="2001-12-31")
     assert read(write(tmp_path, {}, population=rows)).total(year=2002, elapsed=None) == 10
+
+
+def completed(stocks, elapsed):
+    stocks = {year: (value, np.zeros(value.shape, dtype=int)) for year, value in stocks.items()}
+    elapsed = {year: np.array([elapsed.get(year, 0.0)]) for year in stocks}
+    return Intercensal(max(stocks), "cohort").completed(stocks, elapsed)
+
+
+def test_a_break_just_after_a_census_is_not_magnified():
+    level = np.ones((2, 30, 1))
+    stocks = {2010: 1000 * level, 2011: 1020 * level, 2012: 1020 * level}
+    assert completed(stocks, {2010: 0.9})[2010][0][0, 10, 0] == approx(1000 - 20 * 0.9 / 1.1)
+
+
+def test_one_tiny_cohort_does_not_set_the_size_of_those_born_since():
+    earlier, later = np.full((2, 2, 30, 1), 5.0)
+    earlier[:, 0], later[:, 10] = 10, 1
+    assert completed({2001: earlier, 2011: later}, {})[2006][0][0, 2, 0] == approx(5, rel=0.1)

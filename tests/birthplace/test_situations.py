@@ -29,6 +29,7 @@ COUNTRIES = [
     "FI",
     "SI",
 ]
+COUNTRIES += ["HR", "LT", "LV", "SK", "HU", "CY", "RO", "BG"]
 REGIONS = {**{country: country for country in COUNTRIES}, "EE1": "EE", "EE2": "EE"}
 
 
@@ -64,6 +65,11 @@ def curve(age):
     )
 
 
+def suppressed(birthplace, age, *_):
+    hidden = age == {"Romania": 30, "IN": 40}.get(birthplace)
+    return ":" if hidden else {"PL": 19, "Romania": 1, "IN": 30}[birthplace]
+
+
 def flat(**shares):
     return lambda birthplace, *_: shares[birthplace]
 
@@ -90,6 +96,24 @@ def birthplaces():
         *counts("DE", 2001, flat(native=760, eu=40, non_eu=0), citizenship="national"),
         *counts("DE", 2001, flat(native=20, eu=100, non_eu=80), citizenship="foreign"),
         *counts("BE", 2001),
+        *counts("HR", 2001, flat(IN=200), "IN"),
+        *counts("LT", 2001, flat(Total=500, eu=50, non_eu=100), ["Total", "eu", "non_eu"]),
+        *counts("LV", 2001, flat(LV=760, PL=40), ["LV", "PL"], citizenship="national"),
+        *counts("LV", 2001, flat(PL=120, IN=80), ["PL", "IN"], citizenship="foreign"),
+        *counts("LV", 2005, flat(native=500, eu=300, non_eu=200)),
+        *counts("SK", 2001, suppressed, ["PL", "Romania", "IN"]),
+        *counts("HU", 2001, flat(native=700, eu=100, non_eu=200), date="2001-03-15"),
+        *counts(
+            "CY",
+            2001,
+            sex="female",
+            age=[f"{a}-{a}" for a in range(15, 90)] + ["90+"],
+            value=flat(native=700, eu=100, non_eu=200),
+        ),
+        *counts("RO", 2001, flat(eu=100, non_eu=200, unknown=100), ["eu", "non_eu", "unknown"]),
+        *counts(
+            "BG", 2001, flat(native=600, foreign=200, unknown=200), ["native", "foreign", "unknown"]
+        ),
         *counts("BE", 2003, flat(native=500, foreign=500), ["native", "foreign"]),
     ]
 
@@ -105,6 +129,7 @@ def changes():
         *one("emigration", 60, "native", **at_30),
         *one("adjustments", -1, **at_30),
         *one("deaths", 1, **at_30),
+        *table(100, region="HU", birthplace="eu", component="regularisations", **at_30),
         *table(9, region="SI", birthplace="eu", component="immigration", year=2001),
     ]
 
@@ -176,6 +201,15 @@ CASES = {
     "apart, at the census": (("DE", 2001, 40), 140, "added"),
     "apart, with more foreigners": (("DE", 2004, 40), 600 * 0.05 + 400 * 0.5, "added"),
     "only foreign": (("BE", 2003, 40), 500 * 138 / 300, "mixed_propagation"),
+    "the main group takes the rest": (("HR", 2001, 40, "native"), 800, "fitted"),
+    "a total gives the main group": (("LT", 2001, 40), 100, "prorated"),
+    "parts that omit groups": (("LV", 2001, 40), 160, "added"),
+    "from parts to a census": (("LV", 2003, 40), 230, "cohort_interpolation"),
+    "a small country is suppressed": (("SK", 2001, 30), 19 + 90 / 91, "prorated"),
+    "changes after a census": (("HU", 2002, 30), 180 / 1.08, "component"),
+    "a sex and ages that no row has": (("CY", 2001, 3, "eu", "male"), 100, "fitted"),
+    "unknown beside the foreign-born": (("RO", 2001, 40), 100 / 0.9, "prorated"),
+    "unknown beside all foreign": (("BG", 2001, 40, "native"), 750, "prorated"),
     "from a sibling": (("EE2", 2001, 40), 140, "borrowed"),
     "from the area named": (("NL", 2003, 40), truth("eu", 40, 2003), "borrowed"),
     "from citizenship": (("IT", 2003, 40), 30, "citizenship"),
@@ -226,8 +260,8 @@ def test_the_table_is_complete(warehouse):
 
 
 def test_what_was_assumed_is_said(warehouse):
-    assert "of IE in 2001" in warehouse.said("birthplace_gap")
-    assert "18,200 people of 182,000" in warehouse.said("birthplace_gap")
+    assert "of IE, LT in 2001" in warehouse.said("birthplace_gap")
+    assert "LT in 2001, 91,000 people of 182,000" in warehouse.said("birthplace_gap")
     assert "component for SI in 2002" in warehouse.said("birthplace_method")
     assert "PT" in warehouse.said("birthplace_borrowed")
     assert "IN" in warehouse.said("birthplace_groups")
@@ -289,6 +323,24 @@ def test_eurostats_sums_are_not_added_to_their_countries(tmp_path):
 def test_the_unknown_may_go_to_a_group(tmp_path):
     rows = totals(here=150_000, there=20_000, unknown=5000)
     assert groups_of(tmp_path, rows, unknown="there")[1] == {"here": 150_000, "there": 25_000}
+
+
+def test_the_unknown_are_not_the_whole_of_a_group_that_is_not_listed(tmp_path):
+    rows = totals(NAT=150_000, FOR=20_000, UNK=5000)
+    assert groups_of(tmp_path, rows, unknown="non_eu")[1] == {"native": 150_000, "foreign": 25_000}
+
+
+def test_without_a_country_the_natives_are_those_of_the_largest_birthplace(tmp_path):
+    rows = totals(Spain=150_000, Romania=40, Morocco=60)
+    folder = write(
+        tmp_path,
+        {},
+        population=table(80_000, region="DK", sex=SEXES, age="0+", year=2001),
+        population_by_birthplace=rows,
+    )
+    found = read(folder)
+    assert found.project.birthplaces.counts.filter(label="native")["value"].sum() == 150_000
+    assert "Spain count as native" in found.said("birthplace_groups")
 
 
 def test_a_table_of_the_foreign_born_alone_leaves_the_rest_a_group(tmp_path):

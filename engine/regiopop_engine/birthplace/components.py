@@ -58,19 +58,22 @@ class Changes:
             known |= covered
         return events, known
 
-    def shares(self, year: int, people: Floats) -> tuple[Floats, Bools]:
+    def shares(self, year: int, people: Floats, part: Floats) -> tuple[Floats, Bools]:
         """At the start of `year`, from the people a year before; and the regions that have them.
 
-        Changes that are not known fall on the groups in proportion (equations 5 and 6). One
+        `part` is [region]: how much of the year's changes is still to come. Changes that are not
+        known fall on the groups in proportion (equations 5 and 6). One
         direction of migration without the other is of no use.
         """
         nowhere = np.full(people.shape[-1], False)
-        changes, known = {}, dict.fromkeys(SIGNS, nowhere)
+        changes: dict[str, Floats] = {}
+        known = dict.fromkeys(SIGNS, nowhere)
         parts = self.counts.filter(year=year - 1).partition_by("component", as_dict=True)
         if not parts:
             return people, nowhere
-        for (component,), part in sorted(parts.items()):
-            changes[component], known[component] = self._events(component, part, people)
+        for (component,), counts in sorted(parts.items()):
+            events, known[component] = self._events(component, counts, people)
+            changes[component] = events * part
         usable = np.any(list(known.values()), axis=0) & (
             known["immigration"] == known["emigration"]
         )

@@ -10,7 +10,7 @@ import polars as pl
 from regiopop_engine.birthplace.anchors import Anchors, Estimate
 from regiopop_engine.birthplace.components import Changes
 from regiopop_engine.birthplace.setting import NONE, Method, Setting
-from regiopop_engine.birthplace.shares import shares_of
+from regiopop_engine.birthplace.shares import at_years_start, shares_of
 from regiopop_engine.birthplace.snapshots import Snapshot
 from regiopop_engine.grid import Bools, Floats, Ints
 
@@ -41,6 +41,8 @@ class Estimator:
     changes: Changes | None = None
     apart: dict[int, Estimate] = field(default_factory=dict)
     proxy: dict[int, Estimate] = field(default_factory=dict)
+    # [region] by year: where `apart` rests on counts of that year.
+    counted_apart: dict[int, Bools] = field(default_factory=dict)
 
     @cached_property
     def snapshots(self) -> dict[float, Snapshot]:
@@ -78,6 +80,10 @@ class Estimator:
     def _anchors(self) -> Anchors:
         """The best counts are fitted first, and lend their detail to the next best."""
         patterns, anchors = Anchors(self.setting), Anchors(self.setting)
+        for year in self.apart.keys() & self.counted_apart.keys():
+            cells = self.apart[year].value * self.setting.population(year)
+            added = Estimate(cells, np.full(cells.shape, Method.ADDED))
+            anchors.add(year, added, self.apart[year].known & self.counted_apart[year])
         ranks = sorted({int(rank) for each in self.snapshots.values() for rank in set(each.rank)})
         if ranks[-1:] > [0]:
             for date, snapshot in self.snapshots.items():
@@ -104,27 +110,36 @@ class Estimator:
     def _by_components(self, before: Year, shares: Estimate, anchors: Anchors) -> Bools:
         """Put them in `shares`, for the regions that follow on from a count and have no newer."""
         assert self.changes
-        year = before.year + 1
-        value, usable = self.changes.shares(year, before.people.value)
-        wanted = self.setting.choices.wanted(self.setting.grid, year)
-        usable &= np.isin(wanted, (NONE, Method.COMPONENT)) & anchors.known(0, before.year)
-        usable &= self.setting.has_stock(before.year)
+        setting, year = self.setting, before.year + 1
+        start, part = before.people.value.copy(), np.ones(setting.shape[-1])
+        usable = np.isin(setting.choices.wanted(setting.grid, year), (NONE, Method.COMPONENT))
+        follows = anchors.known(0, before.year)
         for date, snapshot in self.snapshots.items():
-            if before.year < date <= year:
-                usable &= snapshot.rank != 0
-        shares.take(value, Method.COMPONENT, usable)
-        return usable
+            full = snapshot.rank == 0
+            if date == year:
+                usable &= ~full
+            elif before.year < date < year and full.any():
+                # A census has the changes up to its day already.
+                census = at_years_start(anchors.people[date].value, date - before.year)
+                np.copyto(start, census * setting.population(before.year), where=full)
+                part[full], follows = year - date, follows | full
+        value, known = self.changes.shares(year, start, part)
+        shares.take(value, Method.COMPONENT, usable & follows & known)
+        return usable & follows & known
 
     def years(self, lending: bool = True) -> Iterator[Year]:
         """Without `lending`, a region that has no counts of its own or its parents' gets none."""
         setting, anchors, before = self.setting, self._anchors(), None
-        for year in sorted(setting.stocks):
-            shares = anchors.shares(year)
-            carried = fitted = np.full(setting.shape[-1], False)
-            if self.changes and before and before.year == year - 1:
+        nowhere = np.full(setting.shape[-1], False)
+        counted = np.any([nowhere, *(each.rank == 0 for each in self.snapshots.values())], axis=0)
+        # Changes carry the groups through years that have no population too.
+        between = range(min(setting.stocks), max(setting.stocks)) if self.changes else ()
+        for year in sorted({*setting.stocks, *between}):
+            shares, carried, fitted = anchors.shares(year), nowhere, nowhere
+            if self.changes and before:
                 carried = self._by_components(before, shares, anchors)
             if year in self.apart:
-                shares.take(self.apart[year].value, Method.ADDED, self.apart[year].known)
+                shares.take(self.apart[year].value, Method.ADDED, self.apart[year].known & ~counted)
             if lending and not shares.known.all():
                 self._complete(shares, year)
             people = Estimate(shares.value * setting.population(year), shares.method)
@@ -137,4 +152,5 @@ class Estimator:
                 people.take(met.value, np.where(settled, shares.method, met.method), fitted)
             anchors.add(year, people, carried)
             before = Year(year, people, fitted, gap * fitted * setting.has_stock(year))
-            yield before
+            if year in setting.stocks:
+                yield before

@@ -48,9 +48,11 @@ class Override:
 
 @dataclass(frozen=True)
 class Choices:
-    """`members` has the groups that a wider label stands for; `lenders`, each borrower's area."""
+    """`main` is the group of most people. `members` has the groups that a wider label stands
+    for, and `lenders` each borrower's area."""
 
     groups: list[str]
+    main: str
     members: dict[str, list[str]] = field(default_factory=dict)
     overrides: list[Override] = field(default_factory=list)
     lenders: dict[str, str] = field(default_factory=dict)

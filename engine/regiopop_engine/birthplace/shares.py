@@ -45,7 +45,7 @@ def by_cohort(earlier: Floats, later: Floats, since: float, until: float, growth
     return ratio(people, people.sum(axis=0), fallback)
 
 
-def _at_years_start(census: Floats, elapsed: float) -> Floats:
+def at_years_start(census: Floats, elapsed: float) -> Floats:
     """Equations 11 and 12."""
     people = census.copy()
     people[:, :, :-1] = (1 - elapsed) * census[:, :, :-1] + elapsed * census[:, :, 1:]
@@ -78,7 +78,7 @@ def propagated(
             # A trace of people, so that a cohort keeps its shares through a year without any.
             people, elapsed = shares * (population(reached) + 1e-12), 0.0
         return shares
-    shares = weights * _at_years_start(census, date - first) + (1 - weights) * shares
+    shares = weights * at_years_start(census, date - first) + (1 - weights) * shares
     for _ in range(first - year):
-        shares = weights * _at_years_start(shares, 1.0) + (1 - weights) * shares
+        shares = weights * at_years_start(shares, 1.0) + (1 - weights) * shares
     return shares

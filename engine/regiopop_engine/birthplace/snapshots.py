@@ -92,6 +92,29 @@ class Snapshot:
                 fits[groups[0]] = fitted
         return people, fits, covered
 
+    def _own_shares(self, population: Floats) -> Floats:
+        """A first estimate from nothing but these counts.
+
+        A group has one share where it is counted (equation 8), and elsewhere that of the nearest
+        ages counted. Of groups that are not counted at all, the main one takes what is left.
+        """
+        shape, choices = self.setting.shape, self.setting.choices
+        counts = np.full(shape, np.nan)
+        for group, fitted in self._first_fit(np.broadcast_to(population, shape))[1].items():
+            counts[group] = fitted.value
+        known = ~np.isnan(counts)
+        pair = np.nan_to_num(counts), population * known
+        overall = ratio(*(each.sum(axis=(1, 2), keepdims=True) for each in pair))
+        ages = np.arange(shape[2])
+        nearness = 0.5 ** np.abs(ages - ages[:, None])
+        near = ratio(*(nearness @ (each + 1e-3 * each[:, ::-1]) for each in pair))
+        shares = np.where(known, overall, near)
+        unlisted = ~known.any(axis=(1, 2), keepdims=True)
+        main = (np.array(choices.groups) == choices.main).reshape(-1, 1, 1, 1)
+        takes = unlisted & (main | ~(unlisted & main).any(axis=0))
+        left = np.maximum(1 - shares.sum(axis=0), _TRACE)
+        return shares + ratio(takes * left, takes.sum(axis=0))
+
     def _to_counts(self, people: Floats) -> Floats:
         """Equation 9b."""
         people = people.copy()
@@ -139,8 +162,10 @@ class Snapshot:
         Also gives [region]: by how many people the result differs from the counts.
         """
         population = self.setting.population(self.date)
-        prior = np.where(first.known, first.value + _TRACE, 1 / len(first.value))
-        prior = prior * (population + _TRACE)
+        shares = first.value
+        if (~first.known & (self.rank >= 0)).any():
+            shares = np.where(first.known, shares, self._own_shares(population + _TRACE))
+        prior = (shares + _TRACE) * (population + _TRACE)
         people, fits, covered = self._first_fit(prior)
         modelled = ~first.known | (first.method[0, 0, 0] >= Method.BORROWED)
         tailed, tails = with_tails(prior, fits, population, modelled & (self.rank == 1))
@@ -152,7 +177,7 @@ class Snapshot:
 
         free = ratio(prior * ~covered, (prior * ~covered).sum(axis=0))
         binding = self.setting.has_stock(self.date) | ~covered.all(axis=0)
-        shares = prior / prior.sum(axis=0)
+        shares = ratio(prior, prior.sum(axis=0))
 
         def to_population(people: Floats) -> Floats:
             """Equation 9a. Groups without counts take what the others leave."""

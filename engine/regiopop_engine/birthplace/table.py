@@ -40,7 +40,7 @@ def _apart(setting: Setting, counts: pl.DataFrame, sizes: pl.DataFrame) -> dict[
     """Nationals and foreigners, each within its own part of the population, and then added."""
     if counts.is_empty():
         return {}
-    choices = replace(setting.choices, groups=PARTS, members={})
+    choices = replace(setting.choices, groups=PARTS, main=PARTS[0], members={})
     parts = list(Estimator(replace(setting, choices=choices), sizes).years(lending=False))
     added = {each.year: Estimate(np.zeros(setting.shape), each.people.method[:1]) for each in parts}
     for index, name in enumerate(PARTS):
@@ -102,13 +102,18 @@ def stocks_by_birthplace(
     }
     setting = Setting(grid, lineage, by_year, choices)
     born, citizens = counts.filter(kind="birthplace"), counts.filter(kind="citizenship")
-    divided = pl.col("citizenship").is_not_null()
+    changes, divided = counts.filter(kind="change"), pl.col("citizenship").is_not_null()
+    counted = born.filter(divided).select("year", "area").unique().join(lineage, on="area")
     estimator = Estimator(
         setting,
         born.filter(~divided),
-        Changes(setting, counts.filter(kind="change"), patterns),
+        Changes(setting, changes, patterns) if len(changes) else None,
         _apart(setting, born.filter(divided), counts.filter(kind="part")),
         _shares(Estimator(setting, citizens).years(lending=False)) if len(citizens) else {},
+        {
+            year: np.isin(grid.regions, regions)
+            for year, regions in counted.group_by("year").agg("region").rows()
+        },
     )
     frames = [frame for year in estimator.years() for frame in _rows(setting, year)]
     return pl.concat([SCHEMA.to_frame(), *frames])

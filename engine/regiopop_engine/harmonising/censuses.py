@@ -46,18 +46,24 @@ class Intercensal:
         like = stocks[years[0]]
         for own in np.unique(dates, axis=1).T:
             counted, when = years[own >= 0].tolist(), own[own >= 0].tolist()
-            if len(counted) < 2:
+            if not when or when[-1] - when[0] < 1:
                 continue
             cells = np.s_[..., (dates == own[:, None]).all(axis=0)]
             for year in self._years(counted, when):
                 later = int(np.searchsorted(when, year).clip(1, len(when) - 1))
+                earlier = later - 1
+                # A line through two counts that are months apart would magnify their gap.
+                if year < when[0]:
+                    later = int(np.searchsorted(when, when[0] + 1))
+                elif year > when[-1]:
+                    earlier = int(np.searchsorted(when, when[-1] - 1, "right")) - 1
                 value, method = result.setdefault(
                     year, (like[0] * np.nan, np.full_like(like[1], -1))
                 )
                 value[cells] = self._estimate(
-                    stocks[counted[later - 1]][0][cells],
+                    stocks[counted[earlier]][0][cells],
                     stocks[counted[later]][0][cells],
-                    year - when[later - 1],
+                    year - when[earlier],
                     when[later] - year,
                 )
                 method[cells] = Method.SHIFTED if year in counted else Method.INTERPOLATED

@@ -8,9 +8,10 @@ from typing import Literal
 
 import numpy as np
 
-from regiopop_engine.grid import Bools, Floats, ratio
+from regiopop_engine.grid import Bools, Floats, Ints, ratio
 
 Growth = Literal["linear", "geometric"]
+_ENOUGH = 100
 
 
 def moved(stock: Floats, years: float) -> tuple[Floats, Bools]:
@@ -35,6 +36,17 @@ def blend(earlier: Floats, later: Floats, weight: float, growth: Growth) -> Floa
     return np.where(change > 0, earlier * np.where(change > 0, change, 1.0) ** weight, linear)
 
 
+def _change(wanted: Floats, given: Floats, ages: Ints) -> Floats:
+    """Their ratio at the first of `ages`, or at the first ten where that one has few people."""
+    one, ten = (
+        [each[..., ages[:count], :].sum(axis=-2, keepdims=True) for each in (wanted, given)]
+        for count in (1, 10)
+    )
+    return np.where(
+        one[1] >= _ENOUGH, ratio(one[0], one[1], 1.0), ratio(ten[0], ten[1], 1.0).clip(0.5, 2)
+    )
+
+
 def interpolated(
     earlier: Floats, later: Floats, since: float, until: float, growth: Growth = "linear"
 ) -> Floats:
@@ -49,10 +61,9 @@ def interpolated(
     both = np.flatnonzero(was & will_be)
     if not len(both):
         return by_age
-    young, old = np.s_[..., both[:1], :], np.s_[..., both[-1:], :]
-    born_since = after * ratio(between[young], after[young], 1.0)
+    born_since = after * _change(between, after, both)
     # The oldest die too fast to follow a neighbour, so they take only its size against its age's.
-    oldest = by_age * ratio(between[old], by_age[old], 1.0)
+    oldest = by_age * _change(between, by_age, both[::-1])
     ages = np.arange(len(was))[:, None]
     cases = [was & will_be, will_be & (ages < both[0]), was]
     return np.select(cases, [between, born_since, oldest], by_age)

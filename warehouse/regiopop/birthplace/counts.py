@@ -2,12 +2,14 @@
 
 import polars as pl
 
-from regiopop.birthplace.groups import FOREIGN, NON_EU, Grouping
+from regiopop.birthplace.groups import EU, FOREIGN, NON_EU, Grouping
 from regiopop.errors import listing
+from regiopop.geography.areas import Areas
 from regiopop.inputs.cells import AGES
-from regiopop.labels.dictionary import TOTAL, UNKNOWN
+from regiopop.labels.dictionary import UNKNOWN, meaning
 from regiopop.notes import Notes
-from regiopop_engine.grid import NO_LIMIT
+from regiopop_engine.birthplace.setting import Choices
+from regiopop_engine.grid import NO_LIMIT, SEXES
 
 # One area's counts of one kind at one date.
 SERIES = ["kind", "citizenship", "component", "area", "date", "year", "reached"]
@@ -44,14 +46,41 @@ def labelled(cells: pl.DataFrame, grouping: Grouping, notes: Notes) -> pl.DataFr
         & (pl.col("label") == NON_EU)
         & ((pl.col("label") == FOREIGN) & known).any().over(SERIES)
     )
-    return cells.filter(
+    unstated = [each for each in groups["given"] if meaning("any", each) == UNKNOWN]
+    cells = cells.with_columns(is_unknown=pl.col("given").is_in(unstated))
+    cells = cells.filter(
         whole | pl.col("is_unknown") | ~((whole & known).any().over(_GROUP) | listed_only)
+    )
+    return _with_unknown_placed(cells)
+
+
+def _with_unknown_placed(cells: pl.DataFrame) -> pl.DataFrame:
+    """The unknown add to a group only where it is listed, and to `foreign` where that is."""
+    label, is_unknown = pl.col("label"), pl.col("is_unknown")
+    abroad = is_unknown & label.is_in([EU, NON_EU]) & (label == FOREIGN).any().over(SERIES)
+    alone = is_unknown & is_unknown.all().over(_GROUP)
+    own = cells.filter(~(alone & abroad)).with_columns(
+        label=pl.when(alone).then(pl.lit(UNKNOWN)).otherwise(label)
+    )
+    return pl.concat([own, cells.filter(abroad).with_columns(label=pl.lit(FOREIGN))])
+
+
+def _despite_suppression(cells: pl.DataFrame) -> pl.DataFrame:
+    """A missing cell of a small birthplace is in its usual proportion to the rest of its group."""
+    value, cell = pl.col("value"), [*_GROUP, "sex", *AGES]
+    people = value.filter(_PART).sum()
+    cells = cells.with_columns(weight=people.over(*_GROUP, "given") / people.over(_GROUP))
+    cells = cells.with_columns(lacking=(pl.col("weight") * value.is_null()).sum().over(cell))
+    filled = value.sum().over(cell) * pl.col("weight") / (1 - pl.col("lacking"))
+    fills = value.is_null() & _PART & (pl.col("lacking") < 0.5) & pl.col("weight").is_finite()
+    return cells.with_columns(
+        value=pl.when(fills).then(filled).otherwise(value), prorated=pl.col("prorated") | fills
     )
 
 
 def summed(cells: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     """Labels whose ages or sexes differ have only their total in common."""
-    cells = cells.with_columns(labels=pl.col("given").n_unique().over(_GROUP))
+    cells = _despite_suppression(cells).with_columns(labels=pl.col("given").n_unique().over(_GROUP))
     keys = [*_GROUP, "sex", *AGES]
     parts = cells.filter(_PART).group_by(keys).agg(_SUMS).with_columns(role=pl.lit("part"))
     margins = (
@@ -78,62 +107,50 @@ def summed(cells: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     return together.select(COLUMNS)
 
 
-def with_unknown_spread(counts: pl.DataFrame, groups: list[str], notes: Notes) -> pl.DataFrame:
-    """Equation 17, within each sex and age that the unknown have, or else over all of them.
-
-    Where a group is not listed, the unknown fall to it with the rest of the population.
-    """
-    label, value = pl.col("label"), pl.col("value")
-    is_unknown, is_group = label == UNKNOWN, label.is_in(groups)
-    if UNKNOWN in groups or not (counts["label"] == UNKNOWN).any():
-        return counts.filter(label != TOTAL)
-    cell = [*SERIES, "sex", *AGES]
-    known = value.filter(is_group & _PART).sum()
-    unknown = pl.when(is_unknown & _PART).then(value).otherwise(0).fill_null(0)
-    counts = counts.with_columns(
-        own=(unknown.sum() / known).over(cell),
-        complete=(label.filter(is_group).n_unique() == len(groups)).over(SERIES),
-    ).with_columns(own=pl.when(pl.col("own").is_finite()).then("own"))
-    counts = counts.with_columns(cellwise=value * (1 + pl.col("own").fill_null(0)))
-    left = (unknown * pl.col("own").is_null()).sum() / pl.col("cellwise").filter(
-        is_group & _PART
-    ).sum()
-    counts = counts.with_columns(
-        spread=pl.col("cellwise") * (1 + left.over(SERIES).fill_nan(0).clip(0, 1e9))
-    )
-    # Margins and wider labels grow as the groups do together.
-    overall = (pl.col("spread").filter(is_group & _PART).sum() / known).over(SERIES).fill_nan(1)
-    spread = pl.when(is_group & _PART).then("spread").otherwise(value * overall)
-    spread = pl.when("complete").then(spread).otherwise(value)
-    if people := counts.select(unknown.sum()).item():
-        message = f"{people:,.0f} of unknown birthplace, over all years, were spread in proportion."
-        notes.add("note", "unknown_spread", message, "birthplace")
-    return (
-        counts.filter(~label.is_in([TOTAL, UNKNOWN]))
-        .with_columns(spread=spread)
-        .with_columns(
-            value="spread",
-            lower_value=pl.col("lower_value") * pl.col("spread") / value,
-            prorated=pl.col("prorated") | (pl.col("spread") != value).fill_null(False),
-        )
-        .select(COLUMNS)
-    )
+def with_tops(cells: pl.DataFrame, choices: Choices) -> pl.DataFrame:
+    """`top` marks labels that count nobody twice, and `covered` is how many groups those have."""
+    label, top, width = pl.col("label"), pl.col("label").is_in(choices.groups), pl.lit(1)
+    for wider, members in choices.members.items():
+        some = label.filter(label.is_in(members)).n_unique().over(SERIES) < len(members)
+        stands = some & (label == wider).any().over(SERIES)
+        top = pl.when(label == wider).then(stands).otherwise(top & ~(stands & label.is_in(members)))
+        width = pl.when(label == wider).then(len(members)).otherwise(width)
+    cells = cells.with_columns(top=top, first=pl.struct(_GROUP).is_first_distinct())
+    covered = (width * pl.col("top") * pl.col("first")).sum().over(SERIES)
+    return cells.with_columns(covered=covered).drop("first")
 
 
 def to_open_age(counts: pl.DataFrame, open_age: int) -> pl.DataFrame:
-    """The ages from `open_age` as one group. Stocks that stop below it end in a missing cell."""
+    """The ages from `open_age` as one group."""
     by = [*_GROUP, "sex"]
     low, high = pl.col("age_from"), pl.col("age_until")
     counts = counts.filter(_PART | (low <= open_age) & ((high <= open_age) | (high == NO_LIMIT)))
     old = _PART & (high > open_age)
     merged = counts.filter(old).group_by(by).agg(*_SUMS, low.min().clip(upper_bound=open_age))
-    lacking = (
-        counts.filter(_PART, pl.col("kind") != "change")
-        .group_by(by)
-        .agg(age_from=high.max())
-        .filter(low <= open_age)
-        .with_columns(prorated=False)
+    merged = merged.with_columns(age_until=NO_LIMIT, role=pl.lit("part"))
+    counts = pl.concat([counts.filter(~old), merged], how="diagonal_relaxed")
+    return counts.select(COLUMNS)
+
+
+def with_missing_cells(counts: pl.DataFrame, areas: Areas) -> pl.DataFrame:
+    """A cell without a row had nobody, but for these: the ages after a series' last, and the
+    first ages or a sex that no series of its country and date has."""
+    stocks = counts.filter(_PART, pl.col("kind") != "change")
+    source, sex = ["kind", "date", areas.country_of("area")], pl.col("sex")
+    ends = (
+        stocks.with_columns(
+            first=pl.min("age_from").over(source), sexes=sex.n_unique().over(source)
+        )
+        .group_by(*_GROUP, "sex")
+        .agg(pl.first("first", "sexes"), last=pl.max("age_until"))
     )
-    ends = pl.concat([merged, lacking], how="diagonal")
-    ends = ends.with_columns(age_until=NO_LIMIT, role=pl.lit("part"))
-    return pl.concat([counts.filter(~old), ends], how="diagonal_relaxed").select(COLUMNS)
+    other_sex = sex.replace(SEXES, SEXES[::-1])
+    missing = [
+        ends.filter(pl.col("last") < NO_LIMIT).with_columns(age_from="last", age_until=NO_LIMIT),
+        ends.filter(pl.col("first") > 0).with_columns(age_from=0, age_until="first"),
+        ends.filter(sex.is_not_null(), sexes=1).with_columns(
+            other_sex, age_from=0, age_until=NO_LIMIT
+        ),
+    ]
+    missing = [each.with_columns(role=pl.lit("part"), prorated=False) for each in missing]
+    return pl.concat([counts, *missing], how="diagonal_relaxed").select(COLUMNS)

@@ -1,7 +1,7 @@
 """Which group a label of a birthplace or a citizenship belongs to."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
@@ -27,11 +27,12 @@ def eu_members(day: date | None) -> set[str]:
 
 @dataclass(frozen=True)
 class Grouping:
-    """`labels` are all those that the tables have."""
+    """`labels` are all those that the tables have; `largest`, those taken as countries' own."""
 
     options: Birthplace
     areas: Areas
     labels: frozenset[str]
+    largest: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def members(self) -> set[str]:
@@ -66,6 +67,7 @@ class Grouping:
     def is_native(self, label: str, country: str) -> bool:
         code = country_codes().get(fold(label), label)
         own = code == country_codes().get(fold(country), country)
+        own |= label == self.largest.get(country)
         named = label in (self.options.native or []) or meaning("birthplace", label) == NATIVE
         return own or named or country in self.areas.lineage.filter(area=label)["country"]
 

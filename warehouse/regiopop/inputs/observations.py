@@ -59,8 +59,10 @@ def _without_gaps(cells: pl.DataFrame, open_age: int, notes: Notes) -> pl.DataFr
 def _one_count_a_year(cells: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     """The one nearest to the year's start."""
     elapsed = pl.col("elapsed").fill_null(0)
-    later = elapsed > elapsed.min().over("region", "year")
-    alone = (elapsed > 0) & ~later & (pl.col("year").n_unique().over("region") == 1)
+    cells = cells.with_columns(later=elapsed > elapsed.min().over("region", "year"))
+    later = pl.col("later")
+    date = (pl.col("year") + elapsed).filter(~later)
+    alone = (elapsed > 0) & ~later & ((date.max() - date.min()).over("region") < 1)
     for rows, kind, what in (
         (later, "rows_unused", "is left out, for an earlier one of the same year"),
         (alone, "census_date", "has no other to be moved by, and is taken as at the year's start"),
