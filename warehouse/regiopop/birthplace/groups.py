@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 
 from regiopop.birthplace.options import Birthplace
 from regiopop.errors import RegiopopError, listing, suggestion
@@ -14,6 +14,13 @@ from regiopop.paths import PROJECT_FILE
 
 NATIVE, EU, NON_EU, FOREIGN, OTHER = "native", "eu", "non_eu", "foreign", "other"
 _EUROSTATS_UNION = re.compile(r"(n?)eu(\d+(?:_\d{4})?)_for")
+
+
+@cache
+def _countries() -> dict[str, str]:
+    """Also by ISO's three letters, which as places would clash with NUTS codes such as FRA."""
+    by_iso = {fold(row["alpha_3"]): row["country"] for row in reference_rows("countries")}
+    return {code: country for code, country in by_iso.items() if code} | country_codes()
 
 
 def eu_members(day: date | None) -> set[str]:
@@ -44,7 +51,7 @@ class Grouping:
             return self.options.groups == "eu"
         if self.labels & (self.areas.code_set - set(self.areas.countries)):
             return False
-        countries = {country_codes().get(fold(label)) for label in self.labels} - {None}
+        countries = {_countries().get(fold(label)) for label in self.labels} - {None}
         coded = any(e in ("NAT", "FOR") or _EUROSTATS_UNION.fullmatch(fold(e)) for e in self.labels)
         return len(countries) > 1 or coded or bool(self.options.eu_on or self.options.native)
 
@@ -65,8 +72,8 @@ class Grouping:
             )
 
     def is_native(self, label: str, country: str) -> bool:
-        code = country_codes().get(fold(label), label)
-        own = code == country_codes().get(fold(country), country)
+        code = _countries().get(fold(label), label)
+        own = code == _countries().get(fold(country), country)
         own |= label == self.largest.get(country)
         named = label in (self.options.native or []) or meaning("birthplace", label) == NATIVE
         return own or named or country in self.areas.lineage.filter(area=label)["country"]
@@ -89,7 +96,7 @@ class Grouping:
             size, since = len(self.members), 2007 if "UK" in self.members else 2020
             ours = union[2] in ({f"{size}_{since}", f"{size}" * (since == 2007)})
             return ((NON_EU if union[1] else EU), True) if ours else (None, False)
-        if country_codes().get(fold(label)) in self.members:
+        if _countries().get(fold(label)) in self.members:
             return EU, False
         # Eurostat's longer codes are continents and other sums.
         return (None if published and len(label) > 2 and label != "STLS" else NON_EU), False
