@@ -72,3 +72,23 @@ def iceland(shared):
             "MAN01001*.csv", "internal_migration", recode={"origin": names, "destination": names}
         ),
     ]
+
+
+def greenland(shared):
+    def source(name, table, columns=(), **more):
+        file = str(shared / "greenland" / f"reg_{name}_region.csv.gz")
+        return {
+            "file": file,
+            "table": table,
+            "columns": {"year": "time", "value": "count", **dict(columns)},
+            **more,
+        }
+
+    return [
+        source("popn", "population", year_offset=1),
+        *(source(name, name) for name in ("births", "deaths", "emigration", "immigration")),
+        source("internal", "internal_migration", {"origin": "region"}, where={"direction": "Out"}),
+        source(
+            "internal", "internal_migration", {"destination": "region"}, where={"direction": "In"}
+        ),
+    ]

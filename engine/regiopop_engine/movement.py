@@ -19,7 +19,6 @@ from regiopop_engine.routes import Route
 
 # Above this total of exit rates, the accounts would take more people than a cell has.
 MOST_EXITS = 2.0
-_TOLERANCE = 1e-11
 # The error at least halves with each sweep, so this many leave none that a double can hold.
 _MOST_SWEEPS = 200
 # A sweep works on about this many arrays, and a core can count on about this much cache.
@@ -43,6 +42,8 @@ class StepRates:
     fertility_reached: Floats | None = None
     # For `top_down`: how far in-migrants still follow the routes, and not the population.
     own_arrivals: Floats | float = 1.0
+    # Sweeps end when no cell changes by more than this share.
+    tolerance: float = 1e-11
 
     def by_sex(self, births: Floats) -> Floats:
         """[sex, 1, region]"""
@@ -131,7 +132,7 @@ def _solve(
         supply = fixed + internal_in + system_in
         end = np.maximum(supply, 0.0) * staying
         previous, both = both, start + end
-        if (both * (1 - _TOLERANCE) <= previous).all():
+        if (both * (1 - rates.tolerance) <= previous).all():
             break
 
     movers = both * half_scale

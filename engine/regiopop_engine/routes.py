@@ -23,10 +23,14 @@ class Route:
     share: Floats
 
     @cached_property
+    def total_share(self) -> Floats:
+        total: Floats = self.share.sum(axis=-1)
+        return total
+
+    @cached_property
     def leaving(self) -> Floats:
         """[sex, cohort, origin]: the rate to all destinations together."""
-        total: Floats = self.rate * self.share.sum(axis=-1)
-        return total
+        return self.rate * self.total_share
 
     def towards(self, destinations: slice) -> "Route":
         return Route(self.origins, self.rate, self.share[..., destinations])

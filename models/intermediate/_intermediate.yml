@@ -119,3 +119,11 @@ models:
     description: A row per area, year and birthplace, with its share.
   - name: int_birthplace_diagnostics
     description: What was estimated by birthplace, and where the sources disagree.
+  - name: int_backtests
+    description: What the project and the simple models projected from each past year.
+  - name: int_yearly_changes
+    description: How much each country's and its regions' rates changed from year to year.
+  - name: int_quantiles
+    description: The quantiles of each scenario's draws, by area.
+  - name: int_areas
+    description: A row per region, country and type, and one for the system.

@@ -157,7 +157,8 @@ models:
         description: The code of the region or country, the type, or `system`.
       - name: indicator
         description: >-
-          `population`, `median_age`, `old_share`, `ydr`, `odr`, `tfr`, `life_expectancy_female`,
+          `population` (whole, `_young`, `_working_age` and `_old`), `median_age`,
+          `old_share`, `ydr`, `odr`, `tfr`, `life_expectancy_female`,
           `life_expectancy_male`; with activity rates also `labour_force` (whole and by broad age),
           `eodr`, `lmdr` and `vodr`. Under the scenario `observed`, `birthplace_share_` and a group.
       - name: value

@@ -1,16 +1,7 @@
 {{ config(materialized='by_scenario', meta={'with_observed': true}) }}
 -- depends_on: {{ ref('scenario_scenarios') }}
 
-with areas as (
-    select distinct
-        area_id,
-        level,
-        typology,
-        area
-    from {{ ref('int_memberships') }}
-),
-
-indicators as (
+with indicators as (
     select * from {{ ref('int_stock_indicators') }}
     union all by name
     select * from {{ ref('int_birthplace_indicators') }}
@@ -37,7 +28,7 @@ select
     indicators.indicator,
     indicators.value
 from indicators
-inner join areas on indicators.area_id = areas.area_id
+inner join {{ ref('int_areas') }} as areas on indicators.area_id = areas.area_id
 order by
     indicators.scenario, areas.level, areas.typology, indicators.indicator, areas.area,
     indicators.year

@@ -11,6 +11,26 @@ models:
       - name: whole_persons
         description: >-
           True where `top_down` rounds its figures.
+      - name: uncertainty
+        description: The settings of its draws, as JSON; null if it has none.
+
+  - name: scenario_spreads
+    description: How the draws vary, with a row per scenario with draws, country and component.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - name: component
+        description: >-
+          `fertility`, `mortality`, `internal_migration`, `emigration` or `immigration`.
+      - name: national
+        description: The standard deviation of a year's change in the logarithm of the rates.
+      - {name: national_method, description: '`stated`, `estimated` from history, or `default`.'}
+      - name: regional
+        description: >-
+          That of a region against its country; for internal migration, of its net migration rate.
+      - {name: regional_method, description: '`stated`, `estimated` from history, or `default`.'}
+      - name: persistence
+        description: The share of a departure that lasts into the next year.
 
   - name: scenario_years
     description: A row per year with a projected stock.

@@ -3,5 +3,6 @@ select
     extends,
     method,
     decompose,
-    whole_persons
+    whole_persons,
+    uncertainty
 from {{ ref('raw_scenarios') }}

@@ -3,25 +3,12 @@ import gzip
 import polars as pl
 import pytest
 
+import countries
 from projects import build, write
-
-NAMES = {"year": "time", "value": "count"}
 
 
 def greenland(shared, **settings):
-    def source(name, table, columns=(), **more):
-        file = str(shared / "greenland" / f"reg_{name}_region.csv.gz")
-        return {"file": file, "table": table, "columns": {**NAMES, **dict(columns)}, **more}
-
-    sources = [
-        source("popn", "population", year_offset=1),
-        *(source(name, name) for name in ("births", "deaths", "emigration", "immigration")),
-        source("internal", "internal_migration", {"origin": "region"}, where={"direction": "Out"}),
-        source(
-            "internal", "internal_migration", {"destination": "region"}, where={"direction": "In"}
-        ),
-    ]
-    return {**settings, "sources": sources}
+    return {**settings, "sources": countries.greenland(shared)}
 
 
 def counted(shared, name, year):

@@ -164,6 +164,37 @@ def build(project: Path, force: bool, wait: float | None, as_json: bool) -> None
         print_summary(summary, time.monotonic() - started)
 
 
+_YEAR = click.IntRange(1500, 2500)
+
+
+@main.command()
+@click.option(
+    "--base-year",
+    "first",
+    multiple=True,
+    type=_YEAR,
+    metavar="YEAR...",
+    help="Default: `backtest.base_years`.",
+)
+@click.argument("more", metavar="", nargs=-1, type=_YEAR)
+@click.option(
+    "--horizon", type=click.IntRange(min=1), metavar="YEARS", help="The most years ahead."
+)
+@_project
+def backtest(
+    project: Path, first: tuple[int, ...], more: tuple[int, ...], horizon: int | None
+) -> None:
+    """Build, project from past years on what was known then, and show the errors."""
+    from regiopop.backtesting.summary import print_errors
+    from regiopop.building import steps
+    from regiopop.progress import showing_progress
+
+    asked = {"base_years": sorted({*first, *more}), "horizon": horizon}
+    with _stopping_cleanly(), redirect_stdout(sys.stderr), showing_progress():
+        steps.build(project, backtest={key: value for key, value in asked.items() if value})
+    print_errors(project)
+
+
 @main.command()
 @click.argument("sql")
 @click.option("--format", "output", type=click.Choice(["table", "csv", "json"]), default="table")

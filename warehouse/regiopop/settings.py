@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from regiopop.birthplace.options import Birthplace
 from regiopop.scenarios.language import AgeSchedule, Method, Scenario
@@ -71,6 +71,8 @@ class Limits(Section):
     threads: int | None = Field(None, ge=1, le=1024)
     result_rows: int = Field(200_000_000, ge=1)
     wait: Amount = 60
+    scheduler: str | None = None
+    """The address of a Dask scheduler, whose workers then make the draws."""
 
 
 Switch = Annotated[
@@ -164,6 +166,18 @@ _PRESETS = {
 }
 
 
+class Backtest(Section):
+    """Fills results.backtests."""
+
+    base_years: Annotated[
+        list[Year], one_or_many(int), AfterValidator(lambda v: sorted(set(v)))
+    ] = []
+    horizon: int | None = Field(None, ge=1)
+    """The most years ahead. Default: up to the last population."""
+    scenarios: Texts | None = None
+    """Those to test. Default: status_quo and trend."""
+
+
 class Settings(Section):
     base_year: Year | None = None
     end_year: Year | None = None
@@ -174,6 +188,7 @@ class Settings(Section):
     smoothing: Smoothing | Literal["none", "topals", "europop"] = Smoothing()
     estimation: Annotated[Estimation, or_empty(Estimation)] = Estimation()
     birthplace: Annotated[Birthplace, or_empty(Birthplace)] = Birthplace()
+    backtest: Annotated[Backtest, or_empty(Backtest)] = Backtest()
     male_birth_share: float = Field(0.512, ge=0, le=1)
     age_limits: AgeLimits = AgeLimits()
     limits: Annotated[Limits, or_empty(Limits)] = Limits()

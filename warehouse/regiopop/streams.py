@@ -10,7 +10,8 @@ import polars as pl
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from regiopop.graph import grid_of
+from regiopop.graph import current_project, grid_of
+from regiopop.paths import WORK, project_of_dbt
 from regiopop.progress import report
 from regiopop_engine.decomposition import DECOMPOSITION, decompose
 from regiopop_engine.projection import COHORT_ACCOUNTS, project
@@ -19,6 +20,7 @@ from regiopop_engine.scenarios.context import Context
 from regiopop_engine.scenarios.resolver import RESOLVED, resolve
 from regiopop_engine.scenarios.rules import read_rules
 from regiopop_engine.top_down.national_rows import NATIONAL, project_nations
+from regiopop_engine.uncertainty.quantiles import QUANTILES
 
 _BATCHES_AHEAD = 3
 
@@ -92,6 +94,17 @@ def stream_nations(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatch
 
 def stream_accounts(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:
     return _stream(session, tables, COHORT_ACCOUNTS, _reporting("projecting", project))
+
+
+def stream_quantiles(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:
+    def frames(run: Run) -> Iterator[pl.DataFrame]:
+        # Most builds draw nothing, and need not import what does.
+        from regiopop.intervals import interval_rows
+
+        return interval_rows(run, settings, scratch)
+
+    settings, scratch = current_project().settings, project_of_dbt() / WORK / "draws"
+    return _stream(session, tables, QUANTILES, frames)
 
 
 def stream_decomposition(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:

@@ -130,4 +130,5 @@ class Context:
 
     def note(self, rule: Rule, severity: str, kind: str, message: str) -> None:
         row = {"rule": rule.number, "severity": severity, "diagnostic": kind, "message": message}
-        self.notes.append(row)
+        if row not in self.notes:
+            self.notes.append(row)

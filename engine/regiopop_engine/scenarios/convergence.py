@@ -4,7 +4,7 @@ A region's ratio r to its country becomes (1 - w) r + w. So its figure is (1 - w
 w × the country's, which needs no rule for a zero in either.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -22,13 +22,16 @@ from regiopop_engine.schedules import INTERNAL
 T = TypeVar("T")
 
 
-def _while_unchanged(
-    rule: Rule, context: Context, make: Callable[[Step], T]
+def while_unchanged(
+    rule: Rule, context: Context, make: Callable[[Step], T], components: Sequence[str] = ()
 ) -> Callable[[Step], T]:
+    """`make`, run again only when the schedules of the rule's component, or of those, change."""
     kept: dict[Hashable, T] = {}
 
     def reused(step: Step) -> T:
-        if (state := context.schedules.state(rule.component, step.before.weights)) not in kept:
+        weights = step.before.weights
+        state = tuple(context.schedules.state(e, weights) for e in components or [rule.component])
+        if state not in kept:
             kept.clear()
             kept[state] = make(step)
         return kept[state]
@@ -44,7 +47,7 @@ def _internal(rule: Rule, context: Context, progress: Callable[[Step], float]) -
         unruled = Step(step.year, step.before, step.living, context.reference, context.reference)
         return {each: unruled.streams(INTERNAL, rule.cells, each) for each in rule.cells.countries}
 
-    streams_of = _while_unchanged(rule, context, streams_in)
+    streams_of = while_unchanged(rule, context, streams_in)
 
     def apply(step: Step) -> None:
         share = progress(step)
@@ -87,7 +90,7 @@ def converge(rule: Rule, context: Context) -> Action:
         own = context.schedules.level(component, step.before.weights, step.before.population)
         return patterns.named(ByAge(national(own.value), national(own.lower)))
 
-    pattern_of, ones = _while_unchanged(rule, context, pattern_in), ByAge.even(np.ones((2, 1, 1)))
+    pattern_of, ones = while_unchanged(rule, context, pattern_in), ByAge.even(np.ones((2, 1, 1)))
 
     def apply(step: Step) -> None:
         share, (name, pattern) = progress(step), pattern_of(step)

@@ -21,6 +21,7 @@ from regiopop_engine.scenarios import history, moves, numbers, vital
 from regiopop_engine.scenarios.activity import towards_patterns
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.convergence import converge
+from regiopop_engine.scenarios.damping import damping
 from regiopop_engine.scenarios.drafts import Step
 from regiopop_engine.scenarios.paths import chained, declining
 from regiopop_engine.scenarios.replacement import Replacement
@@ -40,6 +41,8 @@ RESOLVED = pl.Schema(
     }
 )
 _MULTIPLIERS = ("multiplier", "chained", "zero_by")
+# These act on the benchmark, in this order, before all other rules.
+_FIRST = ("damping", "age_damping", "converge_by")
 _TARGETS = ("tfr", "life_expectancy", "record_gain", "rate", "migrants", "mean", "trend")
 _MOST_ROUNDS = 200
 # A factor on vital rates that is off by this much moves a life expectancy by a thousandth of a year.
@@ -71,8 +74,10 @@ def _action(rule: Rule, context: Context) -> Action:
         make = _multiplier
     elif setting in ("mean", "trend"):
         make = history.from_history
-    elif setting == "converge_by":
-        make = converge
+    elif setting in _FIRST:
+        make = converge if setting == "converge_by" else damping
+    elif setting == "improvement":
+        make = vital.improvement
     elif setting == "share":
         make = share
     elif setting == "arrivals":
@@ -100,16 +105,16 @@ def _action(rule: Rule, context: Context) -> Action:
 
 
 def _in_force(rules: list[Rule]) -> list[Rule]:
-    """Of its choices of `arrivals` or `converge_by`, a cell has the last. Convergence comes first."""
+    """Of its choices of these settings, a cell has the last."""
     result = []
     for place, rule in enumerate(rules, 1):
-        if rule.setting in ("arrivals", "converge_by"):
+        if rule.setting in ("arrivals", "improvement", *_FIRST):
             for later in rules[place:]:
                 if (later.component, later.setting) == (rule.component, rule.setting):
                     rule = replace(rule, cells=rule.cells.within(~later.cells.mask))
         if rule.setting != "hold" and rule.stated not in ("destination_shares", "never"):
             result += [rule] * bool(rule.cells.mask.any())
-    return sorted(result, key=lambda rule: rule.setting != "converge_by")
+    return sorted(result, key=lambda rule: [rule.setting != each for each in _FIRST])
 
 
 def _watched(rule: Rule, context: Context, action: Action) -> Action:
@@ -185,7 +190,8 @@ class _Resolver:
         self._method = METHODS[run.method](replace(run, whole_persons=False))
         rules = _in_force(context.rules)
         self._projects = any(
-            rule.setting not in (*_MULTIPLIERS, "converge_by") and rule.component != "activity"
+            rule.setting not in (*_MULTIPLIERS, *_FIRST, "improvement")
+            and rule.component != "activity"
             for rule in context.rules
         )
         actions = [(rule.component == "activity", _action(rule, context)) for rule in rules]

@@ -19,6 +19,8 @@ from regiopop_engine.scenarios.rules import Cells, Rule
 # The logarithms of factors on death rates, and the tilts of fertility per year of age, to try.
 _FACTORS, _TILTS = (-14.0, 7.0), (-1.0, 1.0)
 _ADULT_AGE = 20
+# Death rates have hardly fallen among the oldest: ages, and the part of the fall that they get.
+_SHARE_OF_IMPROVEMENT = (75, 100), (1.0, 0.1)
 
 
 def _solve(
@@ -96,6 +98,25 @@ def mean_age(rule: Rule, context: Context) -> Action:
         factor = np.exp(ages * rule.spread(tilt)) * rule.spread(before / under(tilt)[0])
         step.draft("fertility").scale(cells, factor, shape=True)
         step.solved.append((rule, np.exp(tilt)))
+
+    return apply
+
+
+def improvement(rule: Rule, context: Context) -> Action:
+    """Death rates that have fallen at a constant rate since the middle of the reference years."""
+    calendar = context.calendar
+    values = context.record(rule, np.full(len(calendar.years), rule.stated))
+    by_age = np.interp(context.grid.ages, *_SHARE_OF_IMPROVEMENT)[:, None]
+    elapsed = np.maximum(calendar.years + 0.5 - rule.details["since"], 0)
+    factors = (1 - values[:, None, None] * by_age) ** elapsed[:, None, None]
+    states = set()
+
+    def apply(step: Step) -> None:
+        step.draft("mortality").scale(rule.cells, calendar.mean(factors, step.year))
+        states.add(context.schedules.state("mortality", step.before.weights))
+        if len(states) > 1:
+            message = "the given death rates change over the years already. This comes on top."
+            context.note(rule, "warning", "trend_twice", message)
 
     return apply
 

@@ -8,6 +8,8 @@ step: 1                         # 1 or 5: years per step, and the width of an ag
 open_age: 100                   # the last age group is this age and over
 # reference_years: [2020, 2024] # events pooled into rates; default: the five years before base_year
 
+# backtest: {base_years: [2015, 2020]}   # project from these years too, and compare with what happened
+
 # A file with other columns or labels needs an entry here:
 # sources:
 #   - file: data/my_deaths.csv
@@ -18,8 +20,10 @@ open_age: 100                   # the last age group is this age and over
 
 scenarios:
   status_quo: {}                # the pooled rates, held constant
+  trend: {}                     # built in: falling mortality and damped migration, as back-tests favour
+  # trend: {uncertainty: {draws: 1000, seed: 1}}      # the same, with prediction intervals
   # low_migration:
-  #   extends: status_quo
+  #   extends: trend
   #   fertility: {tfr: {2040: 1.7}}                   # from today's level to 1.7 by 2040
   #   immigration: {multiplier: {2035: 0.5}}          # halves by 2035, then stays
   #   internal_migration: {where: {age: 20-34}, multiplier: 0.8}

@@ -87,12 +87,18 @@ def _show_progress(event: Any) -> None:
 
 
 def build_graph(
-    folder: Path, limits: Limits, copy: Path, checked: Project | None, selected: Sequence[str]
+    folder: Path,
+    limits: Limits,
+    copy: Path | None,
+    checked: Project | None,
+    selected: Sequence[str],
+    tests: bool = True,
 ) -> dict[Relation, str]:
     """`dbt build` of `selected`, or of all. Gives the relations made; what fails is raised."""
     report("starting dbt")
     arguments = ["build", "--fail-fast", "--log-level", "none", "--no-write-json"]
     arguments += ["--log-level-file", "info", "--exclude-resource-type", "unit_test"]
+    arguments += [] if tests else ["test"]
     arguments += ["--select", *selected] if selected else []
     outcome = run_dbt(folder, limits, arguments, copy, checked, _show_progress)
     if outcome.success:

@@ -9,13 +9,13 @@ from regiopop.settings import Limits
 
 # The same as in profiles.yml: DuckDB 1.x clients cannot open a file in the default format of 2.0.
 _STORAGE = "v1.2.0"
-_BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def limit_threads(limits: Limits) -> None:
     """Before Polars and NumPy are imported, which is when they read these."""
     # The matrices are small, and BLAS's idle threads spin while DuckDB and Polars need the cores.
-    os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
+    os.environ.update(ONE_THREAD)
     if limits.threads:
         os.environ["POLARS_MAX_THREADS"] = str(limits.threads)
 

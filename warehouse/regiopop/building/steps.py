@@ -1,6 +1,7 @@
 """Bring a project's warehouse up to date, rerunning only what has changed."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -44,7 +45,22 @@ class _Plan:
     project: "Project | None" = None
 
 
-def _plan(folder: Path, warehouse: Publication, done: Ledger) -> _Plan | None:
+def _of_backtests(project: "Project", data: str) -> str:
+    """All that they depend on but the years: the data, and the scenarios that are tested."""
+    from regiopop.scenarios.lineage import backtested, defined_in, lineage_of
+
+    settings = project.settings
+    tested = [
+        [defined_in(settings)[each].model_dump_json() for each in lineage_of(name, settings)]
+        for name in backtested(settings)
+    ]
+    schedules = settings.model_dump_json(include={"age_schedules"})
+    return digest(data, backtested(settings), tested, schedules)
+
+
+def _plan(
+    folder: Path, warehouse: Publication, done: Ledger, backtest: Mapping[str, object] | None
+) -> _Plan | None:
     """None if nothing has changed."""
     # Taken before the files are read, so that a change meanwhile shows in the next build.
     project_file, program = checksum(folder / PROJECT_FILE), fingerprints.of_program()
@@ -52,7 +68,7 @@ def _plan(folder: Path, warehouse: Publication, done: Ledger) -> _Plan | None:
     own = fingerprints.of_own_models(folder)
     read = users_relations(warehouse.reader, done.built) if own and warehouse.reader else []
     stages = {"files": digest(program, project_file, files), "own_models": digest(own, read)}
-    if stages["files"] == done.stages.get("files"):
+    if stages["files"] == done.stages.get("files") and backtest is None:
         if stages["own_models"] == done.stages.get("own_models"):
             return None
         return _Plan(done.stages | stages, done.scenarios, _OWN_MODELS)
@@ -60,11 +76,20 @@ def _plan(folder: Path, warehouse: Publication, done: Ledger) -> _Plan | None:
     report("reading the inputs")
     from regiopop.inputs.project import read_project
 
-    project = read_project(folder)
+    project = read_project(folder, backtest)
     stages["data"] = digest(program, files, project.data_digest)
     scenarios = {name: digest(program, each) for name, each in project.scenario_digests.items()}
+    # Back-tests asked for by the command stay for as long as they are true.
+    stated = read_settings(folder).backtest.model_dump_json()
+    stages["backtests"] = digest(_of_backtests(project, stages["data"]), stated)
+    if backtest is not None and not project.settings.backtest.base_years:
+        raise RegiopopError(
+            f"Name a year to start from, with --base-year or `backtest.base_years` in {PROJECT_FILE}."
+        )
+    again = backtest is not None or stages["backtests"] != done.stages.get("backtests")
+    selected = [*_AFTER_THE_DATA, *["int_backtests+"] * again]
     same_data = stages["data"] == done.stages.get("data")
-    return _Plan(stages, scenarios, _AFTER_THE_DATA if same_data else [], project)
+    return _Plan(stages, scenarios, selected if same_data else [], project)
 
 
 def _run(folder: Path, limits: Limits, copy: Path, done: Ledger, plan: _Plan) -> list[str]:
@@ -87,7 +112,13 @@ def _run(folder: Path, limits: Limits, copy: Path, done: Ledger, plan: _Plan) ->
     return sorted(plan.scenarios.keys() - kept.keys())
 
 
-def build(folder: Path, force: bool = False, wait: float | None = None) -> Summary:
+def build(
+    folder: Path,
+    force: bool = False,
+    wait: float | None = None,
+    backtest: Mapping[str, object] | None = None,
+) -> Summary:
+    """`backtest` asks for back-tests, with settings in place of the project file's."""
     limits = read_settings(folder).limits
     limit_threads(limits)
     deadline = time.monotonic() + (limits.wait if wait is None else wait)
@@ -96,7 +127,7 @@ def build(folder: Path, force: bool = False, wait: float | None = None) -> Summa
             reader = warehouse.reader
             done = read_ledger(reader, warehouse.path) if reader else Ledger()
             done = Ledger(built=done.built) if force else done
-            plan = _plan(folder, warehouse, done)
+            plan = _plan(folder, warehouse, done, backtest)
             if plan is None:
                 assert reader
                 return summarise(reader, folder / WAREHOUSE, "unchanged", [])

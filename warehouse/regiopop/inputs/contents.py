@@ -30,9 +30,17 @@ def contents(
         for (name,), part in rows.partition_by("scenario", as_dict=True, include_key=False).items():
             given[name].append((reading.table.name, reading.rank, reading.total, _of_rows(part)))
     frames = [areas.lineage, areas.types, *([] if inputs.weights is None else [inputs.weights])]
-    apart = {"scenarios", "age_schedules", "sources", "limits", "eurostat_url", "gisco_url"}
+    apart = {
+        "scenarios",
+        "age_schedules",
+        "sources",
+        "limits",
+        "backtest",
+        "eurostat_url",
+        "gisco_url",
+    }
     shared = digest(
-        settings.model_dump_json(exclude=apart), list(map(_of_rows, frames)), given.pop(None)
+        settings.model_dump_json(exclude=apart), list(map(_of_rows, frames)), given.pop(None, None)
     )
     by_scenario = {
         name: digest(

@@ -1,10 +1,12 @@
 """Read and check a whole project."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
+from regiopop.backtesting.checks import check_backtests
 from regiopop.birthplace.reading import Birthplaces, birthplaces_of
 from regiopop.digests import checksum
 from regiopop.errors import Problems, RegiopopError, listing
@@ -23,6 +25,7 @@ from regiopop.project_file import read_settings
 from regiopop.scenarios.lineage import scenario_table
 from regiopop.scenarios.rules import rule_table
 from regiopop.scenarios.sheets import with_sheets
+from regiopop.scenarios.trend import with_trend
 from regiopop.settings import Settings
 
 
@@ -41,6 +44,8 @@ class Project:
     notes: pl.DataFrame
     data_digest: str
     scenario_digests: dict[str, str]
+    # Kept only for back-tests, which cut them.
+    inputs: Inputs | None
 
 
 def _checksums(folder: Path, files: set[str]) -> pl.DataFrame:
@@ -72,11 +77,18 @@ def _note_years(settings: Settings, notes: Notes) -> None:
 
 
 def assembled(
-    folder: Path, settings: Settings, inputs: Inputs, notes: Notes, problems: Problems
+    folder: Path,
+    settings: Settings,
+    inputs: Inputs,
+    notes: Notes,
+    problems: Problems,
+    areas: Areas | None = None,
 ) -> Project:
     """Raises RegiopopError with `problems`, and every other that can be told apart from them."""
     with problems.gathered():
         settings = with_sheets(settings, inputs.sheets)
+    named = [each.rows["scenario"].unique() for each in inputs.readings if "scenario" in each.rows]
+    settings = with_trend(settings, {name for names in named for name in names}, notes)
     with problems.gathered():
         scenarios = scenario_table(settings)
     by_table = {name: [r for r in inputs.readings if r.table.name == name] for name in TABLES}
@@ -89,7 +101,9 @@ def assembled(
     if "regions" in inputs.broken or not known:
         problems.stop_if_any()
     try:
-        areas = choose_areas(inputs.readings, inputs.region_lists, settings.geography, notes)
+        areas = areas or choose_areas(
+            inputs.readings, inputs.region_lists, settings.geography, notes
+        )
         zoning = None if inputs.weights is None else Zoning.of(inputs.weights, areas.regions)
     except RegiopopError as error:
         raise RegiopopError(*problems.found, *error.problems) from None
@@ -103,6 +117,8 @@ def assembled(
     if "population" in tables and "population" not in inputs.broken:
         with problems.gathered():
             settings = _with_base_year(settings, tables["population"], areas)
+        with problems.gathered():
+            check_backtests(settings, tables["population"], areas)
     if settings.base_year:
         with problems.gathered():
             rules = rule_table(settings, areas)
@@ -119,13 +135,28 @@ def assembled(
     digests = contents(settings, inputs, areas, scenarios, rules)
     noted = pl.DataFrame(notes.rows(), dict.fromkeys(COLUMNS, pl.String), orient="row")
     return Project(
-        settings, areas, observed, scenarios, rules, given, birthplaces, files, noted, *digests
+        settings,
+        areas,
+        observed,
+        scenarios,
+        rules,
+        given,
+        birthplaces,
+        files,
+        noted,
+        *digests,
+        inputs if settings.backtest.base_years else None,
     )
 
 
-def read_project(folder: Path) -> Project:
+def read_project(folder: Path, backtest: Mapping[str, object] | None = None) -> Project:
+    """`backtest` takes the place of those settings of the project file's."""
     notes, problems = Notes(), Problems()
     settings = read_settings(folder, notes)
+    if backtest:
+        settings = settings.model_copy(
+            update={"backtest": settings.backtest.model_copy(update=backtest)}
+        )
     return assembled(
         folder, settings, read_inputs(folder, settings, notes, problems), notes, problems
     )

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from regiopop.errors import listing
+from regiopop.scenarios.uncertainty import Uncertainty
 from regiopop.sections import Amount, Section, Texts, Year, one_or_many, or_empty
 
 Number = Annotated[float, Field(allow_inf_nan=False)]
@@ -52,6 +53,9 @@ SETTINGS = {
     "trend": ("bounds", "until"),
     "arrivals": (),
     "converge_by": (),
+    "damping": ("interpolation",),
+    "age_damping": ("interpolation",),
+    "improvement": (),
     "level": (*_PATH, "hold", "schedule"),
     "schedule": ("interpolation", "decay", "never_decreasing"),
 }
@@ -168,6 +172,8 @@ class Mortality(Converging):
     """Years added to the life expectancy that earlier rules give."""
     gain: Literal["all", "young", "adults"] | None = None
     """The ages whose rates change: all, those under 20, or the others."""
+    improvement: Annotated[float, Field(ge=-0.2, le=0.2)] | None = None
+    """The share by which death rates fall each year; less above age 75."""
     record_gain: Numbers | None = None
     """Yearly gains of the record life expectancy, by the year from which they hold."""
     record: Positive | None = None
@@ -229,6 +235,8 @@ class Emigration(Migration):
 class InternalMigration(Emigration):
     arrivals: Literal["destination_shares", "scaled"] | None = None
     """How in-migrants are made to equal out-migrants."""
+    age_damping: Shares | None = None
+    """How far a region's leavers take on the sexes and ages of its arrivals."""
 
 
 class Immigration(Migration):
@@ -243,6 +251,8 @@ class Immigration(Migration):
 class NetMigration(Migration):
     migrants: Numbers | None = None
     """People a year, in place of both flows with the rest of the world."""
+    damping: Shares | None = None
+    """The share of a country's balance with each other, and with the world, that does not go on."""
     loss_schedule: str | None = None
     """The schedule while the number is negative."""
     part: str | None = None
@@ -293,6 +303,7 @@ class Scenario(Section):
     method: Method | None = None
     decompose: bool = False
     """Whether to fill results.decomposition."""
+    uncertainty: Uncertainty | None = None
     whole_persons: bool | None = None
     """False to run top_down without rounding."""
     fertility: Annotated[list[Fertility], one_or_many(Fertility)] = []

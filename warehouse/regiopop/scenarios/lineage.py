@@ -5,6 +5,7 @@ import polars as pl
 from regiopop.errors import Problems, RegiopopError, suggestion
 from regiopop.paths import PROJECT_FILE
 from regiopop.scenarios.language import Scenario
+from regiopop.scenarios.trend import TREND, has_trend, trend
 from regiopop.settings import Settings
 
 _SCENARIOS = {
@@ -13,13 +14,18 @@ _SCENARIOS = {
     "method": pl.String(),
     "decompose": pl.Boolean(),
     "whole_persons": pl.Boolean(),
+    "uncertainty": pl.String(),
     "lineage": pl.List(pl.String),
 }
 
 
 def defined_in(settings: Settings) -> dict[str, Scenario]:
-    """`status_quo` can be extended without being listed."""
-    return {"status_quo": Scenario(), **settings.scenarios}
+    """The built-in scenarios can be extended without being listed."""
+    return {"status_quo": Scenario(), TREND: trend(settings), **settings.scenarios}
+
+
+def backtested(settings: Settings) -> list[str]:
+    return settings.backtest.scenarios or ["status_quo", *[TREND] * has_trend(settings)]
 
 
 def lineage_of(name: str, settings: Settings) -> list[str]:
@@ -59,6 +65,7 @@ def scenario_table(settings: Settings) -> pl.DataFrame:
                 )
             stated = (defined[each].whole_persons for each in chain)
             whole = method == "top_down" and next((x for x in stated if x is not None), True)
-            rows.append((name, scenario.extends, method, scenario.decompose, whole, chain))
+            asked = scenario.uncertainty and scenario.uncertainty.model_dump_json(exclude_none=True)
+            rows.append((name, scenario.extends, method, scenario.decompose, whole, asked, chain))
     problems.stop_if_any()
     return pl.DataFrame(rows, schema=_SCENARIOS, orient="row")

@@ -34,7 +34,7 @@ _RULES = {
     "distance": pl.Int32(),
 }
 # Settings that act on each cell alike, and so need no areas.
-_CELLWISE = ("multiplier", "chained", "zero_by", "mean", "trend", "schedule")
+_CELLWISE = ("multiplier", "chained", "zero_by", "mean", "trend", "schedule", "improvement")
 _NOT_BY = {
     "mean_age": ("age",),
     "share": ("age",),
@@ -42,6 +42,8 @@ _NOT_BY = {
     "trend": ("age", "destination"),
     "arrivals": tuple(set(Where.model_fields) - {"country"}),
     "converge_by": tuple(set(Where.model_fields) - {"country"}),
+    "damping": tuple(set(Where.model_fields) - {"country"}),
+    "age_damping": tuple(set(Where.model_fields) - {"country"}),
     "level": ("sex", "age"),
 }
 # Eurostat says only that its regions converge after the end of its projection.
@@ -120,6 +122,8 @@ def _details(component: str, rule: Statement, settings: Settings) -> dict[str, A
         )
     if rule.setting == "trend":
         details.setdefault("bounds", _TREND_BOUNDS)
+    if rule.setting == "improvement":
+        details["since"] = (sum(settings.reference_period) + 1) / 2
     if rule.where.origin == [SYSTEM]:
         details["origin"] = SYSTEM
     if component == "replacement":

@@ -1,0 +1,1 @@
+"""Prediction intervals, from projections whose rates vary at random around a scenario's."""

@@ -1,0 +1,109 @@
+"""Batches of draws, each a whole projection of which only the regions' totals are kept."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.assumptions import Assumptions
+from regiopop_engine.cohorts import age_groups
+from regiopop_engine.grid import Floats, Grid
+from regiopop_engine.methods import METHODS
+from regiopop_engine.movement import StepRates
+from regiopop_engine.runs import Calendar, Run
+from regiopop_engine.uncertainty.shocks import Central, Shocks, Spreads, by_chance
+
+TOTALS = ("young", "working_age", "old", "very_old", "labour_force", "active", "active_old")
+_TABLES = ("base", "reference", "schedules", "weights", "factors", "patterns", "spreads")
+# The steps' rates are kept between batches while they take no more than this.
+_KEPT_BYTES = 300_000_000
+# Most of the error that this leaves is the same in a draw and in the scenario, and cancels.
+_TOLERANCE = 1e-3
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """All that a worker needs. `activity` is [date, sex, age, region]."""
+
+    grid: Grid
+    calendar: Calendar
+    method: str
+    tables: dict[str, pl.DataFrame]
+    activity: Floats
+    age_limits: tuple[int, int, int]
+    seed: int
+    chance: float
+
+    @classmethod
+    def of(
+        cls, run: Run, age_limits: tuple[int, int, int], seed: int, chance: float
+    ) -> "Simulation":
+        """A region without activity rates for both sexes has NaN for them."""
+        names = (*_TABLES, *("models", "controls") * (run.method == "top_down"))
+        dates, rates = (*run.calendar.steps, run.calendar.final_year), run.load("activity")
+        activity = np.array([run.grid.array(rates.filter(year=d), "value", np.nan) for d in dates])
+        known = (~np.isnan(activity)).any(axis=2, keepdims=True)
+        activity = np.where(known, np.minimum(np.nan_to_num(activity), 1.0), np.nan)
+        tables = {name: run.load(name) for name in names}
+        return cls(run.grid, run.calendar, run.method, tables, activity, age_limits, seed, chance)
+
+    @cached_property
+    def _run(self) -> Run:
+        return Run("", self.grid, self.calendar, self.tables.__getitem__, self.method, False)
+
+    @cached_property
+    def _bands(self) -> Floats:
+        ages, (working, old, very_old) = self.grid.ages, self.age_limits
+        people = [ages < working, (ages >= working) & (ages < old), ages >= old, ages >= very_old]
+        return np.array([*people, ages >= 0, ages >= working, ages >= old], dtype=float)
+
+    def totals(self, date: int, population: Floats) -> Floats:
+        """[total, region], at the date with that number."""
+        people, workers = population.sum(axis=0), (population * self.activity[date]).sum(axis=0)
+        return np.concatenate([self._bands[:4] @ people, self._bands[4:] @ workers])
+
+    @cached_property
+    def _kept(self) -> list[tuple[StepRates, Central, Floats]]:
+        return []
+
+    def _central(self) -> Iterator[tuple[StepRates, Central, Floats]]:
+        """The scenario's own steps, with the totals that each ends in."""
+        if len(self._kept) == len(self.calendar.steps):
+            yield from self._kept
+            return
+        self._kept.clear()
+        method, assumptions, size = METHODS[self.method](self._run), Assumptions(self._run), 0
+        population = method.base
+        for date, year in enumerate(self.calendar.steps, 1):
+            rates = assumptions.rates(year, method.settled_by(population))
+            rates = replace(rates, tolerance=_TOLERANCE)
+            accounts = method.step(year, population, rates).accounts
+            population = age_groups(accounts.end)
+            step = rates, Central.of(self.grid, accounts, rates), self.totals(date, population)
+            size += 10 * rates.death.nbytes + sum(each.share.nbytes for each in rates.internal)
+            if size <= _KEPT_BYTES:
+                self._kept.append(step)
+            yield step
+
+    def departures(self, draws: range) -> Floats:
+        """[step, draw, total, region]: how each draw's totals differ from the scenario's.
+
+        A draw's numbers depend on the seed and its own number alone.
+        """
+        grid, calendar = self.grid, self.calendar
+        spreads = Spreads.of(grid, self.tables["spreads"])
+        randoms = [np.random.default_rng([self.seed, draw]) for draw in draws]
+        shocks = [Shocks.drawn(grid, calendar, spreads, random) for random in randoms]
+        methods = [METHODS[self.method](self._run) for _ in draws]
+        people = [method.base for method in methods]
+        result = np.empty((len(calendar.steps), len(draws), len(TOTALS), len(grid.regions)))
+        for number, (rates, central, totals) in enumerate(self._central()):
+            for at, method in enumerate(methods):
+                own = shocks[at].applied(number, rates, central)
+                accounts = method.step(calendar.steps[number], people[at], own).accounts
+                noise = by_chance(grid, accounts, randoms[at], self.chance) if self.chance else 0.0
+                people[at] = age_groups(accounts.end + noise)
+                result[number, at] = self.totals(number + 1, people[at]) - totals
+        return result

@@ -1,0 +1,156 @@
+"""One draw's departures from a scenario's rates.
+
+Each component's logarithm departs by a national and a regional AR(1) process, whose yearly
+changes have the spreads of `scenario.spreads`.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.grid import Floats, Grid, ratio
+from regiopop_engine.movement import Accounts, StepRates
+from regiopop_engine.routes import Route
+from regiopop_engine.runs import Calendar
+
+COMPONENTS = ("fertility", "mortality", "internal_migration", "emigration", "immigration")
+_FERTILITY, _MORTALITY, _INTERNAL, _EMIGRATION, _IMMIGRATION = range(len(COMPONENTS))
+# Countries share this much of their variance, so that their errors do not cancel in the system.
+_COMMON = 0.3
+# The benchmark is a mean of past years, so the rates have been drifting for about this long.
+_YEARS_BEFORE = 2
+# A region's flows change by at most this factor, however few its migrants.
+_MOST_PULL = np.log(3)
+# Net migrants vary at least as gross flows of this share of the population would.
+_GROSS_RATE = 0.005
+
+
+@dataclass(frozen=True)
+class Spreads:
+    """Each is [component, country]."""
+
+    national: Floats
+    regional: Floats
+    persistence: Floats
+
+    @classmethod
+    def of(cls, grid: Grid, spreads: pl.DataFrame) -> "Spreads":
+        rows = spreads.sort(pl.col("component").cast(pl.Enum(COMPONENTS)), "country")
+        shape = len(COMPONENTS), len(grid.countries)
+        names = ("national", "regional", "persistence")
+        return cls(*(rows[name].to_numpy().reshape(shape) for name in names))
+
+
+@cache
+def _step_means(persistence: float, years: int, step: int) -> Floats:
+    """[step, year]: the weight of each year's noise in the process's mean over a step."""
+    lag = np.arange(_YEARS_BEFORE, _YEARS_BEFORE + years)[:, None] - np.arange(
+        _YEARS_BEFORE + years
+    )
+    # At this scale a year's change has a spread of 1, whatever the persistence.
+    weights = np.sqrt((1 + persistence) / 2) * persistence ** np.maximum(lag, 0) * (lag >= 0)
+    return np.asarray(weights.reshape(years // step, step, -1).mean(axis=1))
+
+
+@dataclass(frozen=True)
+class Shocks:
+    """[step, component, region], in logarithms. But a region's part of internal migration is its
+    yearly net migration, as a share of its people."""
+
+    grid: Grid
+    national: Floats
+    regional: Floats
+
+    @classmethod
+    def drawn(
+        cls, grid: Grid, calendar: Calendar, spreads: Spreads, random: np.random.Generator
+    ) -> "Shocks":
+        years, countries = calendar.final_year - calendar.base_year, len(grid.countries)
+        national, regional = np.empty((2, len(calendar.steps), len(COMPONENTS), len(grid.regions)))
+        for index, persistence in enumerate(spreads.persistence[:, 0]):
+            noise = random.standard_normal(
+                (_YEARS_BEFORE + years, 1 + countries + len(grid.regions))
+            )
+            paths = _step_means(persistence, years, grid.step) @ noise
+            common, own, local = np.split(paths, [1, 1 + countries], axis=1)
+            whole = np.sqrt(_COMMON) * common + np.sqrt(1 - _COMMON) * own
+            national[:, index] = (whole * spreads.national[index])[:, grid.country_of]
+            regional[:, index] = local * spreads.regional[index, grid.country_of]
+        return cls(grid, national, regional)
+
+    def applied(self, number: int, rates: StepRates, central: "Central") -> StepRates:
+        """To the rates of the step with that number."""
+        grid, national, regional = self.grid, self.national[number], self.regional[number]
+        factor = np.exp(national + regional)
+        net = regional[_INTERNAL] * grid.step
+        pull = np.exp(np.clip(ratio(net, central.turnover), -_MOST_PULL, _MOST_PULL))
+        leaving = np.exp(national[_INTERNAL]) / pull
+        arrival = rates.system_arrival * np.exp(regional[_IMMIGRATION])
+        kept = ratio(grid.by_country(rates.system_arrival), grid.by_country(arrival))
+        fertility, reached = factor[_FERTILITY], rates.fertility_reached
+        return replace(
+            rates,
+            death=rates.death * factor[_MORTALITY],
+            fertility=rates.fertility * fertility,
+            fertility_reached=None if reached is None else reached * fertility,
+            internal=[_pulled(route, leaving, pull) for route in rates.internal],
+            system=[
+                Route(each.origins, each.rate * factor[_EMIGRATION, each.origins], each.share)
+                for each in rates.system
+            ],
+            system_arrival=arrival * kept[..., grid.country_of],
+            external_out=rates.external_out * factor[_EMIGRATION],
+            immigrants=rates.immigrants * factor[_IMMIGRATION],
+            net_migrants=rates.net_migrants + central.net_pattern * np.log(factor[_IMMIGRATION]),
+        )
+
+
+def _pulled(route: Route, leaving: Floats, pull: Floats) -> Route:
+    """Destinations draw more or fewer of the same migrants."""
+    pulls = pull[route.origins]
+    kept = route.total_share / (route.share @ pulls + 1e-300)
+    return Route(route.origins, route.rate * (leaving[route.origins] * kept), route.share * pulls)
+
+
+@dataclass(frozen=True)
+class Central:
+    """What the shocks are measured against, from a step of the scenario itself."""
+
+    turnover: Floats  # [region]: internal arrivals and departures per person
+    net_pattern: Floats  # people, where migration with the world is given as net
+
+    @classmethod
+    def of(cls, grid: Grid, accounts: Accounts, rates: StepRates) -> "Central":
+        people = (accounts.start + accounts.end).sum(axis=(0, 1)) / 2
+        moves = (accounts.internal_in + accounts.internal_out).sum(axis=(0, 1))
+        net = np.abs(rates.net_migrants)
+        more = ratio(_GROSS_RATE * grid.step * people, net.sum(axis=(0, 1)))
+        return cls(ratio(moves, people), net * np.maximum(more, 1.0))
+
+
+def by_chance(grid: Grid, accounts: Accounts, random: np.random.Generator, scale: float) -> Floats:
+    """[sex, cohort, region]: what the chance of its events adds to each cohort's end.
+
+    Events vary as counts do, in the normal approximation. Internal moves cancel in a country.
+    """
+    others, leaving = (
+        accounts.system_in + accounts.external_in,
+        accounts.deaths + accounts.system_out,
+    )
+    leaving += accounts.external_out
+    alive = accounts.start + 1e-30
+    alive[:, 0] += accounts.births[:, 0]
+    others[:, 0] += accounts.births[:, 0]
+    staying = np.maximum(1 - (leaving + accounts.internal_out) / alive, 0.0)
+    others += leaving * staying
+    variance = np.abs(others + accounts.internal_in + accounts.internal_out * staying)
+    noise = np.sqrt(variance)
+    noise *= scale * random.standard_normal(variance.shape, dtype=np.float32)
+    total = grid.by_country(variance)
+    cancelled = 1 - np.sqrt(np.abs(ratio(grid.by_country(others), total)))
+    variance *= ratio(cancelled * grid.by_country(noise), total).take(grid.country_of, axis=-1)
+    noise -= variance
+    # Cut alike on both sides, so that tiny cohorts gain nothing from it.
+    return np.asarray(np.maximum(np.minimum(noise, accounts.end), -accounts.end))

@@ -1,0 +1,136 @@
+{{ config(materialized='ephemeral') }}
+
+-- The variance of each country's yearly changes before the base year, less that due to chance.
+with people as (
+    select
+        region,
+        year,
+        sum(exposure) as people
+    from {{ ref('harmonised_exposures') }}
+    where
+        year between {{ setting('base_year') }} - 20 and {{ setting('base_year') }} - 1
+        and exists (
+            select asked.scenario from {{ ref('scenario_scenarios') }} as asked
+            where asked.uncertainty is not null
+        )
+    group by region, year
+    having sum(exposure) > 0
+),
+
+events as (
+    select
+        {{ rate_of('component') }} as component,
+        region,
+        year,
+        sum(events) as events,
+        bool_and(method != 'borrowed' or events = 0) as own
+    from {{ ref('harmonised_events') }}
+    inner join people using (region, year)
+    group by all
+),
+
+levels as (
+    select
+        events.*,
+        people.people,
+        regions.country,
+        sum(events.events) over nation as all_events,
+        sum(people.people) over nation as all_people,
+        count(*) over nation as regions
+    from events
+    inner join people using (region, year)
+    inner join {{ ref('harmonised_regions') }} as regions using (region)
+    where
+        events.component
+        in ('fertility', 'mortality', 'internal_migration', 'emigration', 'immigration')
+    window nation as (partition by events.component, regions.country, events.year)
+),
+
+stocks as (
+    select
+        region,
+        year,
+        sum(population) as population
+    from {{ ref('harmonised_stocks') }}
+    where
+        method != 'interpolated'
+        and year in (select unnest([p.year, p.year + 1]) from people as p)
+    group by region, year
+),
+
+net_migration as (
+    select
+        born.country,
+        born.region,
+        born.year,
+        born.people,
+        later.population - earlier.population - born.events + died.events as migrants
+    from levels as born
+    inner join levels as died using (region, year)
+    inner join stocks as earlier using (region, year)
+    inner join stocks as later on born.region = later.region and born.year + 1 = later.year
+    where born.component = 'fertility' and died.component = 'mortality'
+),
+
+series as (
+    select distinct
+        component,
+        country,
+        'national' as part,
+        country as area,
+        year,
+        regions,
+        ln(all_events / all_people) as value,
+        1 / all_events as chance
+    from levels
+    where all_events >= 10
+    union all by name
+    select
+        component,
+        country,
+        'regional' as part,
+        region as area,
+        year,
+        regions,
+        ln(events / people / all_events * all_people) as value,
+        1 / events - 1 / all_events as chance
+    from levels
+    where own and events >= 10 and regions > 1 and component != 'internal_migration'
+    union all by name
+    select
+        'internal_migration' as component,
+        country,
+        'regional' as part,
+        region as area,
+        year,
+        count(*) over nation as regions,
+        migrants / people - sum(migrants) over nation / sum(people) over nation as value,
+        -- As if arrivals and departures were each 3% of the people.
+        0.06 / people as chance
+    from net_migration
+    window nation as (partition by country, year)
+    qualify regions > 1
+),
+
+by_area as (
+    select
+        component,
+        country,
+        part,
+        count(*) as changes,
+        avg((later.value - earlier.value) ** 2 - later.chance - earlier.chance) as variance
+    from series as earlier
+    inner join series as later using (component, country, part, area, regions)
+    where later.year = earlier.year + 1
+    group by component, country, part, area
+)
+
+select
+    component,
+    country,
+    part,
+    max(changes) as changes,
+    -- The median, so that one revised region does not set the spread of all.
+    greatest(median(variance), 0) as variance
+from by_area
+group by component, country, part

@@ -1,0 +1,64 @@
+with defaults (component, national, regional, persistence) as (
+    values
+    ('fertility', 0.025, 0.015, 0.98),
+    ('mortality', 0.025, 0.015, 0.95),
+    ('internal_migration', 0.05, 0.003, 0.85),
+    ('emigration', 0.12, 0.05, 0.8),
+    ('immigration', 0.15, 0.05, 0.8)
+),
+
+countries as (
+    select distinct country from {{ ref('harmonised_regions') }}
+),
+
+default_parts as (
+    select * from defaults unpivot (usual for part in (national, regional))
+),
+
+history as (
+    select * from {{ ref('int_yearly_changes') }}
+    where changes >= 3
+),
+
+parts as (
+    select
+        scenarios.scenario,
+        scenarios.uncertainty,
+        countries.country,
+        parts.*,
+        history.changes,
+        cast(
+            scenarios.uncertainty ->> ('$.' || parts.component || '.' || parts.part) as double
+        ) as stated,
+        -- The default counts as much as ten years of history.
+        sqrt(
+            (10 * parts.usual ** 2 + history.changes * history.variance) / (10 + history.changes)
+        ) as estimated
+    from {{ ref('scenario_scenarios') }} as scenarios
+    cross join countries
+    cross join default_parts as parts
+    left join history using (component, country, part)
+    where scenarios.uncertainty is not null
+)
+
+select
+    scenario,
+    country,
+    component,
+    {% for part in ['national', 'regional'] %}
+        any_value(coalesce(stated, estimated, usual) * cast(uncertainty ->> 'scale' as double))
+        filter (where part = '{{ part }}') as {{ part }},
+        any_value(
+            case
+                when stated is not null then 'stated'
+                when estimated is not null then 'estimated'
+                else 'default'
+            end
+        ) filter (where part = '{{ part }}') as {{ part }}_method,
+    {% endfor %}
+    any_value(
+        coalesce(cast(uncertainty ->> ('$.' || component || '.persistence') as double), persistence)
+    ) as persistence
+from parts
+group by scenario, country, component
+order by all

@@ -1,0 +1,1 @@
+"""Projections from past years, on what was known then."""

@@ -1,0 +1,116 @@
+"""Run a simulation's draws: in this process, on the local cores, or on a Dask cluster."""
+
+import math
+import pickle
+import uuid
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from loky import ProcessPoolExecutor, cpu_count
+
+from regiopop.building.resources import ONE_THREAD
+from regiopop.settings import Limits
+from regiopop_engine.fitting import ImpossibleError
+from regiopop_engine.grid import Floats
+from regiopop_engine.uncertainty.draws import Simulation
+
+_MOST_IN_A_BATCH = 25
+# A batch holds each draw's population, shocks and totals: at most about this many numbers.
+_BATCH_NUMBERS = 10_000_000
+# Starting processes takes a second or two.
+_WORTH_SECONDS = 4.0
+
+# Else glibc returns each step's arrays to the system, and faults them in again for the next.
+_KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "200000000", "MALLOC_MMAP_THRESHOLD_": "32000000"}
+
+# In a worker: the last simulation, which keeps its rates from batch to batch.
+_loaded: dict[str, Simulation] = {}
+
+
+def _load(key: str, pickled: bytes) -> None:
+    _loaded[key] = pickle.loads(pickled)
+
+
+def _batch(key: str, draws: range, pickled: bytes | None = None) -> Floats:
+    simulation = _loaded.get(key)
+    if simulation is None:
+        assert pickled
+        _loaded.clear()
+        simulation = _loaded[key] = pickle.loads(pickled)
+    return simulation.departures(draws)
+
+
+def _in_order(submit: Callable[[range], Any], batches: list[range], ahead: int) -> Iterator[Floats]:
+    """With only so many under way, so that finished ones do not pile up."""
+    coming: deque[Any] = deque()
+    for batch in batches:
+        coming.append(submit(batch))
+        if len(coming) > ahead:
+            yield coming.popleft().result()
+    while coming:
+        yield coming.popleft().result()
+
+
+def _on_cores(pickled: bytes, batches: list[range], workers: int) -> Iterator[Floats]:
+    key, environment = uuid.uuid4().hex, ONE_THREAD | _KEEP_MEMORY | {"POLARS_MAX_THREADS": "1"}
+    pool = ProcessPoolExecutor(workers, initializer=_load, initargs=(key, pickled), env=environment)
+    try:
+        yield from _in_order(lambda batch: pool.submit(_batch, key, batch), batches, 2 * workers)
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _on_cluster(pickled: bytes, batches: list[range], limits: Limits) -> Iterator[Floats]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImpossibleError(
+            "limits.scheduler needs Dask. Install it with: pip install 'regiopop[cluster]'"
+        ) from None
+    try:
+        client: Any = Client(limits.scheduler, timeout=max(limits.wait, 1), set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError):
+        raise ImpossibleError(
+            f"No Dask scheduler answers at {limits.scheduler}. Start it, or remove "
+            "limits.scheduler to use this machine's cores."
+        ) from None
+    with client, warnings.catch_warnings():
+        try:
+            client.wait_for_workers(1, max(limits.wait, 1))
+        except TimeoutError:
+            raise ImpossibleError(
+                f"The Dask scheduler at {limits.scheduler} has no workers."
+            ) from None
+        # As a task and not scattered, so that the scheduler can give it again if a worker dies.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        key = uuid.uuid4().hex
+        shared = client.submit(bytes, pickled, key=f"simulation-{key}")
+        ahead = 3 * max(sum(client.nthreads().values()), 1)
+        yield from _in_order(
+            lambda batch: client.submit(_batch, key, batch, shared), batches, ahead
+        )
+
+
+def departures(simulation: Simulation, draws: int, limits: Limits) -> Iterator[Floats]:
+    """`Simulation.departures` of all the draws, a batch at a time and in order."""
+    grid, steps = simulation.grid, len(simulation.calendar.steps)
+    numbers = len(grid.regions) * (2 * len(grid.ages) + 17 * steps)
+    size = min(max(_BATCH_NUMBERS // numbers, 1), _MOST_IN_A_BATCH)
+    batches = [range(first, min(first + size, draws)) for first in range(0, draws, size)]
+    pickled = pickle.dumps(simulation)
+    if limits.scheduler:
+        yield from _on_cluster(pickled, batches, limits)
+        return
+    workers = min(limits.threads or cpu_count(), len(batches))
+    if _takes_long(simulation, draws):
+        yield from _on_cores(pickled, batches, workers)
+    else:
+        yield from map(simulation.departures, batches)
+
+
+def _takes_long(simulation: Simulation, draws: int) -> bool:
+    # A step costs about a millisecond, and a quarter of a microsecond for each cell.
+    cells = math.prod(simulation.grid.shape)
+    return draws * len(simulation.calendar.steps) * (1e-3 + 2.5e-7 * cells) > _WORTH_SECONDS
