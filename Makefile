@@ -3,7 +3,7 @@ VENV ?= .venv
 DEMO ?= demo
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint docs bench
 
 $(VENV)/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
@@ -21,11 +21,14 @@ demo: $(VENV)/.installed
 	@$(BIN)/regiopop query -p $(DEMO) "pivot (select area, scenario, value from results.indicators \
 		where level = 'type' and indicator = 'odr' and year = 2050) \
 		on scenario using round(first(value), 3) order by area"
+	@echo
+	@$(BIN)/regiopop report -p $(DEMO)
 	@printf '\nTry next:\n  %s\n' "$(BIN)/regiopop query -p $(DEMO) \"select type, year, sum(population) \
 	from results.population_by_type where scenario = 'status_quo' group by all order by all\""
 
+# The tests import NumPy before the command line can stop its idle threads from spinning.
 test: $(VENV)/.installed $(VENV)/old_duckdb
-	$(BIN)/pytest --numprocesses auto --dist loadscope
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadscope
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .
@@ -33,6 +36,9 @@ lint: $(VENV)/.installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/sqlfluff lint --processes 0 models dbt_project/tests/*.sql
+
+docs: $(VENV)/.installed
+	$(BIN)/python docs/generate.py
 
 bench: $(VENV)/.installed
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,bench]'

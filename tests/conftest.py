@@ -3,6 +3,8 @@ import shutil
 from pathlib import Path
 
 import pytest
+from dbt.cli.main import dbtRunner
+from dbt.contracts.graph.manifest import Manifest
 from hypothesis import settings
 
 from projects import Warehouse, build, run
@@ -14,12 +16,43 @@ settings.load_profile("seeded")
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
+def _needs(present, reason):
+    if not present:
+        (pytest.fail if os.environ.get("REGIOPOP_REQUIRE_DATA") else pytest.skip)(reason)
+    return present
+
+
 @pytest.fixture(scope="session")
 def shared():
-    if not SHARED.is_dir():
-        stop = pytest.fail if os.environ.get("REGIOPOP_REQUIRE_DATA") else pytest.skip
-        stop("the real data in ../shared/data is absent")
+    _needs(SHARED.is_dir(), "the real data in ../shared/data is absent")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    return _needs(shutil.which("chromium"), "there is no chromium on the path")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _parsed_once():
+    """A quarter of a small build is dbt's parsing of the same models. Builds in a process of
+    their own, and those of projects with their own models, still parse them."""
+    parsed = {}
+
+    class Runner(dbtRunner):
+        def invoke(self, args, **options):
+            own = Path(os.environ["REGIOPOP_PROJECT"], "models").is_dir()
+            if os.environ["REGIOPOP_ON_COPY"] and not own:
+                name = Path(os.environ["REGIOPOP_WAREHOUSE"]).name
+                if name not in parsed:
+                    parsed[name] = dbtRunner().invoke(["parse", "--quiet"]).result.to_msgpack()
+                self.manifest = Manifest.from_msgpack(parsed[name])
+                self.manifest.build_flat_graph()
+            return super().invoke(args, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("regiopop.building.dbt_runner.dbtRunner", Runner)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -44,17 +44,3 @@ def example(shared, folder, **settings):
     for name in [*STOCKS, *EVENTS, FLOWS, MAP]:
         (folder / "data" / name).symlink_to(shared / "eurostat" / name)
     return folder
-
-
-def as_known_in(shared, folder, base_year, **settings):
-    """The example with no stock after 1 January of the base year, and no event from then on."""
-    data = example(shared, folder, base_year=base_year, **settings) / "data"
-    for name in [*STOCKS, *EVENTS]:
-        wide, last = _wide(shared, name), base_year - (name in EVENTS)
-        known = wide.select(pl.nth(0), *(year for year in wide.columns[1:] if int(year) <= last))
-        (data / name).unlink()
-        known.write_csv(data / name.removesuffix(".gz"), separator="\t", quote_style="never")
-    flows = pl.read_csv(data / FLOWS, infer_schema=False)
-    (data / FLOWS).unlink()
-    flows.filter(pl.col("year").cast(int) < base_year).write_csv(data / FLOWS.removesuffix(".gz"))
-    return folder

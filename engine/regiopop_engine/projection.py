@@ -9,7 +9,7 @@ import polars as pl
 from regiopop_engine.assumptions import Assumptions
 from regiopop_engine.cohorts import age_groups
 from regiopop_engine.grid import FEMALE, rows
-from regiopop_engine.methods import METHODS, BrokenDown
+from regiopop_engine.methods import METHODS, BrokenDown, Movement
 from regiopop_engine.movement import Accounts
 from regiopop_engine.runs import Run
 
@@ -28,10 +28,10 @@ COHORT_ACCOUNTS = pl.Schema(
 )
 
 
-def project(run: Run) -> Iterator[pl.DataFrame]:
-    """A frame for each step."""
+def project(run: Run, method: Movement | None = None) -> Iterator[pl.DataFrame]:
+    """A frame for each step. By default, `top_down` takes its nations from the run's tables."""
     grid, assumptions = run.grid, Assumptions(run)
-    method = (METHODS | {"top_down": BrokenDown})[run.method](run)
+    method = method or (METHODS | {"top_down": BrokenDown})[run.method](run)
     population = method.base
     keys = grid.keys(np.arange(len(grid.ages) + 1) * grid.step).rename({"age": "age_reached"})
     for year in run.calendar.steps:

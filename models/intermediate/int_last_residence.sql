@@ -57,6 +57,13 @@ first_years as (
     group by country, year
 ),
 
+-- Of two counts in a year, the later.
+born as (
+    select * from {{ ref('raw_observations') }}
+    where input_table = 'population_by_birthplace' and role = 'part' and citizenship is null
+    qualify elapsed is not distinct from max(elapsed) over (partition by region, year)
+),
+
 -- Of all who came from another region, those beyond the number born in one have come home.
 natives as (
     select
@@ -73,19 +80,11 @@ natives as (
         group by country, destination, year
         having max(duration) >= 5
     ) as arrived
-    inner join {{ ref('raw_observations') }} as born
+    inner join born
         on arrived.destination = born.region and arrived.year = born.year
     inner join {{ ref('harmonised_regions') }} as birthplaces
         on born.birthplace = birthplaces.region and arrived.country = birthplaces.country
-    where
-        born.birthplace != born.region and born.role = 'part' and born.citizenship is null
-        and born.input_table = 'population_by_birthplace'
-        and born.elapsed is not distinct from (
-            select max(census.elapsed) from {{ ref('raw_observations') }} as census
-            where
-                census.birthplace is not null and census.year = born.year
-                and census.region = born.region
-        )
+    where born.birthplace != born.region
     group by arrived.destination, arrived.year, arrived.people
 ),
 

@@ -1,7 +1,7 @@
 {{ config(materialized='plain_view') }}
 
 with rates as (
-    select * from {{ ref('scenario_migration_rates') }}
+    select * from ({{ migration_rates(pools=false) }})
     where not pooled
 ),
 

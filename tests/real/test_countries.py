@@ -14,7 +14,12 @@ def pairs_of_regions(warehouse):
 
 def test_new_zealand_builds_from_its_files(shared, tmp_path):
     settings = {"base_year": 2016, "end_year": 2021, "step": 5, "open_age": 85}
-    warehouse = build(write(tmp_path, settings | {"sources": new_zealand(shared)}))
+    settings |= {"backtest": {"base_years": 2006}, "sources": new_zealand(shared)}
+    warehouse = build(write(tmp_path, settings))
+    errors = warehouse.pairs(
+        "select model, weighted_error from results.backtest_errors where horizon = 10"
+    )
+    assert errors["trend"] < 5.5 < errors["hamilton_perry"]
     # The 2013 census counted nobody between the other 11 pairs.
     assert pairs_of_regions(warehouse) == 16 * 15 - 11
     # Stats NZ's estimate for 30 June 2021.

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
-from eu27 import STOCKS, as_known_in, bulk, example
+from eu27 import STOCKS, bulk, example
 from projects import build
 
 REFERENCE_YEARS = range(2014, 2018)
@@ -86,16 +86,22 @@ def test_the_ages_have_no_five_year_sawtooth(union):
         assert max(steps) < 1.5 * min(steps), measure
 
 
-def test_five_years_ahead_from_what_was_known_in_2017(shared, tmp_path):
-    settings = {"reference_years": [2014, 2016], "end_year": 2022}
-    warehouse = build(as_known_in(shared, tmp_path / "project", 2017, **settings))
-    assert warehouse.one("select max(year_to) from raw.observations") == 2017
+def test_trend_beats_the_simple_models_five_years_ahead(shared, tmp_path):
+    scenarios = {"trend": {"uncertainty": {"draws": 100}}}
+    backtest = {"base_years": 2017, "scenarios": "trend"}
+    warehouse = build(
+        example(shared, tmp_path, end_year=None, scenarios=scenarios, backtest=backtest)
+    )
     ours = warehouse.frame(
         "select 'A,' || upper(sex[1]) || ',NR,' || case when age = 0 then 'Y_LT5' "
         "when age >= 90 then 'Y_GE90' else 'Y' || age || '-' || (age + 4) end || ',' || region "
-        "as key, any_value(region) as region, sum(population) as population "
-        "from results.population where year = 2022 group by key"
+        "as key, sum(projected) as projected from results.backtests where model = 'trend' group by key"
     )
     both = ours.join(bulk(shared, STOCKS[0]).filter(year=2022).drop_nulls(), on="key")
     assert both.height == 1137 * 2 * 19
-    assert (both["population"] - both["published"]).abs().sum() < 0.035 * both["published"].sum()
+    error = (both["projected"] - both["published"]).abs().sum() / both["published"].sum()
+    print(error)
+    assert error < 0.032
+    medians = warehouse.pairs("select model, median_ape from results.backtest_errors")
+    assert medians["trend"] == min(medians.values()) < 1.3
+    assert 70 < warehouse.one("select coverage from results.backtest_coverage") < 90

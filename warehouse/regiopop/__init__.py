@@ -1,3 +1,20 @@
 """Multiregional population projections, from source files to SQL."""
 
-__all__: list[str] = []
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from regiopop.errors import RegiopopError
+
+if TYPE_CHECKING:
+    from regiopop.api import Results, build
+    from regiopop_engine.frames import ImpossibleError, Projection, project
+
+__all__ = ["ImpossibleError", "Projection", "RegiopopError", "Results", "build", "project"]
+
+
+def __getattr__(name: str) -> Any:
+    """Imported when first used, so that the command line starts quickly."""
+    if name not in __all__:
+        raise AttributeError(f"module 'regiopop' has no attribute '{name}'")
+    module = "regiopop.api" if name in ("Results", "build") else "regiopop_engine.frames"
+    return getattr(import_module(module), name)

@@ -24,6 +24,9 @@ _project = click.option(
     metavar="DIR",
     help="The project's folder (default: the current one).",
 )
+_scenarios = click.option(
+    "--scenario", "scenarios", multiple=True, metavar="NAME", help="May be repeated. Default: all."
+)
 
 
 def _problems(error: RegiopopError | OSError) -> tuple[str, ...]:
@@ -207,6 +210,22 @@ def query(sql: str, output: str, project: Path) -> None:
 
 
 @main.command()
+@_scenarios
+@click.option("--title", help="The page's heading.")
+@click.option(
+    "--to", type=click.Path(dir_okay=False, path_type=Path), help="Default: DIR/report.html."
+)
+@_project
+def report(project: Path, to: Path | None, scenarios: tuple[str, ...], title: str | None) -> None:
+    """Write the results as one HTML file, which works offline."""
+    from regiopop.reporting.writing import write_report
+
+    to = to or project / "report.html"
+    write_report(project, to, scenarios, title)
+    click.echo(f"Wrote {to} ({to.stat().st_size / 1e6:.1f} MB). Open it in a browser.")
+
+
+@main.command()
 def schema() -> None:
     """Print the JSON Schema of regiopop.yml, for editors."""
     from regiopop.schema import schema_text
@@ -239,8 +258,35 @@ def export() -> None:
     """Write the results in another format."""
 
 
+def _add_export(kind: str, description: str) -> None:
+    @export.command(kind, help=description)
+    @click.option(
+        "--table",
+        "tables",
+        multiple=True,
+        metavar="NAME",
+        help="Such as accounts or harmonised.stocks. Default: population, population_by_type, indicators.",
+    )
+    @_scenarios
+    @click.option("--wide", is_flag=True, help="A column for each year.")
+    @click.option(
+        "--to", type=click.Path(path_type=Path), help="A folder or file (default: DIR/export)."
+    )
+    @_project
+    def command(project: Path, **options: Any) -> None:
+        from regiopop import exporting
+
+        for path in exporting.export(project, kind, **options):
+            click.echo(f"Wrote {path}")
+
+
+_add_export("csv", "A CSV file for each table.")
+_add_export("parquet", "A Parquet file for each table.")
+_add_export("xlsx", "A workbook with a sheet for each table.")
+
+
 @export.command("multipoles")
-@click.option("--scenario", "scenarios", multiple=True, metavar="NAME", help="Default: all.")
+@_scenarios
 @click.option(
     "--separator", type=click.Choice(["tab", "comma", "semicolon", "space"]), default="tab"
 )

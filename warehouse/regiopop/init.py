@@ -30,4 +30,4 @@ def finish_project(folder: Path) -> None:
     """Add the files that are the same in every project."""
     (folder / SCHEMA_FILE).write_text(schema_text(), encoding="utf-8")
     if not (folder / ".gitignore").exists():
-        (folder / ".gitignore").write_text(f"{WORK}/\n{WAREHOUSE}*\n")
+        (folder / ".gitignore").write_text(f"{WORK}/\n{WAREHOUSE}*\nreport.html\nexport/\n")

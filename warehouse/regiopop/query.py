@@ -16,7 +16,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from regiopop.errors import RegiopopError
+from regiopop.errors import RegiopopError, suggestion
 from regiopop.paths import WAREHOUSE
 
 _MOST_TABLE_ROWS = 200
@@ -33,6 +33,41 @@ def reading(folder: Path) -> Iterator[duckdb.DuckDBPyConnection]:
             yield connection
     except duckdb.Error as error:
         raise RegiopopError(str(error)) from None
+
+
+def records(
+    warehouse: duckdb.DuckDBPyConnection, sql: str, *values: object
+) -> list[dict[str, Any]]:
+    result = warehouse.sql(sql, params=values)
+    return [dict(zip(result.columns, row, strict=True)) for row in result.fetchall()]
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _public_tables(warehouse: duckdb.DuckDBPyConnection) -> list[str]:
+    """Without any of the user's own there, whose name would need quoting."""
+    listed = warehouse.sql(
+        "select table_schema || '.' || table_name as name from information_schema.tables "
+        "where regexp_full_match(name, '(results|scenario|harmonised)[.][a-z_0-9]+') order by name"
+    )
+    return [name for (name,) in listed.fetchall()]
+
+
+def has_table(warehouse: duckdb.DuckDBPyConnection, schema: str, name: str) -> bool:
+    """A warehouse of an earlier release lacks some."""
+    return f"{schema}.{name}" in _public_tables(warehouse)
+
+
+def public_table(warehouse: duckdb.DuckDBPyConnection, name: str) -> str:
+    """With its schema, which is `results` unless given."""
+    known, full = _public_tables(warehouse), name if "." in name else f"results.{name}"
+    if full not in known:
+        elsewhere = [each for each in known if each.endswith(f".{name}")]
+        hint = suggestion(next(iter(elsewhere), full), known)
+        raise RegiopopError(f"There is no table '{name}'. {hint}")
+    return full
 
 
 def _shown(value: Any) -> str:

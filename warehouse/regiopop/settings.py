@@ -14,47 +14,76 @@ class Source(Section):
     """How to read a file that is not in a native layout."""
 
     file: str
+    """The path from the project's folder; `*` matches several files. A file may have several entries."""
     table: str | None = None
+    """The table that it fills. Several files may fill one, if they do not overlap."""
     member: str | None = None
+    """The file in a zip."""
     sheet: str | None = None
+    """The worksheet."""
     from_table: str | None = None
+    """The table of a DuckDB file or a JSON-stat bundle."""
     language: str | None = None
+    """The language of a PC-Axis file."""
     encoding: str | None = None
+    """The code page."""
     decimal: Literal[".", ","] | None = None
+    """The decimal sign."""
     skip_rows: int = Field(0, ge=0)
+    """Lines to pass over."""
     across: Annotated[list[str], one_or_many(str)] = []
+    """The dimensions in the header, in order, where they are not found."""
     fill_down: Annotated[list[str], one_or_many(str)] = []
+    """Columns whose blanks mean "as above"."""
     columns: dict[str, str] = {}
+    """regiopop's name: the file's. A column without a header is `column 1`, `column 2`, …"""
     where: dict[str, Texts] = {}
+    """Keeps the rows with this value, or one of a list."""
     sum_over: Annotated[list[str], one_or_many(str)] = []
+    """Adds up over these columns. Any other column that splits rows is an error."""
     constants: dict[str, str] = {}
+    """Fills a column that the file lacks."""
     recode: dict[str, dict[str, str | None]] = {}
+    """Per column, the file's label: regiopop's. Rows recoded to one label are added up."""
     year_offset: int = Field(0, ge=-100, le=100)
+    """Added to the years: 1 for stocks at the end of the year."""
     scale: float = Field(1, gt=0, allow_inf_nan=False)
+    """Multiplies the values: 1000 for thousands, 0.001 for rates per thousand."""
 
 
 class Conversion(Section):
     """A table of weights, and its columns."""
 
     file: str
+    """The path from the project's folder."""
     old: str = Field(alias="from")
+    """The column of the old zones."""
     new: str = Field(alias="to")
+    """The column of the project's regions."""
     weight: str
+    """The column by which an old zone is shared out."""
 
 
 class Geography(Section):
     countries: Texts | None = None
+    """Codes, names, EU27, EU28 or EFTA. Default: all that have stocks."""
     level: int | None = Field(None, ge=0, le=3)
+    """The NUTS level. Default: the finest."""
     files: Texts | None = None
+    """Lists of NUTS regions. The first gives the regions; others add names and typologies."""
     conversion: Conversion | None = None
+    """Moves counts from old zones to the project's."""
 
 
 class AgeLimits(Section):
     """Where working age, old age and very old age begin, for the dependency ratios."""
 
     working: int = Field(15, gt=0)
+    """The first working age."""
     old: int = 65
+    """The first old age."""
     very_old: int = 75
+    """The first very old age."""
 
 
 def _as_size(value: Any) -> Any:
@@ -68,9 +97,13 @@ class Limits(Section):
     """What a build may take. None of it changes a result."""
 
     memory: Annotated[str, BeforeValidator(_as_size)] = "2GB"
+    """DuckDB's; beyond it, it works on disk. The engine's arrays come on top."""
     threads: int | None = Field(None, ge=1, le=1024)
+    """Also the number of processes that draw. Default: all cores."""
     result_rows: int = Field(200_000_000, ge=1)
+    """Of results.cohort_accounts; a larger project is refused at once."""
     wait: Amount = 60
+    """Seconds to wait for another build, a writer or a cluster. `--wait` overrides the first two."""
     scheduler: str | None = None
     """The address of a Dask scheduler, whose workers then make the draws."""
 
@@ -86,19 +119,24 @@ Switch = Annotated[
 
 class Gravity(Section):
     by: Literal["distance", "economic_index"] = "distance"
+    """What weakens a destination's pull."""
     exponent: Amount = 1.0
+    """Its power."""
 
 
 class Estimation(Section):
     """How to estimate what the sources lack. `auto` takes the best that the data allows."""
 
     age_split: Literal["auto", "prorate", "karup_king", "sprague", "beers"] = "auto"
+    """How groups are split: smoothly, in plain proportion, or by a formula (with `step: 1`)."""
     between_censuses: Literal["none", "cohort", "period"] = "none"
     """Interpolate the population for every year between two counts, by cohort or by age."""
     growth: Literal["linear", "geometric"] = "linear"
     """Of an interpolated population."""
     old_age_mortality: Literal["kannisto", "constant"] = "kannisto"
+    """Inside the data's open age group."""
     activity: Literal["auto", "constant"] = "auto"
+    """A smooth curve, or constant inside each group."""
     migration_model: Literal[
         "western_standard",
         "low_dependency",
@@ -107,14 +145,23 @@ class Estimation(Section):
         "old_entry",
         "low_dependency_young_entry",
     ] = "western_standard"
+    """One of the UN's model schedules, each for both sexes."""
     migration_parameters: dict[str, Amount] | None = None
+    """In its place, the parameters of your own Rogers-Castro schedule."""
     internal_flows: Literal["auto", "pool", "matrix", "gravity"] = "auto"
+    """How internal migrants find destinations; `auto` is as the data has them."""
     gravity: Gravity = Gravity()
+    """For `internal_flows: gravity`."""
     reporter: Literal["larger", "origin", "destination"] = "larger"
+    """Whose figure stands, of a flow that both countries report."""
     short_durations: Literal["as_counted", "linear", "exponential"] = "as_counted"
+    """Raises the first year of `last_residence` to the trend of the next five."""
     residual: Literal["auto", "forward", "reverse", "averaged"] = "auto"
+    """The kind of census survival; `auto` prefers vital statistics and life tables."""
     calibrate: Switch = "auto"
+    """Whether migration is fitted to the observed change of each cohort."""
     internal_rate: float = Field(0.02, gt=0, le=0.2)
+    """The yearly share who change region, where no data says."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -138,7 +185,9 @@ class Smoothing(Section):
     """What is left out is as in `europop` under `method: top_down`, and else `topals`."""
 
     mortality: Literal["none", "topals", "heligman_pollard"] | None = None
+    """The curve for death rates."""
     fertility: Literal["none", "topals", "concave_spline"] | None = None
+    """The curve for birth rates."""
     migration: (
         Literal[
             "none",
@@ -150,6 +199,7 @@ class Smoothing(Section):
         ]
         | None
     ) = None
+    """The curve for rates of leaving."""
     level: Literal["pooled", "latest_year"] | None = None
     """The births and deaths that the rates give back."""
 
@@ -172,6 +222,7 @@ class Backtest(Section):
     base_years: Annotated[
         list[Year], one_or_many(int), AfterValidator(lambda v: sorted(set(v)))
     ] = []
+    """The years to project from."""
     horizon: int | None = Field(None, ge=1)
     """The most years ahead. Default: up to the last population."""
     scenarios: Texts | None = None
@@ -180,31 +231,51 @@ class Backtest(Section):
 
 class Settings(Section):
     base_year: Year | None = None
+    """The projection starts from the stock at the start of this year."""
     end_year: Year | None = None
+    """Between steps, the run goes on to the next. Without it nothing is projected, `base_year`
+    may be left out, and results.indicators has the stocks as the scenario `observed`."""
     step: Annotated[Literal[1, 5], BeforeValidator(lambda v: {"1": 1, "5": 5}.get(str(v), v))] = 1
+    """Years per step, and the width of an age group."""
     open_age: int = Field(100, ge=1, le=125)
+    """The lower bound of the last age group."""
     reference_years: tuple[Year, Year] | None = None
+    """[first, last]: the years of events pooled into rates. Default: the five before `base_year`."""
     method: Method = "movement"
+    """A scenario may have its own."""
     smoothing: Smoothing | Literal["none", "topals", "europop"] = Smoothing()
+    """How pooled rates are smoothed. Default: `topals`, or `europop` under `top_down`."""
     estimation: Annotated[Estimation, or_empty(Estimation)] = Estimation()
+    """How gaps in the data are filled."""
     birthplace: Annotated[Birthplace, or_empty(Birthplace)] = Birthplace()
+    """Groups and methods of the stocks by place of birth."""
     backtest: Annotated[Backtest, or_empty(Backtest)] = Backtest()
+    """Projections from past years, to be compared with what happened."""
     male_birth_share: float = Field(0.512, ge=0, le=1)
+    """For countries with neither births by sex nor `male_birth_shares`."""
     age_limits: AgeLimits = AgeLimits()
+    """Where the ages of the dependency ratios begin."""
     limits: Annotated[Limits, or_empty(Limits)] = Limits()
+    """What a build may take."""
     geography: Geography | None = None
+    """NUTS regions, and changing zones."""
     eurostat_url: str = "https://ec.europa.eu/eurostat/api/dissemination"
+    """Where `regiopop fetch eurostat` downloads from."""
     gisco_url: str = "https://gisco-services.ec.europa.eu/distribution/v2"
+    """Where `regiopop fetch nuts` downloads from."""
     sources: Annotated[
         list[Source],
         one_or_many(Source),
         BeforeValidator(lambda v: v or [], json_schema_input_type=Source | list[Source] | None),
     ] = []
+    """Files that are neither named after a table nor Eurostat's."""
     age_schedules: Annotated[dict[str, AgeSchedule], or_empty(dict[str, AgeSchedule])] = {}
+    """Named figures by age, or by sex and age, for rules."""
     scenarios: Annotated[
         dict[str, Annotated[Scenario, or_empty(Scenario)]],
         BeforeValidator(lambda value: value or {"status_quo": {}}),
     ] = {"status_quo": Scenario()}
+    """By name. Default: `status_quo` alone."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -49,6 +49,11 @@ _OLD = 90
 _MEAN = 0.01
 
 
+def usual_parameters() -> dict[str, float]:
+    """The seven that a fit starts from."""
+    return {name: float(each[0]) for term in _BASIC for name, each in _TERMS[term].items()}
+
+
 def _with_slopes(ages: Floats, parameters: Floats) -> tuple[Floats, Floats]:
     """The schedule [..., age], and its derivatives [..., parameter, age]."""
     slopes = np.empty((*parameters.shape, len(ages)))

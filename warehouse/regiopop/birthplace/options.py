@@ -22,6 +22,7 @@ _Age = Annotated[int, Field(ge=0, le=125)]
 
 class MethodOverride(Section):
     method: BirthplaceMethod
+    """For the years without full counts."""
     region: Texts | None = None
     """Regions, or areas above them. Default: all."""
     years: Annotated[list[Year], Field(min_length=1, max_length=2), one_or_many(int)] | None = None

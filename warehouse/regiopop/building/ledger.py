@@ -7,6 +7,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from regiopop.errors import RegiopopError
+from regiopop.query import quoted
 
 # The dbt variable `format_version` writes it.
 FORMAT_VERSION = 1
@@ -21,7 +22,7 @@ where table_catalog = current_database()
 
 
 def _quoted(relation: Relation) -> str:
-    return ".".join('"' + part.replace('"', '""') + '"' for part in relation)
+    return ".".join(map(quoted, relation))
 
 
 def _relations(warehouse: DuckDBPyConnection) -> dict[Relation, bool]:

@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 
 from duckdb import DuckDBPyConnection
 
-from regiopop.query import print_list, print_table
+from regiopop.query import print_list, print_table, records
 
 _MOST_WARNINGS = 20
 
@@ -33,10 +33,6 @@ class Summary(TypedDict):
 def summarise(
     warehouse: DuckDBPyConnection, path: Path, status: str, projected: list[str]
 ) -> Summary:
-    def records(sql: str) -> list[dict[str, Any]]:
-        result = warehouse.sql(sql)
-        return [dict(zip(result.columns, row, strict=True)) for row in result.fetchall()]
-
     ((regions, countries),) = warehouse.sql(
         "select count(*), count(distinct country) from harmonised.regions"
     ).fetchall()
@@ -46,8 +42,10 @@ def summarise(
         regions=regions,
         countries=countries,
         projected=projected,
-        scenarios=records(_TOTALS),
-        diagnostics=records("from results.diagnostics order by kind, component, message"),
+        scenarios=records(warehouse, _TOTALS),
+        diagnostics=records(
+            warehouse, "from results.diagnostics order by kind, component, message"
+        ),
     )
 
 

@@ -89,6 +89,10 @@ def _centre(geometry: Any) -> dict[str, str]:
     return {"latitude": str(north), "longitude": str(east)} if in_degrees else {}
 
 
+def is_geojson(content: bytes) -> bool:
+    return b'"FeatureCollection"' in content[:5000] + content[-5000:]
+
+
 def geojson_list(document: Any) -> pl.DataFrame | None:
     features = document.get("features") if isinstance(document, dict) else None
     if not isinstance(features, list):

@@ -50,7 +50,7 @@ def _region_list(project: Path, name: str, notes: Notes) -> pl.DataFrame | None:
     content = unpacked(project / name, name)
     if is_workbook(content):
         return nuts.workbook_list(read_workbook(content, name))
-    if b'"FeatureCollection"' in content[:5000] + content[-5000:]:
+    if nuts.is_geojson(content):
         return nuts.geojson_list(parse_json(decode(content, name, notes), name))
     return None
 
@@ -94,6 +94,9 @@ def _read_unlisted(
                 inputs.files.add(name)
                 return
             why, sheet = "`geography.files` names other lists of regions", None
+        elif "json" in name.lower() and nuts.is_geojson(unpacked(project / name, name)):
+            # Boundaries, for the report's map.
+            return
         else:
             opened = open_file(project / name, source, scratch)
             sheet = table_in(opened, source, expected_of(source))

@@ -65,19 +65,28 @@ class Where(Section):
     """The cells that a rule reaches: those that meet every key given."""
 
     region: Texts | None = None
+    """A parent stands for its regions."""
     country: Texts | None = None
+    """A code, or a list."""
     typology: str | None = None
+    """Needed only if the type's name occurs in several."""
     type: Texts | None = None
+    """Region types."""
     sex: Literal["female", "male"] | None = None
+    """Default: both."""
     age: str | tuple[int, int] | None = None
+    """Whole age groups: `20-39`, `65+` or `[20, 39]`."""
     origin: Texts | None = None
+    """Regions that migrants leave."""
     destination: Texts | None = None
+    """Regions; for emigration, countries or `world`. Migrants who are stopped stay at home."""
 
 
 class Statement(Section):
     """One setting, the cells that it reaches and the shape of its path."""
 
     where: Annotated[Where, or_empty(Where)] = Where()
+    """The cells that it reaches. Default: all."""
     interpolation: Interpolation | dict[Year, Interpolation] | None = None
     """How a path joins its points: one kind, or kinds by the year in which their piece ends."""
     initial_slope: Number | None = None
@@ -291,6 +300,7 @@ class Replacement(Statement):
     default_setting = "level"
 
     hold: Literal["population", "labour_force", "odr", "eodr", "lmdr", "vodr"]
+    """The indicator."""
     level: Positive | Annotated[dict[Year, Positive], _SOME] | None = None
     """Where to hold it; by default where it stands in base_year."""
     schedule: str | None = None
@@ -301,19 +311,29 @@ class Scenario(Section):
     extends: str | None = None
     """The scenario whose rules apply first."""
     method: Method | None = None
+    """Default: that of the scenario extended, or the project's."""
     decompose: bool = False
     """Whether to fill results.decomposition."""
     uncertainty: Uncertainty | None = None
+    """Draws for results.intervals. Scenarios that extend this one do not inherit it."""
     whole_persons: bool | None = None
     """False to run top_down without rounding."""
     fertility: Annotated[list[Fertility], one_or_many(Fertility)] = []
+    """Rules on birth rates."""
     mortality: Annotated[list[Mortality], one_or_many(Mortality)] = []
+    """Rules on death rates."""
     internal_migration: Annotated[list[InternalMigration], one_or_many(InternalMigration)] = []
+    """Rules on moves within a country."""
     emigration: Annotated[list[Emigration], one_or_many(Emigration)] = []
+    """Rules on moves to other countries, modelled or not."""
     immigration: Annotated[list[Immigration], one_or_many(Immigration)] = []
+    """Rules on arrivals from the rest of the world."""
     net_migration: Annotated[list[NetMigration], one_or_many(NetMigration)] = []
+    """Rules on the balance with the rest of the world."""
     activity: Annotated[list[Activity], one_or_many(Activity)] = []
+    """Rules on activity rates."""
     replacement: Replacement | None = None
+    """Further immigration that holds an indicator."""
 
 
 COMPONENTS: dict[str, type[Statement]] = {

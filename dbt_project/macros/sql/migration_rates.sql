@@ -1,0 +1,98 @@
+{# Rates by origin and destination. A pool has a row for every pair of its regions, which DuckDB
+   would make before it applied a filter, so those who need none say so here. #}
+{% macro migration_rates(pools) -%}
+    with rates as (
+        select
+            rates.*,
+            regions.country
+        from {{ ref('scenario_rates') }} as rates
+        inner join {{ ref('harmonised_regions') }} as regions on rates.region = regions.region
+        where rates.component in ('internal_migration', 'emigration')
+    ),
+
+    -- A share without an age holds at all ages. As a plain join, this lets filters through.
+    ages as (
+        select age, unnest([age, -1]) as given
+        from (
+            select cast(unnest(generate_series(0, open_age, step)) as integer) as age
+            from {{ ref('raw_settings') }}
+        )
+    ),
+
+    shares as (
+        select
+            schedules.scenario,
+            weights.year,
+            case
+                when schedules.component = 'internal_destinations' then 'internal_migration'
+                else 'emigration'
+            end as component,
+            lineage.region,
+            schedules.destination,
+            schedules.sex,
+            ages.age,
+            weights.step_weight * (schedules.value - schedules.lower_value) as upper_share,
+            weights.step_weight * schedules.lower_value as lower_share
+        from {{ ref('scenario_schedules') }} as schedules
+        inner join {{ ref('scenario_weights') }} as weights on schedules.period = weights.period
+        inner join {{ ref('raw_lineage') }} as lineage on schedules.area = lineage.area
+        inner join ages on coalesce(schedules.age, -1) = ages.given
+        where
+            schedules.component in ('internal_destinations', 'emigration_destinations')
+            {% if not pools %}
+                and not (
+                    schedules.component = 'internal_destinations' and schedules.area != schedules.destination
+                    and schedules.area in (select p.area from {{ ref('harmonised_shares') }} as p where p.component = 'internal_destinations')
+                )
+            {% endif %}
+    ),
+
+    -- A triangle holds half of a rate and half of a share, hence the 2.
+    routed as (
+        select
+            rates.scenario,
+            rates.year,
+            rates.component,
+            rates.country,
+            rates.region,
+            shares.destination,
+            rates.sex,
+            rates.age,
+            sum(2 * (rates.value - rates.lower_value) * shares.upper_share) as upper_value,
+            sum(2 * rates.lower_value * shares.lower_share) as lower_value
+        from rates
+        inner join shares using (scenario, year, component, region, sex, age)
+        where rates.destination is null
+        group by all
+    ),
+
+    together as (
+        select
+            routed.* exclude (upper_value, lower_value),
+            (routed.upper_value + routed.lower_value) * coalesce(towards.factor, 1) as value,
+            routed.lower_value * coalesce(towards.factor, 1) as lower_value
+        from routed
+        left join {{ ref('int_factors') }} as towards
+            on towards.pattern is null and {{ on_factor('routed', 'towards', 'routed.destination') }}
+        union all by name
+        select * from rates
+        where destination is not null
+    )
+
+    select
+        scenario,
+        year,
+        component,
+        region as origin,
+        destination,
+        component = 'internal_migration' and country != region and country in (
+            select pools.area from {{ ref('harmonised_shares') }} as pools
+            where pools.component = 'internal_destinations'
+        ) as pooled,
+        sex,
+        age,
+        sum(value) as value,
+        sum(lower_value) as lower_value
+    from together
+    group by all
+{%- endmacro %}

@@ -1,0 +1,51 @@
+"""Build a project and read its results from Python."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import polars as pl
+
+from regiopop.building import steps
+from regiopop.errors import RegiopopError, suggestion
+from regiopop.outputs import chosen_scenarios
+from regiopop.query import public_table, quoted, reading
+
+Choice = str | int | float | Sequence[str | int | float]
+
+
+@dataclass(frozen=True)
+class Results:
+    """A built project. Each call opens its warehouse read-only, and lets go of it again."""
+
+    folder: str | PathLike[str]
+
+    def query(self, sql: str, *parameters: object) -> pl.DataFrame:
+        """The rows of a query, which has a `?` for each parameter."""
+        with reading(Path(self.folder)) as warehouse:
+            relation = warehouse.sql(sql, params=parameters)
+            if relation is None:
+                raise RegiopopError("That is not a query. Try `select * from results.runs`.")
+            return pl.DataFrame(relation.pl())
+
+    def table(self, name: str, /, **where: Choice) -> pl.DataFrame:
+        """A public table's rows whose columns have those values, or one of them.
+
+        A name without a schema is that of a table in `results`.
+        """
+        wanted = {k: [v] if isinstance(v, str | int | float) else list(v) for k, v in where.items()}
+        with reading(Path(self.folder)) as warehouse:
+            table = public_table(warehouse, name)
+            columns = warehouse.table(table).columns
+            for key in wanted.keys() - set(columns):
+                raise RegiopopError(f"{table} has no column '{key}'. {suggestion(key, columns)}")
+            chosen_scenarios(warehouse, [str(each) for each in wanted.get("scenario", [])])
+        tests = "".join(f" and list_contains(?, {quoted(key)})" for key in wanted)
+        return self.query(f"from {table} where true{tests} order by all", *wanted.values())
+
+
+def build(folder: str | PathLike[str] = ".", *, force: bool = False) -> Results:
+    """As `regiopop build`, but silent. Bad input raises RegiopopError, and loses nothing."""
+    steps.build(Path(folder), force)
+    return Results(folder)
