@@ -21,14 +21,14 @@ demo: $(VENV)/.installed
 	@$(BIN)/regiopop query -p $(DEMO) "pivot (select area, scenario, value from results.indicators \
 		where level = 'type' and indicator = 'odr' and year = 2050) \
 		on scenario using round(first(value), 3) order by area"
-	@echo
-	@$(BIN)/regiopop report -p $(DEMO)
 	@printf '\nTry next:\n  %s\n' "$(BIN)/regiopop query -p $(DEMO) \"select type, year, sum(population) \
 	from results.population_by_type where scenario = 'status_quo' group by all order by all\""
+	@echo
+	@$(BIN)/regiopop report -p $(DEMO)
 
 # The tests import NumPy before the command line can stop its idle threads from spinning.
 test: $(VENV)/.installed $(VENV)/old_duckdb
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadscope
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadscope --no-loadscope-reorder
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .

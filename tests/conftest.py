@@ -16,6 +16,11 @@ settings.load_profile("seeded")
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
+def pytest_collection_modifyitems(items):
+    """The long ones first, so that the workers end together."""
+    items.sort(key=lambda item: item.path.parent.name not in ("real", "building", "manual"))
+
+
 def _needs(present, reason):
     if not present:
         (pytest.fail if os.environ.get("REGIOPOP_REQUIRE_DATA") else pytest.skip)(reason)

@@ -6,6 +6,7 @@ from string import ascii_letters
 
 import numpy as np
 
+from regiopop_engine.errors import ImpossibleError
 from regiopop_engine.grid import Floats, Ints, ratio
 
 # Margins may differ by this share, or by half a unit for each figure summed, through rounding.
@@ -14,10 +15,6 @@ _MOST_SWEEPS = 2000
 _RECONCILING_SWEEPS = 200
 
 Labels = Sequence[Sequence[str]] | None
-
-
-class ImpossibleError(ValueError):
-    """The inputs ask for what cannot be. The message names them, and is meant for the user."""
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
+from regiopop_engine.errors import ImpossibleError
 from regiopop_engine.factor_rows import FACTORS, PATTERNS
-from regiopop_engine.fitting import ImpossibleError
 from regiopop_engine.grid import SEXES, WORLD, Grid
 from regiopop_engine.methods import METHODS
 from regiopop_engine.migration.rogers_castro import usual_parameters

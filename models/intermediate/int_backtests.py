@@ -1,7 +1,7 @@
 from typing import Any
 
 from regiopop.backtesting.runs import run_backtests
-from regiopop.graph import current_project
+from regiopop.modelling.graph import current_project
 from regiopop.paths import project_of_dbt
 
 

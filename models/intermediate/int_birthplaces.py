@@ -1,7 +1,7 @@
 from typing import Any
 
-from regiopop.estimation import choices_of
-from regiopop.graph import grid_of
+from regiopop.modelling.estimation import choices_of
+from regiopop.modelling.graph import grid_of
 from regiopop_engine.birthplace.table import SCHEMA, stocks_by_birthplace
 
 

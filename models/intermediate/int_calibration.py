@@ -1,7 +1,7 @@
 from typing import Any
 
-from regiopop.estimation import gravity_of, settings_of
-from regiopop.graph import grid_of
+from regiopop.modelling.estimation import gravity_of, settings_of
+from regiopop.modelling.graph import grid_of
 from regiopop_engine.migration.calibration import Calibration, Prior
 from regiopop_engine.migration.rows import together
 from regiopop_engine.model_ages import pattern_by_group

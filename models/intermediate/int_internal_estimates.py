@@ -1,7 +1,7 @@
 from typing import Any
 
-from regiopop.estimation import gravity_of, settings_of
-from regiopop.graph import grid_of
+from regiopop.modelling.estimation import gravity_of, settings_of
+from regiopop.modelling.graph import grid_of
 from regiopop_engine.migration.moves import Moves
 from regiopop_engine.migration.rows import together
 from regiopop_engine.migration.transitions import census_estimates

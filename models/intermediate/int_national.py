@@ -1,6 +1,6 @@
 from typing import Any
 
-from regiopop.streams import stream_nations
+from regiopop.modelling.streams import stream_nations
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from regiopop.streams import stream_quantiles
+from regiopop.modelling.streams import stream_quantiles
 
 
 def model(dbt: Any, session: Any) -> Any:

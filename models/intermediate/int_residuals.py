@@ -1,7 +1,7 @@
 from typing import Any
 
-from regiopop.estimation import settings_of
-from regiopop.graph import grid_of
+from regiopop.modelling.estimation import settings_of
+from regiopop.modelling.graph import grid_of
 from regiopop_engine.migration.residual import RESIDUALS, residuals
 
 

@@ -1,6 +1,6 @@
 from typing import Any
 
-from regiopop.estimation import settings_of
+from regiopop.modelling.estimation import settings_of
 from regiopop_engine.harmonising.given_rates import shaped_rates
 
 

@@ -1,6 +1,6 @@
 from typing import Any
 
-from regiopop.estimation import harmoniser_of, intercensal_of
+from regiopop.modelling.estimation import harmoniser_of, intercensal_of
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -69,7 +69,7 @@ net_migration as (
     inner join levels as died using (region, year)
     inner join stocks as earlier using (region, year)
     inner join stocks as later on born.region = later.region and born.year + 1 = later.year
-    where born.component = 'fertility' and died.component = 'mortality'
+    where born.component = 'fertility' and died.component = 'mortality' and born.own and died.own
 ),
 
 series as (

@@ -1,6 +1,6 @@
 from typing import Any
 
-from regiopop.graph import current_project
+from regiopop.modelling.graph import current_project
 
 
 def model(dbt: Any, session: Any) -> Any:

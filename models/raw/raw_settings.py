@@ -1,6 +1,6 @@
 from typing import Any
 
-from regiopop.graph import settings_row
+from regiopop.modelling.graph import settings_row
 
 
 def model(dbt: Any, session: Any) -> Any:

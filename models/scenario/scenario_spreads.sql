@@ -8,7 +8,11 @@ with defaults (component, national, regional, persistence) as (
 ),
 
 countries as (
-    select distinct country from {{ ref('harmonised_regions') }}
+    select
+        country,
+        count(*) as regions
+    from {{ ref('harmonised_regions') }}
+    group by country
 ),
 
 default_parts as (
@@ -25,6 +29,11 @@ parts as (
         scenarios.scenario,
         scenarios.uncertainty,
         countries.country,
+        -- A region that is its whole country cannot differ from it.
+        case
+            when parts.part = 'regional' and countries.regions = 1 then 0
+            else cast(scenarios.uncertainty ->> 'scale' as double)
+        end as scale,
         parts.*,
         history.changes,
         cast(
@@ -46,7 +55,7 @@ select
     country,
     component,
     {% for part in ['national', 'regional'] %}
-        any_value(coalesce(stated, estimated, usual) * cast(uncertainty ->> 'scale' as double))
+        any_value(coalesce(stated, estimated, usual) * scale)
         filter (where part = '{{ part }}') as {{ part }},
         any_value(
             case

@@ -2,13 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from regiopop_engine.fitting import (
-    ImpossibleError,
-    Margin,
-    direct_fit,
-    iterative_fit,
-    proportional_adjustment,
-)
+from regiopop_engine.errors import ImpossibleError
+from regiopop_engine.fitting import Margin, direct_fit, iterative_fit, proportional_adjustment
 from regiopop_engine.harmonising.graduation import graduate, multipliers
 
 

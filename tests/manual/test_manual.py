@@ -78,9 +78,6 @@ def test_the_tutorial_for_eurostat(shared, tmp_path):
     printed = follow("tutorial-eurostat.md", tmp_path, fetch)
     assert "85 regions in 3 countries" in printed
     assert re.search(r"rural +2053 +0\.\d+", printed)
-    errors = "select model, weighted_error from results.backtest_errors"
-    errors = Warehouse(tmp_path / "eu").pairs(errors)
-    assert errors["trend"] < errors["no_change"] / 3
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from history import AGES, project
-from projects import refusal, run, table
+from projects import build, refusal, run, table
 from regiopop.paths import EXAMPLES
 
 HEADER = "scenario,component,setting,year,value\n"
@@ -53,6 +53,12 @@ def test_check_names_the_scenario_and_the_rule(tmp_path, component, rule, said):
     assert said in message
 
 
+@pytest.fixture(scope="module")
+def harmonised(tmp_path_factory):
+    """Built once, so that each case reruns only its scenario."""
+    return build(project(tmp_path_factory.mktemp("unreachable"), {"mine": {}})).folder
+
+
 @pytest.mark.parametrize(
     ("scenario", "said"),
     [
@@ -82,10 +88,9 @@ def test_check_names_the_scenario_and_the_rule(tmp_path, component, rule, said):
         ),
     ],
 )
-def test_a_target_out_of_reach_stops_the_build(tmp_path_factory, scenario, said):
-    folder = tmp_path_factory.getbasetemp() / "unreachable"
+def test_a_target_out_of_reach_stops_the_build(harmonised, scenario, said):
     more = {"age_schedules": {"aged": {"70+": 1}}}
-    message = refusal(project(folder, {"mine": scenario}, more=more))
+    message = refusal(project(harmonised, {"mine": scenario}, more=more))
     assert "Scenario 'mine', scenarios.mine." in message
     assert said in message
 

@@ -10,10 +10,10 @@ from pytest import approx
 
 import history
 from projects import build, read, table
-from regiopop import workers
-from regiopop.graph import grid_of
+from regiopop.modelling import workers
+from regiopop.modelling.graph import grid_of
 from regiopop.settings import Limits
-from regiopop_engine.fitting import ImpossibleError
+from regiopop_engine.errors import ImpossibleError
 from regiopop_engine.runs import Calendar, Run
 from regiopop_engine.uncertainty.draws import Simulation
 from regiopop_engine.uncertainty.shocks import COMPONENTS
@@ -239,7 +239,7 @@ def test_a_cluster_that_loses_a_worker_draws_the_same(simulation, tmp_path):
             next(workers.departures(simulation, 2, Limits(scheduler=address, wait=0)))
         command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
         command += [
-            "--nthreads=1",
+            "--nthreads=3",
             "--host=127.0.0.1",
             "--no-dashboard",
             f"--local-directory={tmp_path}",
@@ -261,3 +261,14 @@ def test_a_cluster_that_loses_a_worker_draws_the_same(simulation, tmp_path):
                 each.kill()
                 each.wait()
     np.testing.assert_array_equal(drawn, simulation.departures(range(400)))
+
+
+def test_trend_may_say_how_it_is_run(tmp_path):
+    asked = {"quantiles": [0.5], "internal_migration": {"regional": 0.05}}
+    trend = {"method": "transition", "decompose": True, "uncertainty": asked}
+    found = read(history.project(tmp_path, {"trend": trend}, more={"smoothing": "europop"}))
+    assert len(found.project.rules) == 3
+    # These smoothers give back the deaths of 2019.
+    assert '"since": 2019.5' in found.project.rules.filter(setting="improvement")["details"].item()
+    assert "0.1 and 0.9" in found.said("uncertainty")
+    assert "usually near 0.003" in found.said("uncertainty")

@@ -17,6 +17,7 @@ import regiopop
 from projects import SEXES, build, refusal, run, table, write
 from regiopop import exporting
 from regiopop.reporting import figures
+from regiopop.reporting.boundaries import outlines
 
 MORE = "<i>@more</i>"
 SCRIPT = "</script><script>document.title='x'</script>"
@@ -236,6 +237,7 @@ def test_a_workbook_keeps_text_as_text(awkward, tmp_path):
         (["export", "csv", "--scenario", "statusquo"], "Did you mean 'status_quo'"),
         (["export", "csv", "--to", "{out}/all.csv"], "can hold one table"),
         (["export", "csv", "--to", "{project}/data"], "among the project's inputs"),
+        (["report", "--scenario", "observed"], "Name only projections"),
         (["report", "--to", "{project}/warehouse.duckdb"], "would be overwritten"),
     ],
 )
@@ -262,3 +264,17 @@ def test_results_from_python(awkward):
         results.table("population", regions="01")
     with pytest.raises(regiopop.RegiopopError, match="no scenario 'other'"):
         results.table("population", scenario="other")
+
+
+def test_a_running_number_is_not_taken_for_the_regions_code(tmp_path):
+    features = [square("2", 0), square("1", 5)]
+    for number, (feature, name) in enumerate(zip(features, ("West", "East"), strict=True), 1):
+        feature["properties"] = {"OBJECTID": number, "name": name} | feature["properties"]
+    write(
+        tmp_path,
+        {},
+        **{"map.geojson": json.dumps({"type": "FeatureCollection", "features": features})},
+    )
+    assert outlines(tmp_path, {"1": "East", "2": "West"})["rings"]["2"][0][0] == 0
+    with pytest.raises(regiopop.RegiopopError, match="not alike"):
+        outlines(tmp_path, {"1": "1", "2": "2"})

@@ -38,13 +38,21 @@ def _problems(error: RegiopopError | OSError) -> tuple[str, ...]:
 @contextmanager
 def _stopping_cleanly() -> Iterator[None]:
     """A scheduler's request to stop counts as Ctrl-C."""
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    from regiopop.progress import stopping
+
+    def stop(*_: object) -> None:
+        stopping.set()
+        raise KeyboardInterrupt
+
+    before = {each: signal.signal(each, stop) for each in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield
     except KeyboardInterrupt:
         raise RegiopopError("The build was stopped. The last good warehouse is whole.") from None
     finally:
-        signal.signal(signal.SIGTERM, before)
+        stopping.clear()
+        for each, handler in before.items():
+            signal.signal(each, handler)
 
 
 class _Commands(click.Group):

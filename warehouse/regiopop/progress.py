@@ -1,11 +1,14 @@
 """Progress on standard error: a live bar on a terminal, plain lines elsewhere."""
 
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+from regiopop.errors import RegiopopError
 
 _SECONDS_BETWEEN_LINES = 5
 
@@ -25,6 +28,8 @@ class _Display:
 
 
 _displays: list[_Display] = []
+# dbt runs a model in a thread, which a signal does not interrupt.
+stopping = threading.Event()
 
 
 @contextmanager
@@ -45,3 +50,10 @@ def report(text: str, done: int | None = None, total: int | None = None) -> None
     """Say what is going on, if anyone is watching."""
     for display in _displays:
         display.show(text, done, total)
+
+
+def report_or_stop(text: str) -> None:
+    """For a model that may take long."""
+    if stopping.is_set():
+        raise RegiopopError("The build was stopped.")
+    report(text)

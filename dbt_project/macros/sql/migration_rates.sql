@@ -42,6 +42,7 @@
             {% if not pools %}
                 and not (
                     schedules.component = 'internal_destinations' and schedules.area != schedules.destination
+                    and schedules.area = lineage.country
                     and schedules.area in (select p.area from {{ ref('harmonised_shares') }} as p where p.component = 'internal_destinations')
                 )
             {% endif %}

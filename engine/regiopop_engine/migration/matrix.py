@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from regiopop_engine.fitting import ImpossibleError, Margin, iterative_fit, reconciled, refuse_unmet
+from regiopop_engine.errors import ImpossibleError
+from regiopop_engine.fitting import Margin, iterative_fit, reconciled, refuse_unmet
 from regiopop_engine.grid import SEXES, Floats, Grid, ratio
 
 SEX, AGE, ORIGIN, DESTINATION = range(4)

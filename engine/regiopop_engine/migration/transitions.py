@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from regiopop_engine.fitting import ImpossibleError, Margin, proportional_adjustment
+from regiopop_engine.errors import ImpossibleError
+from regiopop_engine.fitting import Margin, proportional_adjustment
 from regiopop_engine.grid import FEMALE, SEXES, Floats, Grid, Ints, positions, ratio
 from regiopop_engine.migration.matrix import (
     AGE,

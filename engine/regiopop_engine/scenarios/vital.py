@@ -103,7 +103,7 @@ def mean_age(rule: Rule, context: Context) -> Action:
 
 
 def improvement(rule: Rule, context: Context) -> Action:
-    """Death rates that have fallen at a constant rate since the middle of the reference years."""
+    """Death rates that have fallen at a constant rate since the years that they are of."""
     calendar = context.calendar
     values = context.record(rule, np.full(len(calendar.years), rule.stated))
     by_age = np.interp(context.grid.ages, *_SHARE_OF_IMPROVEMENT)[:, None]

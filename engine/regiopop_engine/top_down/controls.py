@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from regiopop_engine.fitting import ImpossibleError
+from regiopop_engine.errors import ImpossibleError
 from regiopop_engine.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, positions
 from regiopop_engine.top_down.rounding import Groups
 

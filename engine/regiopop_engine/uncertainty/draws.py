@@ -70,10 +70,10 @@ class Simulation:
 
     def _central(self) -> Iterator[tuple[StepRates, Central, Floats]]:
         """The scenario's own steps, with the totals that each ends in."""
-        if len(self._kept) == len(self.calendar.steps):
-            yield from self._kept
+        if self._kept:
+            yield from tuple(self._kept)
             return
-        self._kept.clear()
+        steps = []
         method, assumptions, size = METHODS[self.method](self._run), Assumptions(self._run), 0
         population = method.base
         for date, year in enumerate(self.calendar.steps, 1):
@@ -84,8 +84,11 @@ class Simulation:
             step = rates, Central.of(self.grid, accounts, rates), self.totals(date, population)
             size += 10 * rates.death.nbytes + sum(each.share.nbytes for each in rates.internal)
             if size <= _KEPT_BYTES:
-                self._kept.append(step)
+                steps.append(step)
             yield step
+        # All at once, since a worker's threads share this simulation.
+        if size <= _KEPT_BYTES:
+            self._kept[:] = steps
 
     def departures(self, draws: range) -> Floats:
         """[step, draw, total, region]: how each draw's totals differ from the scenario's.

@@ -14,12 +14,12 @@ import polars as pl
 
 from regiopop.backtesting.past import as_known_in
 from regiopop.errors import RegiopopError
-from regiopop.graph import grid_of
 from regiopop.inputs.project import Project
+from regiopop.modelling.graph import grid_of
 from regiopop.paths import WAREHOUSE, WORK
-from regiopop.progress import report
+from regiopop.progress import report_or_stop
 from regiopop.scenarios.lineage import backtested
-from regiopop_engine.fitting import ImpossibleError
+from regiopop_engine.errors import ImpossibleError
 from regiopop_engine.simple_models import simple_projections
 
 # A row is a cell's projection, or without a sex, a quantile of the region's total.
@@ -43,12 +43,12 @@ def past_warehouses(project: Project, folder: Path) -> Iterator[tuple[int, Path]
     work = folder / WORK / "past"
     shutil.rmtree(work, ignore_errors=True)
     work.mkdir(parents=True)
-    command = [sys.executable, "-m", "regiopop.backtesting.child", str(work)]
+    command = [sys.executable, "-P", "-m", "regiopop.backtesting.child", str(work)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
         assert child.stdin and child.stdout
         try:
             for year in project.settings.backtest.base_years:
-                report(f"back-testing from {year}")
+                report_or_stop(f"back-testing from {year}")
                 pickle.dump(as_known_in(project, folder, year), child.stdin)
                 child.stdin.flush()
                 answer = child.stdout.readline()

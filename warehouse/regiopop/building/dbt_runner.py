@@ -13,8 +13,8 @@ from dbt.cli.main import dbtRunner, dbtRunnerResult
 
 from regiopop.building.ledger import Relation
 from regiopop.errors import RegiopopError
-from regiopop.graph import use_project
 from regiopop.inputs.project import Project
+from regiopop.modelling.graph import use_project
 from regiopop.paths import DBT_PROJECT, MODELS, WAREHOUSE, WORK
 from regiopop.progress import report
 from regiopop.settings import Limits

@@ -22,7 +22,7 @@ from regiopop.inputs.tables import TABLES
 from regiopop.notes import COLUMNS, Notes
 from regiopop.paths import DATA, PROJECT_FILE
 from regiopop.project_file import read_settings
-from regiopop.scenarios.lineage import scenario_table
+from regiopop.scenarios.lineage import note_uncertainty, scenario_table
 from regiopop.scenarios.rules import rule_table
 from regiopop.scenarios.sheets import with_sheets
 from regiopop.scenarios.trend import with_trend
@@ -84,11 +84,17 @@ def assembled(
     problems: Problems,
     areas: Areas | None = None,
 ) -> Project:
-    """Raises RegiopopError with `problems`, and every other that can be told apart from them."""
+    """Raises RegiopopError with `problems`, and every other that can be told apart from them.
+
+    `areas` are given for an earlier state of a project, whose scenarios are settled too.
+    """
     with problems.gathered():
         settings = with_sheets(settings, inputs.sheets)
-    named = [each.rows["scenario"].unique() for each in inputs.readings if "scenario" in each.rows]
-    settings = with_trend(settings, {name for names in named for name in names}, notes)
+    if areas is None:
+        named = [
+            each.rows["scenario"].unique() for each in inputs.readings if "scenario" in each.rows
+        ]
+        settings = with_trend(settings, {name for names in named for name in names}, notes)
     with problems.gathered():
         scenarios = scenario_table(settings)
     by_table = {name: [r for r in inputs.readings if r.table.name == name] for name in TABLES}
@@ -126,6 +132,7 @@ def assembled(
             refuse_both_forms(tables, settings.base_year)
     problems.stop_if_any()
     _note_years(settings, notes)
+    note_uncertainty(settings.scenarios, tables.keys(), notes)
     if settings.end_year is None:
         scenarios, rules = scenarios.clear(), rules.clear()
     given = controls.control_table(by_table[controls.TABLE], settings, areas, scenarios, notes)

@@ -8,6 +8,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from regiopop.errors import RegiopopError, listing, suggestion
+from regiopop.outputs import replacing
 from regiopop.query import reading
 
 _FORMATS = {
@@ -182,9 +183,8 @@ def export_multipoles(
         names = dict(warehouse.sql(lineage).fetchall())
         for name, prefix in prefixes.items():
             for suffix, rows in _Scenario(warehouse, name).files():
-                folder.mkdir(parents=True, exist_ok=True)
                 written.append(folder / f"{prefix}_{suffix}.{extension}")
-                _as_cells(rows, names).write_csv(
-                    written[-1], separator=mark, float_precision=6, null_value="NA"
-                )
+                with replacing(written[-1:]) as (partial,):
+                    cells = _as_cells(rows, names)
+                    cells.write_csv(partial, separator=mark, float_precision=6, null_value="NA")
     return written

@@ -7,6 +7,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from regiopop.backtesting.summary import LONGEST_HORIZONS
 from regiopop.errors import listing
 from regiopop.labels.ages import ALL_AGES, describe
 from regiopop.paths import DATA, DOWNLOADS
@@ -14,6 +15,11 @@ from regiopop.query import records
 
 # Details that a rule gets from the project, and does not state.
 _UNSTATED = ("since", "age_limits")
+_IN_WORDS = {
+    "improvement": "death rates fall by {:.1%} a year, and by less above age 75",
+    "damping": "the balance with other countries is {:.0%} smaller",
+    "age_damping": "a region's leavers take on {:.0%} of the ages of its arrivals",
+}
 _AREAS = """
 select
     level, typology, members.area as code,
@@ -35,18 +41,13 @@ qualify least(
 ) <= 10
 order by migrants desc, origin, destination
 """
-_ACCURACY = """
-select base_year, horizon, model, weighted_error, median_ape, bias, coverage
-from results.backtest_errors left join results.backtest_coverage using (model, base_year, horizon)
-qualify horizon = max(horizon) over (partition by base_year)
-order by base_year, weighted_error
-"""
 _METHODS = """
 with counts as (
     select 'population in ' || year as what, method, population as people
     from harmonised.stocks where year = (select min(year) from scenario.years)
     union all
-    select replace(component, '_', ' '), method, abs(events) from harmonised.events
+    select replace(component, '_', ' '), method, abs(events)
+    from harmonised.events semi join intermediate.int_pooled_years using (component, region, year)
 )
 select what, method, sum(people) / sum(sum(people)) over (partition by what) as share
 from counts group by what, method qualify share >= 0.0005 and isfinite(share)
@@ -70,7 +71,9 @@ def _stated(value: Any) -> str:
 def _rule(rule: dict[str, Any], regions: int) -> list[str]:
     details, ages = json.loads(rule["details"]), (rule["age_from"], rule["age_until"])
     stated = [
-        f"{key.replace('_', ' ')}: {_stated(value)}"
+        _IN_WORDS[key].format(value)
+        if key in _IN_WORDS and isinstance(value, float)
+        else f"{key.replace('_', ' ')}: {_stated(value)}"
         for key, value in details.items()
         if key not in _UNSTATED
     ]
@@ -109,7 +112,7 @@ def _sources(warehouse: DuckDBPyConnection, folder: Path) -> list[list[str]]:
 def of_project(warehouse: DuckDBPyConnection, folder: Path) -> dict[str, Any]:
     notes = "select scenario, severity, message from results.diagnostics"
     return {
-        "accuracy": records(warehouse, _ACCURACY),
+        "accuracy": records(warehouse, LONGEST_HORIZONS),
         "methods": records(warehouse, _METHODS),
         "notes": records(warehouse, f"{notes} order by severity desc, kind, message"),
         "sources": _sources(warehouse, folder),

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from regiopop.errors import RegiopopError
 from regiopop.files.archives import unpacked
 from regiopop.files.jsonstat import parse_json
 from regiopop.files.text import decode
@@ -20,6 +21,8 @@ from regiopop_engine.grid import Floats
 _MOST_POINTS = 120_000
 _FINEST_GRID = 2**15
 
+Outlines = dict[str, list[Floats]]
+
 
 def _rings(geometry: Any) -> list[Floats]:
     try:
@@ -31,24 +34,40 @@ def _rings(geometry: Any) -> list[Floats]:
     return [ring for ring in rings if np.isfinite(ring).all()]
 
 
-def _matches(features: list[Any], codes: dict[str, str]) -> Iterator[dict[str, Any]]:
-    """For each property of the features, the geometries of the regions that it names."""
-    by_property: dict[str, dict[str, Any]] = defaultdict(dict)
-    for feature in (each for each in features if isinstance(each, dict)):
-        for key, value in {"id": feature.get("id"), **(feature.get("properties") or {})}.items():
-            if str(value) in codes:
-                by_property[key][codes[str(value)]] = feature.get("geometry")
-    return iter(by_property.values())
-
-
-def _geometries(folder: Path, names: dict[str, str]) -> dict[str, Any]:
+def _matches(features: list[Any], names: dict[str, str]) -> Iterator[tuple[str, Outlines]]:
+    """For each property of the features, the rings of the regions that it has codes or names of."""
     codes = {name: code for code, name in names.items()} | {code: code for code in names}
-    found: list[dict[str, Any]] = [{}]
+    by_property: dict[str, Outlines] = defaultdict(lambda: defaultdict(list))
+    for feature in (each for each in features if isinstance(each, dict)):
+        rings = _rings(feature.get("geometry"))
+        for key, value in {"id": feature.get("id"), **(feature.get("properties") or {})}.items():
+            if rings and str(value) in codes:
+                kind = "codes" if str(value) in names else "names"
+                by_property[f"{key} ({kind})"][codes[str(value)]] += rings
+    return iter(by_property.items())
+
+
+def _best(folder: Path, names: dict[str, str]) -> Outlines:
+    """A running number may match as many codes as the right property does, and names decide."""
+    found = []
     for name in candidates(folder, read_settings(folder)):
         if "json" in name.lower() and is_geojson(content := unpacked(folder / name, name)):
             document = parse_json(decode(content, name, Notes()), name)
-            found += _matches(document.get("features") or [], codes)
-    return max(found, key=len)
+            matches = _matches(document.get("features") or [], names)
+            found += [
+                ((len(each), key.endswith("(names)")), name, key, each) for key, each in matches
+            ]
+    if not found:
+        return {}
+    rank, file, key, best = max(found, key=lambda each: each[0])
+    for other_rank, other_file, other_key, other in found:
+        differs = any(code not in best or other[code][0] is not best[code][0] for code in other)
+        if (other_rank, other_file) == (rank, file) and differs:
+            raise RegiopopError(
+                f"{file}: both {key} and {other_key} match the regions, but not alike. Remove the "
+                "wrong property, or give `regions` the names that the file has."
+            )
+    return best
 
 
 def _snapped(ring: Floats, unit: float) -> list[int]:
@@ -59,8 +78,7 @@ def _snapped(ring: Floats, unit: float) -> list[int]:
 
 def outlines(folder: Path, names: dict[str, str]) -> dict[str, Any] | None:
     """`rings` has each region's, as x, y, x, y… in `unit`s. `names` are the regions' by code."""
-    rings = {code: each for code, g in _geometries(folder, names).items() if (each := _rings(g))}
-    if not rings:
+    if not (rings := _best(folder, names)):
         return None
     points = np.concatenate([ring for each in rings.values() for ring in each])
     unit = float(np.ptp(points, axis=0).max()) / _FINEST_GRID or 1.0

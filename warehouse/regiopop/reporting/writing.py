@@ -30,6 +30,12 @@ def _content(folder: Path, scenarios: Sequence[str]) -> dict[str, Any]:
             )
         names = chosen_scenarios(warehouse, scenarios)
         projects = warehouse.sql("from scenario.years where starts_step").fetchall()
+        if (
+            projects
+            and OBSERVED in names
+            and not warehouse.sql("from results.runs").filter("scenario = 'observed'").fetchall()
+        ):
+            raise RegiopopError("Every report shows the observed years. Name only projections.")
         content = Figures(warehouse, names if projects else []).as_json()
         areas = background.areas(warehouse)
         regions = {area["code"]: area["name"] for area in areas if area["level"] == "region"}

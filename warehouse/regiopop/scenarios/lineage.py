@@ -1,8 +1,11 @@
 """Which scenario extends which."""
 
+from collections.abc import Container
+
 import polars as pl
 
 from regiopop.errors import Problems, RegiopopError, suggestion
+from regiopop.notes import Notes
 from regiopop.paths import PROJECT_FILE
 from regiopop.scenarios.language import Scenario
 from regiopop.scenarios.trend import TREND, has_trend, trend
@@ -69,3 +72,24 @@ def scenario_table(settings: Settings) -> pl.DataFrame:
             rows.append((name, scenario.extends, method, scenario.decompose, whole, asked, chain))
     problems.stop_if_any()
     return pl.DataFrame(rows, schema=_SCENARIOS, orient="row")
+
+
+def note_uncertainty(scenarios: dict[str, Scenario], tables: Container[str], notes: Notes) -> None:
+    """Of settings that will not do what they seem to."""
+    net_only = "net_migration" in tables and not any(
+        name in tables for name in ("emigration", "emigration_rates", "international_migration")
+    )
+    for name, scenario in scenarios.items():
+        if not (asked := scenario.uncertainty):
+            continue
+        doubts = {
+            "without the quantiles 0.1 and 0.9, neither reports nor back-tests have its 80% "
+            "interval.": not {0.1, 0.9} <= set(asked.quantiles),
+            "`emigration` varies nothing, as migration is given as net. That follows "
+            "`immigration`.": net_only and bool(asked.emigration.model_fields_set),
+            "`internal_migration.regional` is a share of the people a year, usually near 0.003. One "
+            "so large is cut to what flows can give.": (asked.internal_migration.regional or 0)
+            > 0.02,
+        }
+        for doubt in filter(doubts.__getitem__, doubts):
+            notes.add("warning", "uncertainty", f"{name}, uncertainty: {doubt}", scenario=name)

@@ -123,7 +123,9 @@ def _details(component: str, rule: Statement, settings: Settings) -> dict[str, A
     if rule.setting == "trend":
         details.setdefault("bounds", _TREND_BOUNDS)
     if rule.setting == "improvement":
-        details["since"] = (sum(settings.reference_period) + 1) / 2
+        first, last = settings.reference_period
+        latest = settings.smoothers.level == "latest_year"
+        details["since"] = ((last if latest else first) + last + 1) / 2
     if rule.where.origin == [SYSTEM]:
         details["origin"] = SYSTEM
     if component == "replacement":

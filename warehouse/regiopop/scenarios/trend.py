@@ -7,6 +7,8 @@ from regiopop.scenarios.language import Scenario
 from regiopop.settings import Settings
 
 TREND = "trend"
+# What a scenario may say without assuming anything.
+_HOW_TO_RUN = ("uncertainty", "method", "decompose", "whole_persons")
 _RULES = Scenario.model_validate(
     {
         "mortality": {"improvement": 0.015},
@@ -16,9 +18,12 @@ _RULES = Scenario.model_validate(
 )
 
 
+def _with_options(rules: Scenario, listed: Scenario) -> Scenario:
+    return rules.model_copy(update={name: getattr(listed, name) for name in _HOW_TO_RUN})
+
+
 def trend(settings: Settings) -> Scenario:
-    listed = settings.scenarios.get(TREND, Scenario())
-    return _RULES.model_copy(update={"uncertainty": listed.uncertainty})
+    return _with_options(_RULES, settings.scenarios.get(TREND, Scenario()))
 
 
 def has_trend(settings: Settings) -> bool:
@@ -27,14 +32,13 @@ def has_trend(settings: Settings) -> bool:
 
 
 def with_trend(settings: Settings, with_rates: Container[str], notes: Notes) -> Settings:
-    """A `trend` that states nothing but its uncertainty is the built-in one."""
-    if TREND not in settings.scenarios or has_trend(settings):
+    """A `trend` without assumptions is the built-in one."""
+    if has_trend(settings):
         return settings
     listed = settings.scenarios[TREND]
-    if listed == Scenario(uncertainty=listed.uncertainty) and TREND not in with_rates:
-        return settings.model_copy(
-            update={"scenarios": settings.scenarios | {TREND: trend(settings)}}
-        )
+    if listed == _with_options(Scenario(), listed) and TREND not in with_rates:
+        scenarios = settings.scenarios | {TREND: trend(settings)}
+        return settings.model_copy(update={"scenarios": scenarios})
     message = (
         "The scenario trend has assumptions of its own, so it is not the built-in one. To build "
         "on that, give yours another name and `extends: trend`."

@@ -22,7 +22,12 @@ function draw(id, traces, { xaxis = {}, yaxis = {}, ...more } = {}) {
 }
 
 const titled = (text) => ({ title: { text, standoff: 8 } });
-const yearAxis = (years) => (last(years) - years[0] < 8 ? { dtick: 1 } : {});
+
+function yearAxis(years) {
+  const span = last(years) - years[0];
+  const margin = 0.02 * span || 0.5;
+  return { range: [years[0] - margin, last(years) + margin], ...(span < 8 ? { dtick: 1 } : {}) };
+}
 
 function peopleAxis(title, values) {
   const most = Math.max(...values.map(Math.abs));
@@ -62,7 +67,7 @@ function populationChart(data, scenario, place) {
   const past = { x: data.pastYears, y: data.past[place], name: "observed", mode: "lines+markers" };
   const traces = data.projected ? scenarioLines(data, scenario, place, "population") : [];
   traces.push({ ...past, connectgaps: true, line: { color: INK, width: 2 }, marker: { size: 6 } });
-  const interval = scenario.intervals ? " The shading holds that share of the chosen scenario's draws." : "";
+  const interval = traces.some((each) => each.fill) ? " The shading holds that share of the chosen scenario's draws." : "";
   say("population-note", `People at the start of each year.${interval}`);
   const years = [data.pastYears[0], last(data.years)];
   return draw("population", traces, { xaxis: yearAxis(years), yaxis: peopleAxis("People", data.past[place]) });
@@ -119,7 +124,7 @@ function changesChart(data, scenario, place) {
   const total = x.map((_, at) => parts.reduce((sum, [, values]) => sum + values[at], 0));
   traces.push({ x, y: total, name: "Change", mode: x.length > 20 ? "lines" : "lines+markers", line: { color: INK } });
   say("changes-note", `Births, deaths and net migration ${spans[0] > 1 ? `a year, on average over each ${spans[0]} years` : "in each year"}.`);
-  return draw("changes", traces, { barmode: "relative", xaxis: yearAxis(data.years), yaxis: peopleAxis("People a year", births) });
+  return draw("changes", traces, { barmode: "relative", xaxis: { ...yearAxis(data.years), autorange: true }, yaxis: peopleAxis("People a year", births) });
 }
 
 function labourChart(data, scenario, place) {

@@ -31,9 +31,9 @@ function flowsTable(data, scenario, place) {
   const countries = data.areas.filter((each) => each.level === "country" && each.regions.every((code) => own.has(code)));
   const ends = { internal: own, international: new Set(countries.map((each) => each.code)) };
   const name = (level, code) =>
-    code === null ? "rest of the country" : code === "world" ? "rest of the world" : data.names[level].get(code);
+    code === null ? (level === "internal" ? "rest of the country" : "other modelled countries") : code === "world" ? "rest of the world" : data.names[level].get(code);
   const flows = (scenario.flows ?? []).filter(([level, origin, destination]) => ends[level].has(origin) || ends[level].has(destination));
-  const rows = flows.slice(0, 12).map(([level, origin, destination, people]) => [name(level, origin), name(level, destination), number(people)]);
+  const rows = flows.slice(0, 10).map(([level, origin, destination, people]) => [name(level, origin), name(level, destination), number(people)]);
   shown("flows", rows.length > 0);
   say("flows-note", `People a year, in the projection's first ${data.step > 1 ? `${data.step} years` : "year"}.`);
   table("flows", ["From", "To", "People"], rows, 2);
@@ -47,7 +47,7 @@ function assumptions(data, scenario, place) {
     .filter(([name]) => scenario.vital[name])
     .map(([name, label, digits]) => [label, ...[scenario.vital[name][place][0], last(scenario.vital[name][place])].map((each) => number(each, digits))]);
   table("vital", ["", period(data.years[0]), period(last(data.years) - data.step)], rows, 1);
-  const rates = `Rates are those given, or pooled from the counts of ${data.first_reference_year}–${data.last_reference_year}`;
+  const rates = `Rates are those given, or pooled from the counts of ${[...new Set([data.first_reference_year, data.last_reference_year])].join("–")}`;
   say("assumptions-note", `${rates}${scenario.rules.length ? ", and then changed by the rules below" : ""}. The method is ${words(scenario.method)}.`);
   table("assumptions", ["Component", "Rule", "Where"], scenario.rules);
 }
@@ -55,16 +55,18 @@ function assumptions(data, scenario, place) {
 function accuracy(data) {
   const simple = { no_change: "no change", linear: "straight line", hamilton_perry: "cohort ratios" };
   const drawn = data.accuracy.some((row) => row.coverage !== null);
+  const most = (year) => Math.max(...data.accuracy.filter((row) => row.base_year === year).map((row) => row.regions));
   const rows = data.accuracy.map((row) => [
     `${row.base_year}–${row.base_year + row.horizon}`,
-    Object.hasOwn(simple, row.model) ? `${simple[row.model]} (simple)` : row.model,
+    (Object.hasOwn(simple, row.model) ? `${simple[row.model]} (simple)` : row.model) +
+      (row.regions < most(row.base_year) ? `, only ${row.regions} regions` : ""),
     percent(row.median_ape),
     percent(row.weighted_error),
     ...(drawn ? [percent(row.coverage, 0)] : []),
   ]);
   table("accuracy", ["Years", "Model", "Median error of a region's total", "Error by sex and age", ...(drawn ? ["Within the 80% interval"] : [])], rows, 2);
   say("accuracy-note", rows.length
-    ? "Projections from past years, on what was known then, against what happened in all regions."
+    ? "Projections from past years, on what was known then, against what happened. They are of all regions that were observed, whichever area is chosen."
     : "This projection has not been tested against the past.");
 }
 

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from regiopop.progress import report
+from regiopop.modelling.workers import departures
+from regiopop.progress import report_or_stop
 from regiopop.settings import Settings
-from regiopop.workers import departures
 from regiopop_engine.runs import Run
 from regiopop_engine.uncertainty.draws import Simulation
 from regiopop_engine.uncertainty.quantiles import QUANTILES, quantile_rows
@@ -30,7 +30,7 @@ def interval_rows(run: Run, settings: Settings, scratch: Path) -> Iterator[pl.Da
                 with (scratch / str(number)).open("ab") as file:
                     totals.tofile(file)
             done += batch.shape[1]
-            report(f"drawing {run.scenario}, {done:,} of {asked['draws']:,}")
+            report_or_stop(f"drawing {run.scenario}, {done:,} of {asked['draws']:,}")
         stocks = run.load("population").partition_by("year", as_dict=True)
         for number, year in enumerate((*run.calendar.steps, run.calendar.final_year)):
             totals = simulation.totals(number, run.grid.array(stocks[year,], "population"))[None]

@@ -12,7 +12,7 @@ from loky import ProcessPoolExecutor, cpu_count
 
 from regiopop.building.resources import ONE_THREAD
 from regiopop.settings import Limits
-from regiopop_engine.fitting import ImpossibleError
+from regiopop_engine.errors import ImpossibleError
 from regiopop_engine.grid import Floats
 from regiopop_engine.uncertainty.draws import Simulation
 
@@ -67,7 +67,7 @@ def _on_cluster(pickled: bytes, batches: list[range], limits: Limits) -> Iterato
         from distributed import Client
     except ImportError:
         raise ImpossibleError(
-            "limits.scheduler needs Dask. Install it with: pip install 'regiopop[cluster]'"
+            "limits.scheduler needs Dask. Install it with: pip install distributed"
         ) from None
     try:
         client: Any = Client(limits.scheduler, timeout=max(limits.wait, 1), set_as_default=False)  # type: ignore[no-untyped-call]

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from regiopop.graph import grid_of
+from regiopop.modelling.graph import grid_of
 from regiopop_engine.birthplace.setting import Choices
 from regiopop_engine.harmonising.censuses import Intercensal
 from regiopop_engine.harmonising.counts import Harmoniser

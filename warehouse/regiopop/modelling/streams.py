@@ -10,7 +10,7 @@ import polars as pl
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from regiopop.graph import current_project, grid_of
+from regiopop.modelling.graph import current_project, grid_of
 from regiopop.paths import WORK, project_of_dbt
 from regiopop.progress import report
 from regiopop_engine.decomposition import DECOMPOSITION, decompose
@@ -99,7 +99,7 @@ def stream_accounts(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatc
 def stream_quantiles(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:
     def frames(run: Run) -> Iterator[pl.DataFrame]:
         # Most builds draw nothing, and need not import what does.
-        from regiopop.intervals import interval_rows
+        from regiopop.modelling.intervals import interval_rows
 
         return interval_rows(run, settings, scratch)
 
