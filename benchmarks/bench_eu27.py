@@ -1,12 +1,14 @@
 """Whole builds of the `eu27` example from the downloads, and queries on the larger one."""
 
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import duckdb
+from playwright.sync_api import sync_playwright
 
 from benchmarks.measure import SHARED, best_of, timed_build
 
@@ -51,6 +53,22 @@ def against_writing(folder: Path) -> None:
     )
 
 
+def reported(folder: Path) -> None:
+    command = [sys.executable, "-m", "regiopop", "report", "-p", str(folder)]
+    writing, _ = best_of(1, lambda: subprocess.run(command, check=True, capture_output=True))
+    file = folder / "report.html"
+    print(
+        f"  its report: {file.stat().st_size / 1e6:.1f} MB (bar: 15 MB), written in {writing:.0f} s"
+    )
+    if chromium := shutil.which("chromium"):
+        with sync_playwright() as playwright:
+            page = playwright.chromium.launch(executable_path=chromium).new_page()
+            seconds, _ = best_of(
+                1, lambda: (page.goto(file.as_uri()), page.wait_for_selector("body[data-ready]"))
+            )
+        print(f"  which opens in {seconds:.1f} s (bar: 3 s)")
+
+
 def main() -> None:
     if not SHARED.is_dir():
         print("  skipped: the real data in ../shared/data is absent")
@@ -59,10 +77,12 @@ def main() -> None:
         folder = example(Path(scratch, "five"), 5, 2053)
         print(f"  step 5, to 2053: {timed_build(folder)[0]:.0f} s (bar: 45 s)")
         print(f"  again, with nothing changed: {timed_build(folder)[0]:.1f} s (bar: 2 s)")
+        reported(folder)
         folder = example(Path(scratch, "single"), 1, 2100)
         seconds, memory = timed_build(folder)
         print(f"  single ages, to 2100: {seconds:.0f} s, {memory:.1f} GB (bars: 120 s, 4 GB)")
         against_writing(folder)
+        reported(folder)
         for name, sql in _QUERIES.items():
             with duckdb.connect(folder / "warehouse.duckdb", read_only=True) as warehouse:
                 seconds, _ = best_of(1, warehouse.sql(sql).fetchall)
