@@ -33,16 +33,26 @@ class Projection:
 
 def _checked(name: str, rows: pl.DataFrame, keys: list[str], cells: pl.DataFrame) -> pl.DataFrame:
     """`cells` are the population's, whose regions, sexes and ages the rows must keep to."""
+    if not isinstance(rows, pl.DataFrame):
+        raise ImpossibleError(f"{name} must be a Polars DataFrame.")
+    if name == "fertility_rates" and "sex" not in rows.columns:
+        rows = rows.with_columns(sex=pl.lit("female"))
     if missing := [column for column in (*keys, "value") if column not in rows.columns]:
         raise ImpossibleError(f"{name} lacks the column '{missing[0]}'.")
     texts = pl.col(key for key in keys if key != "age").cast(pl.String)
     rows = rows.select(*keys, "value").with_columns(texts)
-    if not (rows.schema["age"].is_integer() and rows.schema["value"].is_numeric()):
-        raise ImpossibleError(f"{name}: age must be a whole number, and value a number.")
+    if not rows.schema["age"].is_integer():
+        raise ImpossibleError(f"{name}: the column age must be of an integer type.")
+    if not rows.schema["value"].is_numeric():
+        raise ImpossibleError(f"{name}: the column value must be of a numeric type.")
     value = pl.col("value").cast(pl.Float64)
     faults = {
         "is not a number of 0 or more": ~value.is_finite()
         | ((value < 0) & (name != "net_migration")),
+        "has a rate that is not per person: divide by 100 or 1,000": (value > 1)
+        & name.endswith("_rates")
+        & ((pl.col("age") < 80) | (name != "mortality_rates")),
+        "is not of women": (pl.col("sex") == "male") & (name == "fertility_rates"),
         "is there twice": pl.struct(keys).is_duplicated(),
         "has a sex other than female or male": ~pl.col("sex").is_in(SEXES),
     }
@@ -101,15 +111,15 @@ def project(
     """
     population = _checked("population", population, _CELL, population)
     grid = _grid(population)
-    if method not in METHODS or not 0 <= male_birth_share <= 1:
-        raise ImpossibleError(
-            f"method is one of {', '.join(METHODS)}, and male_birth_share 0 to 1."
-        )
+    if method not in METHODS:
+        raise ImpossibleError(f"method '{method}' is not one of {', '.join(METHODS)}.")
+    if not 0 <= male_birth_share <= 1:
+        raise ImpossibleError("male_birth_share must be from 0 to 1.")
     if end_year <= base_year or (end_year - base_year) % grid.step:
         raise ImpossibleError(f"end_year must be a multiple of {grid.step} years after base_year.")
     given = {
         "mortality_rates": mortality_rates,
-        "fertility_rates": fertility_rates.with_columns(sex=pl.lit("female")),
+        "fertility_rates": fertility_rates,
         "internal_migration_rates": internal_migration_rates,
         "emigration_rates": emigration_rates,
         "immigration": immigration,

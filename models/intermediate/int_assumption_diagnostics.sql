@@ -66,6 +66,8 @@ no_data as (
             else ''
         end || case
             when component = 'activity' then ': there is no labour force, nor its ratios.'
+            when component in ('mortality', 'fertility')
+                then ': it is taken to be zero. This is no forecast until you add counts or rates.'
             else ': it is taken to be zero.'
         end as message
     from uncovered

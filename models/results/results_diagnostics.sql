@@ -126,6 +126,20 @@ seams as (
     group by after_end.scenario, after_end.component
 ),
 
+wide_spreads as (
+    select
+        'warning' as severity,
+        'uncertainty' as kind,
+        component,
+        scenario,
+        scenario || ': the regional stocks of ' || {{ listing('country') }} || ' have jumped from '
+        || 'year to year, which widens the intervals. If that is a revision or an error, mend it '
+        || 'or set `internal_migration.regional` under `uncertainty`.' as message
+    from {{ ref('scenario_spreads') }}
+    where component = 'internal_migration' and regional_method = 'estimated' and regional > 0.008
+    group by scenario, component
+),
+
 of_rules as (
     select
         notes.scenario,
@@ -144,7 +158,7 @@ together as (
     {% for part in [
         ref('int_count_diagnostics'), ref('int_assumption_diagnostics'),
         ref('int_migration_diagnostics'), ref('int_birthplace_diagnostics'), 'exits_cut',
-        'losses_unmet', 'activity_cut', 'implausible', 'rounded', 'seams', 'of_rules'
+        'losses_unmet', 'activity_cut', 'implausible', 'rounded', 'seams', 'wide_spreads', 'of_rules'
     ] %}
         union all by name
         select * from {{ part }}

@@ -64,6 +64,9 @@ def test_migration_with_the_world():
         ({"immigration": cells(1, age=[5, 5])}, "is there twice"),
         ({"immigration": cells(1).drop("sex")}, "lacks the column 'sex'"),
         ({"population": cells(1, age=[0, 5, 15])}, "in steps of 1 or 5"),
+        ({"fertility_rates": cells(80, sex="female")}, "not per person"),
+        ({"fertility_rates": cells(0.1)}, "is not of women"),
+        ({"immigration": {}}, "must be a Polars DataFrame"),
         ({"end_year": 2032}, "a multiple of 5"),
     ],
 )

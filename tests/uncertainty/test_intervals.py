@@ -99,9 +99,13 @@ def test_a_random_walk_of_fertility_has_its_known_spread(warehouse):
 def test_an_areas_quantiles_come_from_its_totals_in_each_draw(warehouse):
     widths = {area: np.ptp(interval(warehouse, "pull", area)) for area in ("A", "A1", "A2", "A3")}
     assert widths["A"] < 0.1 * widths["A3"]
-    # Each year's net rate has the spread 0.004 / √2. The others' own shocks add a little to A1's.
-    own = 2 * Z * 0.004 * math.sqrt(5 / 2) * central(warehouse, "pull", "A1")
-    assert 0.8 * own < widths["A1"] < 1.2 * own
+    # Each year's net rate has the spread 0.004 / √2, and counts against the country's mean.
+    shares = np.array([9000, 4000, 1500]) / 14_500
+    for place, region in ((0, "A1"), (2, "A3")):
+        spread = 0.004 * math.sqrt(5 / 2) * np.linalg.norm(np.eye(3)[place] - shares)
+        assert widths[region] == approx(
+            2 * Z * spread * central(warehouse, "pull", region), rel=0.3
+        )
 
 
 def test_births_vary_as_counts_do_and_internal_moves_cancel(warehouse):

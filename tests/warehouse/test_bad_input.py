@@ -1,6 +1,6 @@
 import pytest
 
-from projects import refusal, write
+from projects import SEXES, refusal, table, write
 
 SETTINGS = "base_year: 2020\nend_year: 2025\nstep: 5\nopen_age: 20\n"
 PEOPLE = "region,sex,age,year,value\n" + "".join(
@@ -74,3 +74,9 @@ def test_one_message_names_the_cause(tmp_path, case):
     for words in expected:
         assert words in message
     assert not (tmp_path / "warehouse.duckdb").exists()
+
+
+def test_a_stray_thousands_mark_is_not_taken_for_a_decimal_sign(tmp_path):
+    rows = table(3000, region="A", sex=SEXES, age=range(0, 90, 5), year=2020)
+    rows[3]["value"] = "1,234"
+    assert "could be 1234 or 1.234" in refusal(write(tmp_path, {}, population=rows), "check")

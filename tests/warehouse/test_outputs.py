@@ -262,6 +262,8 @@ def test_results_from_python(awkward):
     )
     with pytest.raises(regiopop.RegiopopError, match="Did you mean 'region'"):
         results.table("population", regions="01")
+    with pytest.raises(regiopop.RegiopopError, match="age holds numbers"):
+        results.table("population", age="85+")
     with pytest.raises(regiopop.RegiopopError, match="no scenario 'other'"):
         results.table("population", scenario="other")
 

@@ -40,6 +40,11 @@ class Results:
             columns = warehouse.table(table).columns
             for key in wanted.keys() - set(columns):
                 raise RegiopopError(f"{table} has no column '{key}'. {suggestion(key, columns)}")
+            types = dict(zip(columns, map(str, warehouse.table(table).types), strict=True))
+            for key, values in wanted.items():
+                if any(isinstance(each, str) != (types[key] == "VARCHAR") for each in values):
+                    kind = "text" if types[key] == "VARCHAR" else "numbers"
+                    raise RegiopopError(f"The column {key} holds {kind}, unlike {where[key]!r}.")
             chosen_scenarios(warehouse, [str(each) for each in wanted.get("scenario", [])])
         tests = "".join(f" and list_contains(?, {quoted(key)})" for key in wanted)
         return self.query(f"from {table} where true{tests} order by all", *wanted.values())

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import click
 import xlsxwriter
 from duckdb import DuckDBPyConnection
 
@@ -126,6 +127,11 @@ def export(
         to = to or folder / "export"
         if (folder / DATA).resolve() in (to.resolve(), to.resolve().parent):
             raise RegiopopError(f"{to} is among the project's inputs. Give `--to` another place.")
+        if to.suffix.lower() in {".csv", ".parquet", ".xlsx"} - {f".{kind}"}:
+            raise RegiopopError(f"{to} is not the name of a {kind} file, nor of a folder.")
+        for name in names if tables else ():
+            if not _one(warehouse, f"select count(*) from (from {name} limit 1)"):
+                click.echo(f"Warning: {name} has no rows in this project.", err=True)
         if kind == "xlsx":
             _refuse_too_large(warehouse, queries)
             paths = [to if to.suffix.lower() == ".xlsx" else to / "results.xlsx"]

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from regiopop_engine.grid import Floats, Grid, ratio
-from regiopop_engine.movement import Accounts, StepRates
+from regiopop_engine.movement import Accounts, StepRates, population_shares
 from regiopop_engine.routes import Route
 from regiopop_engine.runs import Calendar
 
@@ -84,7 +84,9 @@ class Shocks:
         """To the rates of the step with that number."""
         grid, national, regional = self.grid, self.national[number], self.regional[number]
         factor = np.exp(national + regional)
-        net = regional[_INTERNAL] * grid.step
+        # What some regions gain, the others lose.
+        national_mean = grid.by_country(regional[_INTERNAL] * central.shares)[grid.country_of]
+        net = (regional[_INTERNAL] - national_mean) * grid.step
         pull = np.exp(np.clip(ratio(net, central.turnover), -_MOST_PULL, _MOST_PULL))
         leaving = np.exp(national[_INTERNAL]) / pull
         arrival = rates.system_arrival * np.exp(regional[_IMMIGRATION])
@@ -119,6 +121,7 @@ class Central:
     """What the shocks are measured against, from a step of the scenario itself."""
 
     turnover: Floats  # [region]: internal arrivals and departures per person
+    shares: Floats  # [region]: of its country's people
     net_pattern: Floats  # people, where migration with the world is given as net
 
     @classmethod
@@ -127,7 +130,11 @@ class Central:
         moves = (accounts.internal_in + accounts.internal_out).sum(axis=(0, 1))
         net = np.abs(rates.net_migrants)
         more = ratio(_GROSS_RATE * grid.step * people, net.sum(axis=(0, 1)))
-        return cls(ratio(moves, people), net * np.maximum(more, 1.0))
+        return cls(
+            ratio(moves, people),
+            population_shares(grid, accounts.start),
+            net * np.maximum(more, 1.0),
+        )
 
 
 def by_chance(grid: Grid, accounts: Accounts, random: np.random.Generator, scale: float) -> Floats:

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=regiopop.schema.json
-# Fill in the files in data/. Only population.csv is needed; an empty file is skipped.
+# Fill in the files in data/. A projection needs population, births and deaths; an empty file is skipped.
 # Then: regiopop build
 
 base_year: 2025                 # the projection starts from the stock on 1 January of this year

@@ -20,6 +20,8 @@ def check_backtests(settings: Settings, population: pl.DataFrame, areas: Areas) 
             )
         if name in MODELS:
             raise RegiopopError(f"{place}: '{name}' is a simple model's name. Rename the scenario.")
+    if backtest.horizon and backtest.horizon < step:
+        raise RegiopopError(f"A back-test's horizon must be at least the step, {step} years.")
     counted = population.filter(pl.col("region").is_in(areas.regions)).drop_nulls("value")
     regions = dict(counted.group_by("year").agg(pl.col("region").n_unique()).sort("year").rows())
     whole = [year for year, count in regions.items() if count == len(areas.regions)]

@@ -30,11 +30,13 @@ def _decimal_sign(
     marks = {"," if "," in text else "." for text in doubtful["text"]}
     whole = pl.concat([plain, read.filter(_POINT == _COMMA)["."]])
     # A file that writes 12345 does not mark thousands; a rate per person has none.
-    if len(marks) == 1 and (per_person or (whole.abs() >= 1000).any()):
+    # But a stray one among whole numbers, with the sign that is not the file's own, may well.
+    stray = marks == {"," if point else "."} and len(doubtful) < len(whole) / 10 and not per_person
+    if len(marks) == 1 and not stray and (per_person or (whole.abs() >= 1000).any()):
         return marks.pop()
     # No program writes 1.230 beside 987, unless it means 1,230.
     padded = doubtful["text"].str.ends_with("0").any() and len(whole) and marks == {"."}
-    if not point or padded:
+    if not point or padded or (stray and (whole.abs() >= 1000).any()):
         refuse(
             rows.filter(pl.col("value").is_in(doubtful["text"].implode())),
             lambda row: (

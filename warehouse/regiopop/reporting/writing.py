@@ -49,12 +49,13 @@ def _content(folder: Path, scenarios: Sequence[str]) -> dict[str, Any]:
 
 def write_report(folder: Path, to: Path, scenarios: Sequence[str], title: str | None) -> None:
     """The data goes in packed, which also keeps users' text out of the page's own markup."""
-    content = json.dumps(_content(folder, scenarios), separators=(",", ":"), allow_nan=False)
+    found = _content(folder, scenarios)
+    content = json.dumps(found, separators=(",", ":"), allow_nan=False)
     plotly = files("plotly") / "package_data" / "plotly.min.js"
     scripts = [plotly, *(_PAGE / name for name in _SCRIPTS)]
     template = Environment(autoescape=True).from_string((_PAGE / "page.html").read_text("utf-8"))
     page = template.render(
-        title=title or f"Population projection: {folder.resolve().name}",
+        title=title or f"Population{' projection' * found['projected']}: {folder.resolve().name}",
         style=Markup((_PAGE / "page.css").read_text("utf-8")),
         scripts=[Markup(script.read_text("utf-8")) for script in scripts],
         data=base64.b64encode(gzip.compress(content.encode(), 6, mtime=0)).decode(),

@@ -53,6 +53,7 @@ function assumptions(data, scenario, place) {
 }
 
 function accuracy(data) {
+  if (!shown("accuracy", data.projected || data.accuracy.length > 0)) return;
   const simple = { no_change: "no change", linear: "straight line", hamilton_perry: "cohort ratios" };
   const drawn = data.accuracy.some((row) => row.coverage !== null);
   const most = (year) => Math.max(...data.accuracy.filter((row) => row.base_year === year).map((row) => row.regions));
