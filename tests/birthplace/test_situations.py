@@ -299,7 +299,7 @@ def totals(**people):
     ("day", "eu"), [("2004-04-30", 1), ("2004-05-01", 11), ("2019-01-01", 111), ("2020-02-01", 110)]
 )
 def test_the_union_is_that_of_the_day_chosen(tmp_path, day, eu):
-    rows = totals(DK=150_000, GB=1, Poland=10, HRV=100, China=1000)
+    rows = totals(DK=150_000, GB=1, HRV=100, China=1000, **{"Poland.": 10})
     assert groups_of(tmp_path, rows, eu_on=day)[1] == {
         "native": 150_000,
         "eu": eu,

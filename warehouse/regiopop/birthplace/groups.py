@@ -23,6 +23,10 @@ def _countries() -> dict[str, str]:
     return {code: country for code, country in by_iso.items() if code} | country_codes()
 
 
+def _country(label: str) -> str | None:
+    return _countries().get(fold(label).rstrip(".*"))
+
+
 def eu_members(day: date | None) -> set[str]:
     on = (day or date.max).isoformat()
     return {
@@ -51,7 +55,7 @@ class Grouping:
             return self.options.groups == "eu"
         if self.labels & (self.areas.code_set - set(self.areas.countries)):
             return False
-        countries = {_countries().get(fold(label)) for label in self.labels} - {None}
+        countries = {_country(label) for label in self.labels} - {None}
         coded = any(e in ("NAT", "FOR") or _EUROSTATS_UNION.fullmatch(fold(e)) for e in self.labels)
         return len(countries) > 1 or coded or bool(self.options.eu_on or self.options.native)
 
@@ -72,8 +76,8 @@ class Grouping:
             )
 
     def is_native(self, label: str, country: str) -> bool:
-        code = _countries().get(fold(label), label)
-        own = code == _countries().get(fold(country), country)
+        code = _country(label) or label
+        own = code == (_country(country) or country)
         own |= label == self.largest.get(country)
         named = label in (self.options.native or []) or meaning("birthplace", label) == NATIVE
         return own or named or country in self.areas.lineage.filter(area=label)["country"]
@@ -96,7 +100,7 @@ class Grouping:
             size, since = len(self.members), 2007 if "UK" in self.members else 2020
             ours = union[2] in ({f"{size}_{since}", f"{size}" * (since == 2007)})
             return ((NON_EU if union[1] else EU), True) if ours else (None, False)
-        if _countries().get(fold(label)) in self.members:
+        if _country(label) in self.members:
             return EU, False
         # Eurostat's longer codes are continents and other sums.
         return (None if published and len(label) > 2 and label != "STLS" else NON_EU), False
