@@ -10,7 +10,7 @@ import polars as pl
 from regiopop.building import steps
 from regiopop.errors import RegiopopError, suggestion
 from regiopop.outputs import chosen_scenarios
-from regiopop.query import public_table, quoted, reading
+from regiopop.query import column_types, public_table, quoted, reading
 
 Choice = str | int | float | Sequence[str | int | float]
 
@@ -37,11 +37,10 @@ class Results:
         wanted = {k: [v] if isinstance(v, str | int | float) else list(v) for k, v in where.items()}
         with reading(Path(self.folder)) as warehouse:
             table = public_table(warehouse, name)
-            columns = warehouse.table(table).columns
-            for key in wanted.keys() - set(columns):
-                raise RegiopopError(f"{table} has no column '{key}'. {suggestion(key, columns)}")
-            types = dict(zip(columns, map(str, warehouse.table(table).types), strict=True))
+            types = column_types(warehouse, f"from {table}")
             for key, values in wanted.items():
+                if key not in types:
+                    raise RegiopopError(f"{table} has no column '{key}'. {suggestion(key, types)}")
                 if any(isinstance(each, str) != (types[key] == "VARCHAR") for each in values):
                     kind = "text" if types[key] == "VARCHAR" else "numbers"
                     raise RegiopopError(f"The column {key} holds {kind}, unlike {where[key]!r}.")

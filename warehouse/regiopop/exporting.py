@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from regiopop.errors import RegiopopError
 from regiopop.outputs import chosen_scenarios, replacing
 from regiopop.paths import DATA
-from regiopop.query import public_table, quoted, reading
+from regiopop.query import column_types, public_table, quoted, reading
 
 _USUAL = ("population", "population_by_type", "indicators")
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_NAME = 1_048_576, 16_384, 31
@@ -21,16 +21,12 @@ _NUMBERS = ("DOUBLE", "INTEGER", "BIGINT", "HUGEINT", "BOOLEAN")
 _FORMULA = r"^([=+\-@\t\r])"
 
 
-def _types(warehouse: DuckDBPyConnection, sql: str) -> dict[str, str]:
-    return {row[0]: row[1] for row in warehouse.sql(f"describe {sql}").fetchall()}
-
-
 def _one(warehouse: DuckDBPyConnection, sql: str) -> int:
     return int(warehouse.sql(sql).fetchall()[0][0])
 
 
 def _years_across(warehouse: DuckDBPyConnection, table: str, sql: str) -> str:
-    types = _types(warehouse, sql)
+    types = column_types(warehouse, sql)
     measures = [quoted(n) for n, kind in types.items() if kind == "DOUBLE" and n != "quantile"]
     keys = [
         quoted(n) for n in types if quoted(n) not in measures and n not in ("year", *_ABOUT_A_YEAR)
@@ -54,11 +50,11 @@ def _query(
     warehouse: DuckDBPyConnection, table: str, by_scenario: bool, wide: bool, kind: str
 ) -> str:
     sql = f"select * from {table}"
-    if by_scenario and "scenario" in _types(warehouse, sql):
+    if by_scenario and "scenario" in column_types(warehouse, sql):
         sql += " where scenario is null or scenario in (from chosen)"
     sql = _years_across(warehouse, table, sql) if wide else sql
     columns = []
-    for name, type_ in _types(warehouse, sql).items():
+    for name, type_ in column_types(warehouse, sql).items():
         column = quoted(name)
         if kind != "parquet" and type_ not in _NUMBERS:
             column = f"{column}::varchar"
@@ -72,7 +68,7 @@ def _refuse_too_large(warehouse: DuckDBPyConnection, queries: dict[str, str]) ->
     for table, sql in queries.items():
         rows, columns = (
             _one(warehouse, f"select count(*) from ({sql})"),
-            len(_types(warehouse, sql)),
+            len(column_types(warehouse, sql)),
         )
         if rows >= _SHEET_ROWS or columns > _SHEET_COLUMNS:
             problems.append(
@@ -92,7 +88,7 @@ def _write_workbook(warehouse: DuckDBPyConnection, queries: dict[str, str], path
             sheet = workbook.add_worksheet(_short(table)[:_SHEET_NAME])
             # Even without strings_to_formulas, {=…} would be an array formula.
             sheet.add_write_handler(str, lambda to, *cell: to.write_string(*cell))
-            names, done = list(_types(warehouse, sql)), 0
+            names, done = list(column_types(warehouse, sql)), 0
             sheet.write_row(0, 0, names, bold)
             sheet.set_column(0, len(names) - 1, 14)
             sheet.freeze_panes(1, 0)

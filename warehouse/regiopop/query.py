@@ -42,6 +42,10 @@ def records(
     return [dict(zip(result.columns, row, strict=True)) for row in result.fetchall()]
 
 
+def column_types(warehouse: duckdb.DuckDBPyConnection, sql: str) -> dict[str, str]:
+    return {row[0]: row[1] for row in warehouse.sql(f"describe {sql}").fetchall()}
+
+
 def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 

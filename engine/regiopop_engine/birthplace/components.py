@@ -78,14 +78,13 @@ class Changes:
             known["immigration"] == known["emigration"]
         )
 
-        unborn = np.zeros_like(people[:, :, 0])
-        arrived = np.maximum(a_year_on(people, unborn, changes)[:, :, 0], 0.0)
+        later = np.maximum(a_year_on(people, np.zeros_like(people[:, :, 0]), changes), 0.0)
+        arrived = later[:, :, 0]
         newborn = self.setting.population(year)[:, 0]
         # The births are those that the population implies, all in the group of most infants.
         infants = shares_of(people)[:, :, 0]
         native = np.arange(len(people))[:, None] == infants.sum(axis=1).argmax(axis=0)
         births = native[:, None] * np.maximum(newborn - (arrived * ~native[:, None]).sum(axis=0), 0)
-        later = np.maximum(a_year_on(people, unborn, changes), 0.0)
         first = np.where(native[:, None], births, arrived)
         later[:, :, 0] = np.where(known["immigration"], first, infants * newborn)
         return shares_of(later), usable

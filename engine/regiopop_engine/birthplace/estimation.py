@@ -85,7 +85,7 @@ class Estimator:
             added = Estimate(cells, np.full(cells.shape, Method.ADDED))
             anchors.add(year, added, self.apart[year].known & self.counted_apart[year])
         ranks = sorted({int(rank) for each in self.snapshots.values() for rank in set(each.rank)})
-        if ranks[-1:] > [0]:
+        if max(ranks, default=0) > 0:
             for date, snapshot in self.snapshots.items():
                 if snapshot.has_ages.any():
                     people, _ = snapshot.fitted(Estimate.empty(self.setting.shape))

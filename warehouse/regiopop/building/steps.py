@@ -64,7 +64,8 @@ def _plan(
     """None if nothing has changed."""
     # Taken before the files are read, so that a change meanwhile shows in the next build.
     project_file, program = checksum(folder / PROJECT_FILE), fingerprints.of_program()
-    files = fingerprints.of_data(folder, read_settings(folder))
+    settings = read_settings(folder)
+    files = fingerprints.of_data(folder, settings)
     own = fingerprints.of_own_models(folder)
     read = users_relations(warehouse.reader, done.built) if own and warehouse.reader else []
     stages = {"files": digest(program, project_file, files), "own_models": digest(own, read)}
@@ -80,7 +81,7 @@ def _plan(
     stages["data"] = digest(program, files, project.data_digest)
     scenarios = {name: digest(program, each) for name, each in project.scenario_digests.items()}
     # Back-tests asked for by the command stay for as long as they are true.
-    stated = read_settings(folder).backtest.model_dump_json()
+    stated = settings.backtest.model_dump_json()
     stages["backtests"] = digest(_of_backtests(project, stages["data"]), stated)
     if backtest is not None and not project.settings.backtest.base_years:
         raise RegiopopError(

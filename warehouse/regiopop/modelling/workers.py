@@ -6,7 +6,7 @@ import uuid
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, cast
 
 from loky import ProcessPoolExecutor, cpu_count
 
@@ -29,17 +29,15 @@ _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "200000000", "MALLOC_MMAP_THRESHOLD_":
 _loaded: dict[str, Simulation] = {}
 
 
-def _load(key: str, pickled: bytes) -> None:
-    _loaded[key] = pickle.loads(pickled)
+def _load(key: str, pickled: bytes) -> Simulation:
+    _loaded.clear()
+    simulation = _loaded[key] = pickle.loads(pickled)
+    return cast(Simulation, simulation)
 
 
-def _batch(key: str, draws: range, pickled: bytes | None = None) -> Floats:
-    simulation = _loaded.get(key)
-    if simulation is None:
-        assert pickled
-        _loaded.clear()
-        simulation = _loaded[key] = pickle.loads(pickled)
-    return simulation.departures(draws)
+def _batch(key: str, draws: range, pickled: bytes = b"") -> Floats:
+    """A local worker has loaded the simulation at its start, and is not sent it again."""
+    return (_loaded.get(key) or _load(key, pickled)).departures(draws)
 
 
 def _in_order(submit: Callable[[range], Any], batches: list[range], ahead: int) -> Iterator[Floats]:
@@ -99,13 +97,11 @@ def departures(simulation: Simulation, draws: int, limits: Limits) -> Iterator[F
     numbers = len(grid.regions) * (2 * len(grid.ages) + 17 * steps)
     size = min(max(_BATCH_NUMBERS // numbers, 1), _MOST_IN_A_BATCH)
     batches = [range(first, min(first + size, draws)) for first in range(0, draws, size)]
-    pickled = pickle.dumps(simulation)
     if limits.scheduler:
-        yield from _on_cluster(pickled, batches, limits)
-        return
-    workers = min(limits.threads or cpu_count(), len(batches))
-    if _takes_long(simulation, draws):
-        yield from _on_cores(pickled, batches, workers)
+        yield from _on_cluster(pickle.dumps(simulation), batches, limits)
+    elif _takes_long(simulation, draws):
+        workers = min(limits.threads or cpu_count(), len(batches))
+        yield from _on_cores(pickle.dumps(simulation), batches, workers)
     else:
         yield from map(simulation.departures, batches)
 

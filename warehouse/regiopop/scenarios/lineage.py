@@ -82,14 +82,21 @@ def note_uncertainty(scenarios: dict[str, Scenario], tables: Container[str], not
     for name, scenario in scenarios.items():
         if not (asked := scenario.uncertainty):
             continue
-        doubts = {
-            "without the quantiles 0.1 and 0.9, neither reports nor back-tests have its 80% "
-            "interval.": not {0.1, 0.9} <= set(asked.quantiles),
-            "`emigration` varies nothing, as migration is given as net. That follows "
-            "`immigration`.": net_only and bool(asked.emigration.model_fields_set),
-            "`internal_migration.regional` is a share of the people a year, usually near 0.003. One "
-            "so large is cut to what flows can give.": (asked.internal_migration.regional or 0)
-            > 0.02,
-        }
-        for doubt in filter(doubts.__getitem__, doubts):
+        doubts = []
+        if not {0.1, 0.9} <= set(asked.quantiles):
+            doubts.append(
+                "without the quantiles 0.1 and 0.9, neither reports nor back-tests have its 80% "
+                "interval."
+            )
+        if net_only and asked.emigration.model_fields_set:
+            doubts.append(
+                "`emigration` varies nothing, as migration is given as net. That follows "
+                "`immigration`."
+            )
+        if (asked.internal_migration.regional or 0) > 0.02:
+            doubts.append(
+                "`internal_migration.regional` is a share of the people a year, usually near 0.003. "
+                "One so large is cut to what flows can give."
+            )
+        for doubt in doubts:
             notes.add("warning", "uncertainty", f"{name}, uncertainty: {doubt}", scenario=name)
