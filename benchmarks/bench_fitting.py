@@ -7,8 +7,8 @@ import humanleague
 import numpy as np
 from ipfn import ipfn
 
-from regiopop_engine.fitting import Margin, iterative_fit
-from regiopop_engine.grid import Floats
+from regiopop_engine.core.grid import Floats
+from regiopop_engine.core.ipf import Margin, iterative_fit
 
 AXES = [(0, 1), (0, 2), (1, 2)]
 

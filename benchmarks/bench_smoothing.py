@@ -8,11 +8,11 @@ import scipy.optimize
 
 from benchmarks.measure import SHARED
 from benchmarks.small_regions import belgium, errors, greenland, thinned
-from regiopop_engine.grid import Floats, ratio
-from regiopop_engine.least_squares import Fits, Residuals, least_squares
-from regiopop_engine.migration import rogers_castro
-from regiopop_engine.smoothing import heligman_pollard
-from regiopop_engine.smoothing.smoothers import Counts
+from regiopop_engine.core.grid import Floats, ratio
+from regiopop_engine.core.least_squares import Fits, Residuals, least_squares
+from regiopop_engine.demography import rogers_castro
+from regiopop_engine.estimation.smoothing import heligman_pollard
+from regiopop_engine.estimation.smoothing.smoothers import Counts
 
 _REGIONS = 1169
 

@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from benchmarks.measure import best_of
-from regiopop_engine.grid import Floats, Grid
-from regiopop_engine.movement import StepRates, project_step
-from regiopop_engine.routes import Route
+from regiopop_engine.cohort_component.movement import StepRates, project_step
+from regiopop_engine.cohort_component.origin_destination import Route
+from regiopop_engine.core.grid import Floats, Grid
 
 # Regions per country: NUTS 2 of 31 countries, and NUTS 3 of the EU27.
 NUTS_2 = [40, 38, 27, 21, 19, 17, 13, 12, 11, 9, 8, 8, 8, 8, 7, 7, 7, 6, 5, 4, 2] + [1] * 10

@@ -9,7 +9,7 @@ import yaml
 from benchmarks.bench_eu27 import example
 from benchmarks.measure import SHARED
 
-sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
 from countries import greenland, iceland, new_zealand  # type: ignore[import-not-found]
 
 CASES: dict[str, dict[str, Any]] = {

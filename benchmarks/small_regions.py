@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from regiopop.paths import REFERENCE
-from regiopop_engine.grid import Floats, Grid, ratio
-from regiopop_engine.model_ages import model_patterns, pattern_by_group
-from regiopop_engine.smoothing.hierarchy import Hierarchy
-from regiopop_engine.smoothing.smoothers import Counts, at_level, smoothed
+from regiopop.support.paths import REFERENCE
+from regiopop_engine.core.grid import Floats, Grid, ratio
+from regiopop_engine.demography.model_schedules import model_patterns, pattern_by_group
+from regiopop_engine.estimation.smoothing.hierarchy import Hierarchy
+from regiopop_engine.estimation.smoothing.smoothers import Counts, at_level, smoothed
 
 AGES = np.arange(101)
 CHOICES = {

@@ -26,21 +26,8 @@ seeds:
   regiopop:
     +schema: reference
 
+# The folders under models/ are the stages of the work. A model's schema comes from its name's
+# prefix: see macros/naming.sql.
 models:
   regiopop:
     +materialized: plain_table
-    raw:
-      +schema: raw
-    staging:
-      +schema: staging
-    intermediate:
-      +schema: intermediate
-    harmonised:
-      +schema: harmonised
-      +persist_docs: &comments {relation: true, columns: true}
-    scenario:
-      +schema: scenario
-      +persist_docs: *comments
-    results:
-      +schema: results
-      +persist_docs: *comments

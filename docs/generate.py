@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from regiopop.schema import schema_text
+from regiopop.config.schema import schema_text
 
 _HEAD = """<!-- Written by docs/generate.py. Change the settings' docstrings, and run `make docs`. -->
 # The project file

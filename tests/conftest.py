@@ -18,7 +18,9 @@ SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 def pytest_collection_modifyitems(items):
     """The long ones first, so that the workers end together."""
-    items.sort(key=lambda item: item.path.parent.name not in ("real", "building", "manual"))
+    items.sort(
+        key=lambda item: item.path.parent.name not in ("real", "database", "building", "manual")
+    )
 
 
 def _needs(present, reason):

@@ -45,9 +45,9 @@ def materialize(rows, connection):
     connection.unregister("new_rows")
 {%- endmacro %}
 
-{# Stores the descriptions in the file, and commits. #}
+{# Stores a public table's descriptions in the file, where any client can read them, and commits. #}
 {% macro commented(relation) %}
-    {% if config.persist_relation_docs() %}
+    {% if relation.schema in public_schemas() %}
         {% call statement('comments') %}
             {{ alter_relation_comment(relation, model.description) }}
             {% for name, column in model.columns.items() %}

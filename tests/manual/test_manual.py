@@ -12,9 +12,9 @@ import eu27
 import regiopop
 from docs.generate import reference
 from projects import Warehouse, run
-from regiopop.project_file import read_settings
-from regiopop.scenarios.language import COMPONENTS
-from regiopop.settings import Settings
+from regiopop.config.project_file import read_settings
+from regiopop.config.scenarios import COMPONENTS
+from regiopop.config.settings import Settings
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

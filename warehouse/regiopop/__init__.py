@@ -3,11 +3,11 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from regiopop.errors import RegiopopError
+from regiopop.support.errors import RegiopopError
 
 if TYPE_CHECKING:
     from regiopop.api import Results, build
-    from regiopop_engine.frames import ImpossibleError, Projection, project
+    from regiopop_engine.projection.frames import ImpossibleError, Projection, project
 
 __all__ = ["ImpossibleError", "Projection", "RegiopopError", "Results", "build", "project"]
 
@@ -16,5 +16,5 @@ def __getattr__(name: str) -> Any:
     """Imported when first used, so that the command line starts quickly."""
     if name not in __all__:
         raise AttributeError(f"module 'regiopop' has no attribute '{name}'")
-    module = "regiopop.api" if name in ("Results", "build") else "regiopop_engine.frames"
+    module = "regiopop.api" if name in ("Results", "build") else "regiopop_engine.projection.frames"
     return getattr(import_module(module), name)

@@ -8,9 +8,8 @@ from pathlib import Path
 import polars as pl
 
 from regiopop.building import steps
-from regiopop.errors import RegiopopError, suggestion
-from regiopop.outputs import chosen_scenarios
-from regiopop.query import column_types, public_table, quoted, reading
+from regiopop.database.query import chosen_scenarios, column_types, public_table, quoted, reading
+from regiopop.support.errors import RegiopopError, suggestion
 
 Choice = str | int | float | Sequence[str | int | float]
 

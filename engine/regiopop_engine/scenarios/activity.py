@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from regiopop_engine.cohorts import ByAge
+from regiopop_engine.core.cohorts import ByAge
+from regiopop_engine.scenarios.adjusted_rates import Step
 from regiopop_engine.scenarios.context import Action, Context
-from regiopop_engine.scenarios.drafts import Step
 from regiopop_engine.scenarios.numbers import on_cells
 from regiopop_engine.scenarios.paths import path
 from regiopop_engine.scenarios.rules import Rule

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from regiopop_engine.cohorts import ByAge, cohort_exposure
-from regiopop_engine.figures import Figures
-from regiopop_engine.grid import SEXES, Floats, ratio
-from regiopop_engine.model_ages import pattern_array, pattern_by_group
-from regiopop_engine.runs import Run
-from regiopop_engine.scenarios.drafts import Step
+from regiopop_engine.assumptions.annual_rates import Figures
+from regiopop_engine.assumptions.schedules import EMIGRATION, Schedules
+from regiopop_engine.core.cohorts import ByAge, cohort_exposure
+from regiopop_engine.core.grid import SEXES, Floats, ratio
+from regiopop_engine.core.runs import Run
+from regiopop_engine.demography.model_schedules import pattern_array, pattern_by_group
+from regiopop_engine.scenarios.adjusted_rates import Step
 from regiopop_engine.scenarios.paths import path
 from regiopop_engine.scenarios.rules import Rule
-from regiopop_engine.schedules import EMIGRATION, Schedules
 
 # A rule, ready to be applied to any step.
 Action = Callable[[Step], None]

@@ -9,15 +9,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from regiopop_engine.cohorts import ByAge
-from regiopop_engine.factors import CONVERGENCE, Factor
-from regiopop_engine.grid import Floats, ratio
-from regiopop_engine.movement import population_shares
+from regiopop_engine.assumptions.adjustments import CONVERGENCE, Factor
+from regiopop_engine.assumptions.schedules import INTERNAL
+from regiopop_engine.cohort_component.movement import population_shares
+from regiopop_engine.core.cohorts import ByAge
+from regiopop_engine.core.grid import Floats, ratio
+from regiopop_engine.scenarios.adjusted_rates import Patterns, Step
 from regiopop_engine.scenarios.context import Action, Context
-from regiopop_engine.scenarios.drafts import Patterns, Step
 from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, on_cells
 from regiopop_engine.scenarios.rules import Rule
-from regiopop_engine.schedules import INTERNAL
 
 T = TypeVar("T")
 

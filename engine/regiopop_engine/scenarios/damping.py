@@ -5,16 +5,16 @@ A few years' balance is partly chance and business cycle, and so tends not to la
 
 import numpy as np
 
-from regiopop_engine.cohorts import ByAge
-from regiopop_engine.factors import CONVERGENCE, Factor
-from regiopop_engine.grid import Floats, ratio
-from regiopop_engine.migration.calibration import plus_minus
+from regiopop_engine.assumptions.adjustments import CONVERGENCE, Factor
+from regiopop_engine.assumptions.schedules import EMIGRATION, INTERNAL
+from regiopop_engine.core.cohorts import ByAge
+from regiopop_engine.core.grid import Floats, ratio
+from regiopop_engine.core.ipf import plus_minus
+from regiopop_engine.scenarios.adjusted_rates import Patterns, Step
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.convergence import while_unchanged
-from regiopop_engine.scenarios.drafts import Patterns, Step
 from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, on_cells
 from regiopop_engine.scenarios.rules import Cells, Rule
-from regiopop_engine.schedules import EMIGRATION, INTERNAL
 
 # Arrivals per resident can be any number in a cell that is almost empty.
 _HIGHEST_RATE = 0.5

@@ -8,12 +8,13 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from regiopop_engine.cohorts import ByAge
-from regiopop_engine.factors import Factor
-from regiopop_engine.grid import Floats, positions, ratio
-from regiopop_engine.movement import arrivals
+from regiopop_engine.assumptions.adjustments import Factor
+from regiopop_engine.assumptions.schedules import INTERNAL
+from regiopop_engine.cohort_component.movement import arrivals
+from regiopop_engine.core.cohorts import ByAge
+from regiopop_engine.core.grid import Floats, positions, ratio
+from regiopop_engine.scenarios.adjusted_rates import Step
 from regiopop_engine.scenarios.context import Action, Context
-from regiopop_engine.scenarios.drafts import Step
 from regiopop_engine.scenarios.numbers import (
     IMMIGRATION,
     NET,
@@ -23,7 +24,6 @@ from regiopop_engine.scenarios.numbers import (
     refuse_beside_net,
 )
 from regiopop_engine.scenarios.rules import Cells, Rule
-from regiopop_engine.schedules import INTERNAL
 
 
 def _weights(rule: Rule) -> dict[int, float]:

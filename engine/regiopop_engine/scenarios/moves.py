@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from regiopop_engine.cohorts import ByAge
-from regiopop_engine.factors import Factor
-from regiopop_engine.grid import WORLD, Bools, Floats, ratio
+from regiopop_engine.assumptions.adjustments import Factor
+from regiopop_engine.assumptions.schedules import INTERNAL, destinations_of
+from regiopop_engine.core.cohorts import ByAge
+from regiopop_engine.core.grid import WORLD, Bools, Floats, ratio
+from regiopop_engine.scenarios.adjusted_rates import Step
 from regiopop_engine.scenarios.context import Action, Context
-from regiopop_engine.scenarios.drafts import Step
 from regiopop_engine.scenarios.numbers import on_cells, refuse_beside_net
 from regiopop_engine.scenarios.rules import Cells, Rule
-from regiopop_engine.schedules import INTERNAL, destinations_of
 
 
 def _measured(rule: Rule, step: Step) -> Floats:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from regiopop_engine.cohorts import ByAge
-from regiopop_engine.factors import Factor
-from regiopop_engine.grid import WORLD, Floats, ratio
+from regiopop_engine.assumptions.adjustments import Factor
+from regiopop_engine.assumptions.schedules import EMIGRATION, INTERNAL
+from regiopop_engine.core.cohorts import ByAge
+from regiopop_engine.core.grid import WORLD, Floats, ratio
+from regiopop_engine.scenarios.adjusted_rates import Patterns, Step
 from regiopop_engine.scenarios.context import Action, Context
-from regiopop_engine.scenarios.drafts import Patterns, Step
 from regiopop_engine.scenarios.rules import Cells, Rule
-from regiopop_engine.schedules import EMIGRATION, INTERNAL
 
 IMMIGRATION, NET = "immigration", "net_migration"
 

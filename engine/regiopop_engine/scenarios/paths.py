@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from regiopop_engine.grid import Floats, ratio
-from regiopop_engine.runs import Calendar
+from regiopop_engine.core.grid import Floats, ratio
+from regiopop_engine.core.runs import Calendar
 
 
 def _piece(kind: str, start: Floats, end: Floats, part: Floats, tangent: float) -> Floats:

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from regiopop_engine.cohorts import age_groups
-from regiopop_engine.grid import Floats, ratio
-from regiopop_engine.movement import Accounts
+from regiopop_engine.cohort_component.movement import Accounts
+from regiopop_engine.core.cohorts import age_groups
+from regiopop_engine.core.grid import Floats, ratio
+from regiopop_engine.scenarios.adjusted_rates import Step
 from regiopop_engine.scenarios.context import Context
-from regiopop_engine.scenarios.drafts import Step
 from regiopop_engine.scenarios.numbers import IMMIGRATION, on_cells
 from regiopop_engine.scenarios.rules import Rule
 

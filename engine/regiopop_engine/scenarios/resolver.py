@@ -11,23 +11,23 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from regiopop_engine.cohorts import age_groups, cohort_exposure
-from regiopop_engine.factor_rows import FACTORS, PATTERNS, factor_rows, pattern_rows
-from regiopop_engine.figures import EarlierRates, Figures
-from regiopop_engine.grid import Floats, ratio
-from regiopop_engine.methods import METHODS
-from regiopop_engine.movement import Outcome
+from regiopop_engine.assumptions.adjustment_rows import FACTORS, PATTERNS, factor_rows, pattern_rows
+from regiopop_engine.assumptions.annual_rates import EarlierRates, Figures
+from regiopop_engine.assumptions.schedules import ROUTED, weights_by_year
+from regiopop_engine.cohort_component.methods import METHODS
+from regiopop_engine.cohort_component.movement import Outcome
+from regiopop_engine.core.cohorts import age_groups, cohort_exposure
+from regiopop_engine.core.grid import Floats, ratio
 from regiopop_engine.scenarios import history, moves, numbers, vital
 from regiopop_engine.scenarios.activity import towards_patterns
+from regiopop_engine.scenarios.adjusted_rates import Step
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.convergence import converge
 from regiopop_engine.scenarios.damping import damping
-from regiopop_engine.scenarios.drafts import Step
 from regiopop_engine.scenarios.paths import chained, declining
 from regiopop_engine.scenarios.replacement import Replacement
 from regiopop_engine.scenarios.rules import Rule
 from regiopop_engine.scenarios.shares import share
-from regiopop_engine.schedules import ROUTED, weights_by_year
 
 # Rows of five kinds: factor, pattern, path, replacement and note.
 RESOLVED = pl.Schema(

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from regiopop_engine.errors import ImpossibleError
-from regiopop_engine.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, positions
-from regiopop_engine.schedules import destinations_of
+from regiopop_engine.assumptions.schedules import destinations_of
+from regiopop_engine.core.errors import ImpossibleError
+from regiopop_engine.core.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, positions
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from regiopop_engine.factors import Factor, narrowed
-from regiopop_engine.grid import Bools, Floats, ratio
+from regiopop_engine.assumptions.adjustments import Factor, narrowed
+from regiopop_engine.assumptions.schedules import ROUTED
+from regiopop_engine.core.grid import Bools, Floats, ratio
+from regiopop_engine.scenarios.adjusted_rates import Step
 from regiopop_engine.scenarios.context import Action, Context
-from regiopop_engine.scenarios.drafts import Step
 from regiopop_engine.scenarios.rules import Cells, Rule
-from regiopop_engine.schedules import ROUTED
 
 
 def _pinned(rule: Rule, context: Context) -> list[Rule]:

@@ -8,11 +8,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
-from regiopop_engine.cohorts import ByAge, cohort_rates
-from regiopop_engine.grid import FEMALE, Bools, Floats, ratio
-from regiopop_engine.indicators import childbearing, life_expectancies
+from regiopop_engine.core.cohorts import ByAge, cohort_rates
+from regiopop_engine.core.grid import FEMALE, Bools, Floats, ratio
+from regiopop_engine.demography.indicators import childbearing, life_expectancies
+from regiopop_engine.scenarios.adjusted_rates import Step
 from regiopop_engine.scenarios.context import Action, Context
-from regiopop_engine.scenarios.drafts import Step
 from regiopop_engine.scenarios.paths import converging, record_trend
 from regiopop_engine.scenarios.rules import Cells, Rule
 

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from regiopop_engine.assumptions import Assumptions
-from regiopop_engine.cohorts import age_groups
-from regiopop_engine.grid import Floats, Grid
-from regiopop_engine.methods import METHODS
-from regiopop_engine.movement import StepRates
-from regiopop_engine.runs import Calendar, Run
+from regiopop_engine.assumptions.scenario import Assumptions
+from regiopop_engine.cohort_component.methods import METHODS
+from regiopop_engine.cohort_component.movement import StepRates
+from regiopop_engine.core.cohorts import age_groups
+from regiopop_engine.core.grid import Floats, Grid
+from regiopop_engine.core.runs import Calendar, Run
 from regiopop_engine.uncertainty.shocks import Central, Shocks, Spreads, by_chance
 
 TOTALS = ("young", "working_age", "old", "very_old", "labour_force", "active", "active_old")

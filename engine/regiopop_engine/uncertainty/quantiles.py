@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from scipy.sparse import csr_array
 
-from regiopop_engine.grid import Floats, Grid, positions, ratio
+from regiopop_engine.core.grid import Floats, Grid, positions, ratio
 
 QUANTILES = pl.Schema(
     {

@@ -10,10 +10,10 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from regiopop_engine.grid import Floats, Grid, ratio
-from regiopop_engine.movement import Accounts, StepRates, population_shares
-from regiopop_engine.routes import Route
-from regiopop_engine.runs import Calendar
+from regiopop_engine.cohort_component.movement import Accounts, StepRates, population_shares
+from regiopop_engine.cohort_component.origin_destination import Route
+from regiopop_engine.core.grid import Floats, Grid, ratio
+from regiopop_engine.core.runs import Calendar
 
 COMPONENTS = ("fertility", "mortality", "internal_migration", "emigration", "immigration")
 _FERTILITY, _MORTALITY, _INTERNAL, _EMIGRATION, _IMMIGRATION = range(len(COMPONENTS))

@@ -13,9 +13,9 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 from regiopop.building.dbt_runner import build_graph
-from regiopop.errors import RegiopopError
 from regiopop.inputs.project import Project
-from regiopop.paths import WAREHOUSE
+from regiopop.support.errors import RegiopopError
+from regiopop.support.paths import WAREHOUSE
 
 _SELECTED = ["+results_population", "+results_intervals"]
 

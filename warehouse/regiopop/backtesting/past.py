@@ -5,13 +5,13 @@ from pathlib import Path
 
 import polars as pl
 
-from regiopop.birthplace.options import Birthplace
-from regiopop.errors import Problems, RegiopopError
+from regiopop.config.birthplace import Birthplace
+from regiopop.config.settings import Backtest, Settings
 from regiopop.inputs.project import Project, assembled
-from regiopop.inputs.reading import Reading
-from regiopop.notes import Notes
-from regiopop.scenarios.lineage import backtested, defined_in, lineage_of
-from regiopop.settings import Backtest, Settings
+from regiopop.scenarios.ancestors import backtested, defined_in, lineage_of
+from regiopop.sources.reading import Reading
+from regiopop.support.errors import Problems, RegiopopError
+from regiopop.support.notes import Notes
 
 _NOT_PROJECTED = ("population_by_citizenship", "changes_by_birthplace", "national_controls")
 

@@ -13,14 +13,14 @@ import duckdb
 import polars as pl
 
 from regiopop.backtesting.past import as_known_in
-from regiopop.errors import RegiopopError
 from regiopop.inputs.project import Project
 from regiopop.modelling.graph import grid_of
-from regiopop.paths import WAREHOUSE, WORK
-from regiopop.progress import report_or_stop
-from regiopop.scenarios.lineage import backtested
-from regiopop_engine.errors import ImpossibleError
-from regiopop_engine.simple_models import simple_projections
+from regiopop.scenarios.ancestors import backtested
+from regiopop.support.errors import RegiopopError
+from regiopop.support.paths import WAREHOUSE, WORK
+from regiopop.support.progress import report_or_stop
+from regiopop_engine.core.errors import ImpossibleError
+from regiopop_engine.projection.simple_models import simple_projections
 
 # A row is a cell's projection, or without a sex, a quantile of the region's total.
 _ROWS = pl.Schema(

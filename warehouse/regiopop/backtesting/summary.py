@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from regiopop.query import run_query
+from regiopop.database.query import run_query
 
 LONGEST_HORIZONS = """
 select errors.*, coverage

@@ -11,13 +11,13 @@ from typing import Any
 from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 from dbt.cli.main import dbtRunner, dbtRunnerResult
 
-from regiopop.building.ledger import Relation
-from regiopop.errors import RegiopopError
+from regiopop.config.settings import Limits
+from regiopop.database.ledger import Relation
 from regiopop.inputs.project import Project
 from regiopop.modelling.graph import use_project
-from regiopop.paths import DBT_PROJECT, MODELS, WAREHOUSE, WORK
-from regiopop.progress import report
-from regiopop.settings import Limits
+from regiopop.support.errors import RegiopopError
+from regiopop.support.paths import DBT_PROJECT, MODELS, WAREHOUSE, WORK
+from regiopop.support.progress import report
 
 
 @contextmanager

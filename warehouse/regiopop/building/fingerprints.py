@@ -6,12 +6,11 @@ from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 
-import regiopop
 import regiopop_engine
-from regiopop.digests import checksum, digest
-from regiopop.inputs.listing import candidates
-from regiopop.paths import BUNDLE, DATA, DBT_PROJECT, MODELS, REFERENCE
-from regiopop.settings import Settings
+from regiopop.config.settings import Settings
+from regiopop.sources.listing import candidates
+from regiopop.support.digests import checksum, digest
+from regiopop.support.paths import BUNDLE, DATA, DBT_PROJECT, MODELS, PACKAGE, REFERENCE
 
 _LIBRARIES = ("regiopop", "duckdb", "dbt-core", "dbt-duckdb", "polars", "numpy", "scipy")
 _CODE = (".py", ".sql", ".yml", ".yaml", ".md", ".csv")
@@ -33,7 +32,7 @@ def _of_code(folders: Iterable[Path]) -> str:
 
 def of_program() -> str:
     """Its code too, since a checkout changes without a new version number."""
-    packages = [Path(package.__path__[0]) for package in (regiopop, regiopop_engine)]
+    packages = [PACKAGE, Path(regiopop_engine.__path__[0])]
     code = _of_code([*packages, DBT_PROJECT, BUNDLE / MODELS, REFERENCE])
     return digest(code, [version(name) for name in _LIBRARIES])
 

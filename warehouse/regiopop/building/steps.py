@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING
 import duckdb
 
 from regiopop.building import fingerprints
-from regiopop.building.ledger import Ledger, drop, read_ledger, users_relations, write_ledger
-from regiopop.building.publishing import Publication, publication
-from regiopop.building.resources import connect, limit_threads
 from regiopop.building.summary import Summary, summarise
-from regiopop.digests import checksum, digest
-from regiopop.errors import RegiopopError
-from regiopop.paths import PROJECT_FILE, WAREHOUSE
-from regiopop.progress import report
-from regiopop.project_file import read_settings
-from regiopop.settings import Limits
+from regiopop.config.project_file import read_settings
+from regiopop.config.settings import Limits
+from regiopop.database.ledger import Ledger, drop, read_ledger, users_relations, write_ledger
+from regiopop.database.publishing import Publication, publication
+from regiopop.database.resources import connect, limit_threads
+from regiopop.support.digests import checksum, digest
+from regiopop.support.errors import RegiopopError
+from regiopop.support.paths import PROJECT_FILE, WAREHOUSE
+from regiopop.support.progress import report
 
 # The readers and dbt take seconds to import, so each is imported when it is needed.
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class _Plan:
 
 def _of_backtests(project: "Project", data: str) -> str:
     """All that they depend on but the years: the data, and the scenarios that are tested."""
-    from regiopop.scenarios.lineage import backtested, defined_in, lineage_of
+    from regiopop.scenarios.ancestors import backtested, defined_in, lineage_of
 
     settings = project.settings
     tested = [

@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 
 from duckdb import DuckDBPyConnection
 
-from regiopop.query import print_list, print_table, records
+from regiopop.database.query import print_list, print_table, records
 
 _MOST_WARNINGS = 20
 

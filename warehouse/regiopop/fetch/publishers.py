@@ -7,13 +7,13 @@ import time
 from pathlib import Path
 from urllib.parse import quote, urlencode
 
-from regiopop.errors import RegiopopError
+from regiopop.config.project_file import read_settings
 from regiopop.fetch import transfer
 from regiopop.files.archives import unpacked_bytes
 from regiopop.files.jsonstat import parse_json
 from regiopop.geography.nuts import geojson_list
-from regiopop.paths import DATA
-from regiopop.project_file import read_settings
+from regiopop.support.errors import RegiopopError
+from regiopop.support.paths import DATA
 
 _REMEDIES = {
     404: "Check the dataset's code.",

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import requests
 
-from regiopop.errors import RegiopopError
-from regiopop.files.limits import limit_bytes
-from regiopop.paths import DOWNLOADS
+from regiopop.support.errors import RegiopopError
+from regiopop.support.limits import limit_bytes
+from regiopop.support.paths import DOWNLOADS
 
 # Seconds before each further attempt.
 PAUSES = (1.0, 4.0, 15.0)

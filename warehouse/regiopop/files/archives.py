@@ -6,8 +6,8 @@ import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 
-from regiopop.errors import RegiopopError, listing, suggestion
-from regiopop.files import limits
+from regiopop.support import limits
+from regiopop.support.errors import RegiopopError, listing, suggestion
 
 _MOST_LAYERS = 3
 _CHUNK = 1 << 24

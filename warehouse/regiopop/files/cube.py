@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from regiopop.files.sheet import ROW, Sheet, trimmed
-from regiopop_engine.grid import Ints
+from regiopop_engine.core.grid import Ints
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from collections import Counter
 
 import polars as pl
 
-from regiopop.errors import RegiopopError
-from regiopop.files.limits import limit_cells
 from regiopop.files.sheet import Page, page_of
+from regiopop.support.errors import RegiopopError
+from regiopop.support.limits import limit_cells
 
 # In order of preference: a file with both tabs and commas on each line is separated by tabs.
 _SEPARATORS = "\t;|,"

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from regiopop.errors import RegiopopError, listing, suggestion
 from regiopop.files.cube import Dimension, cube_sheet
-from regiopop.files.limits import limit_cells
 from regiopop.files.sheet import Sheet
+from regiopop.support.errors import RegiopopError, listing, suggestion
+from regiopop.support.limits import limit_cells
 
 
 def parse_json(text: str, name: str) -> Any:

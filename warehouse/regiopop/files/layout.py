@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from regiopop.errors import RegiopopError, listing
 from regiopop.files.headings import OTHER, READABLE, pattern_of, split
-from regiopop.files.limits import limit_cells
 from regiopop.files.sheet import FILE, ROW, Page, Sheet, refuse
 from regiopop.labels.ages import bare_age
 from regiopop.labels.dictionary import TOTAL, column_meaning, fold, meaning
 from regiopop.labels.numbers import is_value
+from regiopop.support.errors import RegiopopError, listing
+from regiopop.support.limits import limit_cells
 
 Row = tuple[str | None, ...]
 

@@ -9,11 +9,11 @@ import re
 import numpy as np
 import polars as pl
 
-from regiopop.errors import RegiopopError, suggestion
 from regiopop.files.cube import Dimension, cube_sheet
-from regiopop.files.limits import limit_cells
 from regiopop.files.sheet import Sheet
-from regiopop_engine.grid import Ints
+from regiopop.support.errors import RegiopopError, suggestion
+from regiopop.support.limits import limit_cells
+from regiopop_engine.core.grid import Ints
 
 _STATEMENT = re.compile(
     r'\s*([A-Za-z-]+)(?:\[([\w-]+)\])?\s*(?:\(((?:"[^"]*"|[^")])*+)\))?\s*=((?:"[^"]*"|[^";])*+);'

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import polars as pl
 
-from regiopop.errors import RegiopopError, listing
+from regiopop.config.settings import Source
 from regiopop.files.archives import unpacked
 from regiopop.files.delimited import read_delimited
 from regiopop.files.eurostat_layouts import browser_sheet, bulk_sheet
@@ -12,12 +12,12 @@ from regiopop.files.jsonstat import parse_json, read_jsonstat
 from regiopop.files.layout import Expected, find_table
 from regiopop.files.pcaxis import declared_encoding, is_pcaxis, read_pcaxis
 from regiopop.files.sheet import ROW, Page, Sheet
-from regiopop.files.text import decode
 from regiopop.files.typed import read_database, read_parquet
 from regiopop.files.workbook import read_workbook
 from regiopop.labels.dictionary import fold
-from regiopop.notes import Notes
-from regiopop.settings import Source
+from regiopop.support.errors import RegiopopError, listing
+from regiopop.support.notes import Notes
+from regiopop.support.text import decode
 
 _LAYOUT = ("skip_rows", "across")
 _OPTIONS = {

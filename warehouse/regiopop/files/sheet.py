@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from regiopop.errors import RegiopopError
+from regiopop.support.errors import RegiopopError
 
 # Where a row came from. No header keeps its padding, so these cannot clash with a file's own.
 FILE, ROW = " file", " row"

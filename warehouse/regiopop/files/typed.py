@@ -7,9 +7,9 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from regiopop.errors import RegiopopError, listing, suggestion
-from regiopop.files.limits import limit_cells
 from regiopop.files.sheet import ROW, Sheet, trimmed
+from regiopop.support.errors import RegiopopError, listing, suggestion
+from regiopop.support.limits import limit_cells
 
 
 def _sheet(frame: pl.DataFrame) -> Sheet:

@@ -8,10 +8,10 @@ from itertools import zip_longest
 import polars as pl
 from python_calamine import CalamineError, CalamineWorkbook
 
-from regiopop.errors import RegiopopError, suggestion
-from regiopop.files.limits import limit_cells
 from regiopop.files.sheet import Page, page_of
-from regiopop.files.text import tidy
+from regiopop.support.errors import RegiopopError, suggestion
+from regiopop.support.limits import limit_cells
+from regiopop.support.text import tidy
 
 _GROUPED = re.compile(r"\s*\d{1,3}[.,]\d{3}\s*")
 

@@ -7,16 +7,18 @@ from functools import cached_property
 
 import polars as pl
 
-from regiopop.errors import RegiopopError, listing, suggestion
 from regiopop.files.sheet import FILE, ROW, refuse
 from regiopop.geography.nuts import is_nuts
-from regiopop.inputs.tables import COORDINATES
 from regiopop.labels.dictionary import fold
-from regiopop.notes import Notes
-from regiopop_engine.grid import WORLD
+from regiopop.sources.tables import COORDINATES
+from regiopop.support.errors import RegiopopError, listing, suggestion
+from regiopop.support.notes import Notes
+from regiopop_engine.core.grid import WORLD
 
 # The country of regions that are given none.
 ONE_COUNTRY = "all"
+# All the modelled countries together.
+SYSTEM = "system"
 UNCLASSIFIED = "unclassified"
 _TYPES = dict.fromkeys(("typology", "region", "type"), pl.String)
 

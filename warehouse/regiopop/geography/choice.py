@@ -2,18 +2,18 @@
 
 import polars as pl
 
-from regiopop.errors import RegiopopError, listing
+from regiopop.config.settings import Geography
 from regiopop.files.sheet import FILE, ROW
 from regiopop.geography import nuts
 from regiopop.geography.areas import Areas, lineage_from, types_from
-from regiopop.inputs.cells import cells_of, numbered
-from regiopop.inputs.partitions import with_roles
-from regiopop.inputs.reading import Reading
-from regiopop.inputs.tables import COORDINATES
-from regiopop.labels.dictionary import meaning
-from regiopop.notes import Notes
-from regiopop.paths import PROJECT_FILE
-from regiopop.settings import Geography
+from regiopop.labels.dictionary import country_codes, meaning
+from regiopop.sources.cells import cells_of, numbered
+from regiopop.sources.partitions import with_roles
+from regiopop.sources.reading import Reading
+from regiopop.sources.tables import COORDINATES
+from regiopop.support.errors import RegiopopError, listing
+from regiopop.support.notes import Notes
+from regiopop.support.paths import PROJECT_FILE
 
 
 def _sizes(stocks: list[Reading]) -> pl.DataFrame:
@@ -105,7 +105,7 @@ def _nuts_regions(
 ) -> pl.DataFrame:
     labels = {label for each in stocks for label in each.rows["region"].unique()}
     counted = {code for code in labels if nuts.is_nuts(code) and not nuts.is_nowhere(code)}
-    named = {nuts.country_codes().get(label.casefold(), "") for label in labels}
+    named = {country_codes().get(label.casefold(), "") for label in labels}
     countries = nuts.chosen_countries(geography.countries or [])
     wanted = set(countries) or {code[:2] for code in counted} | named
     if lists:

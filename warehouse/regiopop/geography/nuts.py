@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Iterable
-from functools import cache
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from regiopop.errors import RegiopopError, suggestion
 from regiopop.files.sheet import FILE, ROW, Page
-from regiopop.inputs.tables import COORDINATES
-from regiopop.labels.dictionary import fold, reference_rows
-from regiopop.paths import PROJECT_FILE
+from regiopop.labels.dictionary import country_codes, fold, reference_rows
+from regiopop.sources.tables import COORDINATES
+from regiopop.support.errors import RegiopopError, suggestion
+from regiopop.support.paths import PROJECT_FILE
 
 _LIST = dict.fromkeys(
     ("region", "name", *COORDINATES, "urban_rural", "coastal", "mountain", "metropolitan"),
@@ -32,17 +31,6 @@ _SHEETS = {
     "mount": ("mountain", {**_MOUNTAIN, "0": "non-mountain"}),
     "metro": ("metropolitan", {"Y": "metropolitan", "N": "non-metropolitan"}),
 }
-
-
-@cache
-def country_codes() -> dict[str, str]:
-    """Eurostat's code, by the folded code, name or alias."""
-    return {
-        fold(label): row["country"]
-        for row in reference_rows("countries")
-        for label in (row["country"], row["name"], *row["aliases"].split("|"))
-        if label
-    }
 
 
 def chosen_countries(names: Iterable[str]) -> list[str]:

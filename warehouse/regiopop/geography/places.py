@@ -2,15 +2,15 @@
 
 import polars as pl
 
-from regiopop.errors import listing
 from regiopop.files.sheet import FILE, ROW, refuse
 from regiopop.geography.areas import Areas
-from regiopop.geography.nuts import country_codes, is_nowhere, is_nuts
-from regiopop.inputs.cells import UNSTATED
-from regiopop.inputs.reading import Reading
-from regiopop.labels.dictionary import TOTAL, UNKNOWN, fold, meaning
-from regiopop.notes import Notes
-from regiopop_engine.grid import WORLD
+from regiopop.geography.nuts import is_nowhere, is_nuts
+from regiopop.labels.dictionary import TOTAL, UNKNOWN, country_codes, fold, meaning
+from regiopop.sources.cells import UNSTATED
+from regiopop.sources.reading import Reading
+from regiopop.support.errors import listing
+from regiopop.support.notes import Notes
+from regiopop_engine.core.grid import WORLD
 
 # A place beyond the project, and the sum of all places.
 _OUTSIDE, _ALL = " outside", " all"

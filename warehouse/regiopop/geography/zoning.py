@@ -7,11 +7,11 @@ import polars as pl
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from regiopop.errors import RegiopopError
 from regiopop.files.sheet import FILE, ROW, refuse
-from regiopop.inputs.cells import AGES, CELL
-from regiopop.notes import Notes
-from regiopop_engine.grid import NO_LIMIT, positions
+from regiopop.sources.cells import AGES, CELL
+from regiopop.support.errors import RegiopopError
+from regiopop.support.notes import Notes
+from regiopop_engine.core.grid import NO_LIMIT, positions
 
 
 @dataclass(frozen=True)

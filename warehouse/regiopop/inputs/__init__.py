@@ -1,1 +1,1 @@
-"""From a project's files to checked frames, which the `raw` models store."""
+"""A whole project, read and checked before anything is built."""

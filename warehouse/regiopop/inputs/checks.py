@@ -4,20 +4,19 @@ import math
 
 import polars as pl
 
-from regiopop.errors import Problems, RegiopopError, listing, suggestion
+from regiopop.config.settings import Settings
 from regiopop.files.sheet import FILE, refuse
-from regiopop.geography.areas import Areas, refuse_unknown
-from regiopop.inputs.cells import AGES, SERIES, UNSTATED, describe_cell
-from regiopop.inputs.cohort_tables import COHORT_TABLES, PROPORTIONS, check_cohorts
-from regiopop.inputs.partitions import refuse_crossing, with_gaps
-from regiopop.inputs.tables import Table
-from regiopop.notes import Notes
-from regiopop.paths import PROJECT_FILE
-from regiopop.settings import Settings
-from regiopop_engine.grid import SEXES, WORLD
-from regiopop_engine.harmonising.other_years import FARTHEST
+from regiopop.geography.areas import SYSTEM, Areas, refuse_unknown
+from regiopop.sources.cells import AGES, SERIES, UNSTATED, describe_cell
+from regiopop.sources.cohort_tables import COHORT_TABLES, PROPORTIONS, check_cohorts
+from regiopop.sources.partitions import refuse_crossing, with_gaps
+from regiopop.sources.tables import Table
+from regiopop.support.errors import Problems, RegiopopError, listing, suggestion
+from regiopop.support.notes import Notes
+from regiopop.support.paths import PROJECT_FILE
+from regiopop_engine.core.grid import SEXES, WORLD
+from regiopop_engine.estimation.harmonising.other_years import FARTHEST
 
-SYSTEM = "system"
 _INTERNAL = (
     "internal_migration",
     "internal_migration_rates",

@@ -5,11 +5,11 @@ from collections import defaultdict
 
 import polars as pl
 
-from regiopop.digests import digest
+from regiopop.config.settings import Settings
 from regiopop.files.sheet import FILE, ROW
 from regiopop.geography.areas import Areas
-from regiopop.inputs.sources import Inputs
-from regiopop.settings import Settings
+from regiopop.inputs.project_files import Inputs
+from regiopop.support.digests import digest
 
 
 def _of_rows(rows: pl.DataFrame) -> str:

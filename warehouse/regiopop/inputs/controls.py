@@ -2,17 +2,17 @@
 
 import polars as pl
 
-from regiopop.errors import listing, suggestion
+from regiopop.config.settings import Settings
 from regiopop.files.sheet import FILE, ROW, refuse
 from regiopop.geography.areas import Areas, refuse_unknown
 from regiopop.geography.places import with_codes
-from regiopop.inputs.cells import describe_cell
-from regiopop.inputs.reading import Reading
 from regiopop.labels.dictionary import fold
-from regiopop.notes import Notes
-from regiopop.settings import Settings
-from regiopop_engine.grid import NO_LIMIT, SEXES
-from regiopop_engine.top_down.controls import CONTROLS
+from regiopop.sources.cells import describe_cell
+from regiopop.sources.reading import Reading
+from regiopop.support.errors import listing, suggestion
+from regiopop.support.notes import Notes
+from regiopop_engine.cohort_component.top_down.controls import CONTROLS
+from regiopop_engine.core.grid import NO_LIMIT, SEXES
 
 TABLE = "national_controls"
 _COMPONENTS = ("births", "deaths", "immigration", "emigration", "net_migration")

@@ -2,22 +2,22 @@
 
 import polars as pl
 
-from regiopop.errors import Problems, listing
+from regiopop.config.settings import Settings
 from regiopop.files.sheet import FILE, ROW
 from regiopop.geography.areas import Areas
 from regiopop.geography.places import with_codes
 from regiopop.geography.zoning import Zoning
 from regiopop.inputs import checks
-from regiopop.inputs.cells import CELL, cells_of, numbered, refuse_overlap
-from regiopop.inputs.cohort_tables import COHORT_TABLES, by_age_reached
-from regiopop.inputs.partitions import with_gaps, with_roles
-from regiopop.inputs.precedence import chosen_sources
-from regiopop.inputs.reading import Reading
-from regiopop.inputs.tables import Table
-from regiopop.inputs.totals import check_totals
 from regiopop.inputs.unknowns import set_apart, spread
-from regiopop.notes import Notes
-from regiopop.settings import Settings
+from regiopop.sources.cells import CELL, cells_of, numbered, refuse_overlap
+from regiopop.sources.cohort_tables import COHORT_TABLES, by_age_reached
+from regiopop.sources.partitions import with_gaps, with_roles
+from regiopop.sources.precedence import chosen_sources
+from regiopop.sources.reading import Reading
+from regiopop.sources.tables import Table
+from regiopop.sources.totals import check_totals
+from regiopop.support.errors import Problems, listing
+from regiopop.support.notes import Notes
 
 
 def _cells(

@@ -6,27 +6,27 @@ from pathlib import Path
 
 import polars as pl
 
-from regiopop.backtesting.checks import check_backtests
-from regiopop.birthplace.reading import Birthplaces, birthplaces_of
-from regiopop.digests import checksum
-from regiopop.errors import Problems, RegiopopError, listing
+from regiopop.config.project_file import read_settings
+from regiopop.config.settings import Settings
 from regiopop.geography.areas import Areas
 from regiopop.geography.choice import choose_areas
 from regiopop.geography.zoning import Zoning
+from regiopop.groups.reading import Birthplaces, birthplaces_of
 from regiopop.inputs import checks, controls
-from regiopop.inputs.cohort_tables import refuse_both_forms
+from regiopop.inputs.backtest_checks import check_backtests
 from regiopop.inputs.contents import contents
 from regiopop.inputs.observations import observations
-from regiopop.inputs.sources import Inputs, read_inputs
-from regiopop.inputs.tables import TABLES
-from regiopop.notes import COLUMNS, Notes
-from regiopop.paths import DATA, PROJECT_FILE
-from regiopop.project_file import read_settings
-from regiopop.scenarios.lineage import note_uncertainty, scenario_table
+from regiopop.inputs.project_files import Inputs, read_inputs
+from regiopop.scenarios.ancestors import note_uncertainty, scenario_table
 from regiopop.scenarios.rules import rule_table
 from regiopop.scenarios.sheets import with_sheets
 from regiopop.scenarios.trend import with_trend
-from regiopop.settings import Settings
+from regiopop.sources.cohort_tables import refuse_both_forms
+from regiopop.sources.tables import TABLES
+from regiopop.support.digests import checksum
+from regiopop.support.errors import Problems, RegiopopError, listing
+from regiopop.support.notes import COLUMNS, Notes
+from regiopop.support.paths import DATA, PROJECT_FILE
 
 
 @dataclass(frozen=True)

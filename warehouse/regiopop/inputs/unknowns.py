@@ -3,14 +3,14 @@
 
 import polars as pl
 
-from regiopop.errors import listing
 from regiopop.files.sheet import FILE
 from regiopop.geography.areas import Areas
-from regiopop.inputs.cells import AGES, SERIES, UNSTATED, numbered
-from regiopop.inputs.partitions import with_roles
-from regiopop.inputs.tables import Table
 from regiopop.labels.ages import ALL_AGES, UNKNOWN_AGE
-from regiopop.notes import Notes
+from regiopop.sources.cells import AGES, SERIES, UNSTATED, numbered
+from regiopop.sources.partitions import with_roles
+from regiopop.sources.tables import Table
+from regiopop.support.errors import listing
+from regiopop.support.notes import Notes
 
 _PLACES = ("region", "origin", "destination")
 _NO_AGE = pl.col("age_from") == UNKNOWN_AGE[0]

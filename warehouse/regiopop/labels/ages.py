@@ -6,8 +6,8 @@ from functools import cache
 from itertools import pairwise
 
 from regiopop.labels.dictionary import TOTAL, UNKNOWN, fold, meaning, words
-from regiopop_engine.grid import NO_LIMIT
-from regiopop_engine.model_ages import OLDEST
+from regiopop_engine.core.grid import NO_LIMIT
+from regiopop_engine.demography.model_schedules import OLDEST
 
 Range = tuple[int, int]
 ALL_AGES = (0, NO_LIMIT)

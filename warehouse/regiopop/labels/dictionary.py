@@ -5,7 +5,7 @@ import re
 import unicodedata
 from functools import cache
 
-from regiopop.paths import REFERENCE
+from regiopop.support.paths import REFERENCE
 
 TOTAL, UNKNOWN = "total", "unknown"
 _DASHES = str.maketrans("‐‑‒–—−", "-" * 6)
@@ -45,3 +45,14 @@ def meaning(dimension: str, label: str) -> str | None:
 def column_meaning(header: str) -> str | None:
     """The native column that a header is another word for."""
     return words("column").get(fold(header))
+
+
+@cache
+def country_codes() -> dict[str, str]:
+    """Eurostat's code, by the folded code, name or alias."""
+    return {
+        fold(label): row["country"]
+        for row in reference_rows("countries")
+        for label in (row["country"], row["name"], *row["aliases"].split("|"))
+        if label
+    }

@@ -5,10 +5,10 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from regiopop.modelling.graph import grid_of
-from regiopop_engine.birthplace.setting import Choices
-from regiopop_engine.harmonising.censuses import Intercensal
-from regiopop_engine.harmonising.counts import Harmoniser
-from regiopop_engine.migration.matrix import Gravity
+from regiopop_engine.estimation.birthplace.setting import Choices
+from regiopop_engine.estimation.harmonising.censuses import Intercensal
+from regiopop_engine.estimation.harmonising.counts import Harmoniser
+from regiopop_engine.estimation.migration.matrix import Gravity
 
 
 def settings_of(relation: Any) -> dict[str, Any]:

@@ -9,8 +9,8 @@ from typing import Any
 import polars as pl
 
 from regiopop.inputs.project import Project, read_project
-from regiopop.paths import project_of_dbt
-from regiopop_engine.grid import Grid
+from regiopop.support.paths import project_of_dbt
+from regiopop_engine.core.grid import Grid
 
 _current: dict[str, Project] = {}
 

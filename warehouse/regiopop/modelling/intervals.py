@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from regiopop.config.settings import Settings
 from regiopop.modelling.workers import departures
-from regiopop.progress import report_or_stop
-from regiopop.settings import Settings
-from regiopop_engine.runs import Run
+from regiopop.support.progress import report_or_stop
+from regiopop_engine.core.runs import Run
 from regiopop_engine.uncertainty.draws import Simulation
 from regiopop_engine.uncertainty.quantiles import QUANTILES, quantile_rows
 

@@ -11,15 +11,15 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from regiopop.modelling.graph import current_project, grid_of
-from regiopop.paths import WORK, project_of_dbt
-from regiopop.progress import report
-from regiopop_engine.decomposition import DECOMPOSITION, decompose
-from regiopop_engine.projection import COHORT_ACCOUNTS, project
-from regiopop_engine.runs import Calendar, Run
+from regiopop.support.paths import WORK, project_of_dbt
+from regiopop.support.progress import report
+from regiopop_engine.core.runs import Calendar, Run
+from regiopop_engine.projection.decomposition import DECOMPOSITION, decompose
+from regiopop_engine.projection.national_rows import NATIONAL, project_nations
+from regiopop_engine.projection.steps import COHORT_ACCOUNTS, project
 from regiopop_engine.scenarios.context import Context
 from regiopop_engine.scenarios.resolver import RESOLVED, resolve
 from regiopop_engine.scenarios.rules import read_rules
-from regiopop_engine.top_down.national_rows import NATIONAL, project_nations
 from regiopop_engine.uncertainty.quantiles import QUANTILES
 
 _BATCHES_AHEAD = 3

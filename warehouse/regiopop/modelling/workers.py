@@ -10,10 +10,10 @@ from typing import Any, cast
 
 from loky import ProcessPoolExecutor, cpu_count
 
-from regiopop.building.resources import ONE_THREAD
-from regiopop.settings import Limits
-from regiopop_engine.errors import ImpossibleError
-from regiopop_engine.grid import Floats
+from regiopop.config.settings import Limits
+from regiopop.database.resources import ONE_THREAD
+from regiopop_engine.core.errors import ImpossibleError
+from regiopop_engine.core.grid import Floats
 from regiopop_engine.uncertainty.draws import Simulation
 
 _MOST_IN_A_BATCH = 25

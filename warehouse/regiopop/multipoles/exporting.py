@@ -7,9 +7,9 @@ from pathlib import Path
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from regiopop.errors import RegiopopError, listing, suggestion
-from regiopop.outputs import replacing
-from regiopop.query import reading
+from regiopop.database.query import reading
+from regiopop.outputs.writing import replacing
+from regiopop.support.errors import RegiopopError, listing, suggestion
 
 _FORMATS = {
     "tab": ("\t", "tsv"),

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, permutations, product, zip_longest
 from typing import Any
 
-from regiopop.errors import RegiopopError
 from regiopop.labels.years import parse_years
 from regiopop.multipoles.lines import SEX, Key, Layout, Line, Row, number, require, rows_by_key
 from regiopop.multipoles.parameters import Parameters, read_regions
-from regiopop_engine.grid import SEXES, WORLD
+from regiopop.support.errors import RegiopopError
+from regiopop_engine.core.grid import SEXES, WORLD
 
 Record = dict[str, Any]
 

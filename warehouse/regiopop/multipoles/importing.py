@@ -5,15 +5,15 @@ from pathlib import Path
 
 import yaml
 
-from regiopop.errors import RegiopopError, listing
-from regiopop.init import finish_project
-from regiopop.inputs.listing import in_data_folder
+from regiopop.config.schema import MODELINE
+from regiopop.inputs.templates import finish_project
 from regiopop.multipoles.file_set import FileSet
 from regiopop.multipoles.lines import Row
 from regiopop.multipoles.parameters import SEPARATORS, read_parameters
-from regiopop.notes import Notes
-from regiopop.paths import DATA, PROJECT_FILE
-from regiopop.schema import MODELINE
+from regiopop.sources.listing import in_data_folder
+from regiopop.support.errors import RegiopopError, listing
+from regiopop.support.notes import Notes
+from regiopop.support.paths import DATA, PROJECT_FILE
 
 
 def import_multipoles(path: Path, folder: Path) -> tuple[str, list[str]]:

@@ -11,12 +11,12 @@ from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from regiopop.errors import RegiopopError, listing
-from regiopop.files.limits import limit_bytes
-from regiopop.files.text import decode
 from regiopop.labels.dictionary import meaning
-from regiopop.notes import Notes
-from regiopop_engine.grid import SEXES
+from regiopop.support.errors import RegiopopError, listing
+from regiopop.support.limits import limit_bytes
+from regiopop.support.notes import Notes
+from regiopop.support.text import decode
+from regiopop_engine.core.grid import SEXES
 
 Key = tuple[str, ...]
 # What each leading cell of a row is: the sex, one of some codes, or (None) any label.

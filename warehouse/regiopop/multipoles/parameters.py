@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from regiopop.errors import RegiopopError, suggestion
 from regiopop.multipoles.lines import Line, number, read_lines
-from regiopop.notes import Notes
+from regiopop.support.errors import RegiopopError, suggestion
+from regiopop.support.notes import Notes
 
 SEPARATORS = ("space", "tab", "comma", "semicolon")
 # The lines after the title, by MULTIPOLES' names for them; None is a line of comment.

@@ -4,11 +4,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from regiopop.errors import suggestion
+from regiopop.config.settings import Settings
 from regiopop.labels.ages import bare_age, bare_ranges, in_context, parse_age
-from regiopop.settings import Settings
-from regiopop_engine.grid import NO_LIMIT, SEXES, Floats, ratio
-from regiopop_engine.model_ages import OLDEST
+from regiopop.support.errors import suggestion
+from regiopop_engine.core.grid import NO_LIMIT, SEXES, Floats, ratio
+from regiopop_engine.demography.model_schedules import OLDEST
 
 Reading = Literal["numbers", "rates", "activity"]
 # Within an open group, each year of age has this share of the people of the one before.

@@ -2,13 +2,12 @@
 
 import polars as pl
 
-from regiopop.errors import listing, suggestion
-from regiopop.geography.areas import Areas
-from regiopop.inputs.checks import SYSTEM
+from regiopop.config.scenarios import Where
+from regiopop.config.settings import Settings
+from regiopop.geography.areas import SYSTEM, Areas
 from regiopop.labels.ages import parse_age
-from regiopop.scenarios.language import Where
-from regiopop.settings import Settings
-from regiopop_engine.grid import NO_LIMIT, WORLD
+from regiopop.support.errors import listing, suggestion
+from regiopop_engine.core.grid import NO_LIMIT, WORLD
 
 
 def ages_of(where: Where, settings: Settings) -> tuple[int, int]:

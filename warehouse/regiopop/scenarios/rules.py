@@ -6,17 +6,16 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from regiopop.errors import RegiopopError
-from regiopop.geography.areas import Areas
-from regiopop.inputs.checks import SYSTEM
-from regiopop.paths import PROJECT_FILE
+from regiopop.config.scenarios import COMPONENTS, Statement, Where, statements
+from regiopop.config.settings import Settings
+from regiopop.geography.areas import SYSTEM, Areas
 from regiopop.scenarios.age_schedules import Reading, on_groups
+from regiopop.scenarios.ancestors import defined_in, lineage_of, method_of
 from regiopop.scenarios.cells import ages_of, areas_of, reach
-from regiopop.scenarios.language import COMPONENTS, Statement, Where, statements
-from regiopop.scenarios.lineage import defined_in, lineage_of, method_of
-from regiopop.settings import Settings
-from regiopop_engine.grid import SEXES
-from regiopop_engine.schedules import ROUTED
+from regiopop.support.errors import RegiopopError
+from regiopop.support.paths import PROJECT_FILE
+from regiopop_engine.assumptions.schedules import ROUTED
+from regiopop_engine.core.grid import SEXES
 
 _RULES = {
     "scenario": pl.String(),

@@ -8,16 +8,16 @@ from typing import Any
 import polars as pl
 from pydantic import TypeAdapter, ValidationError
 
-from regiopop.errors import Problems, RegiopopError, listing, suggestion
+from regiopop.config.project_file import problems_of
+from regiopop.config.scenarios import COMPONENTS, SETTINGS, Scenario, Where, statements
+from regiopop.config.sections import Amount
+from regiopop.config.settings import Settings, Source
 from regiopop.files.reader import open_file
 from regiopop.files.sheet import FILE, ROW, Page, Sheet, refuse
 from regiopop.labels.dictionary import fold, meaning
-from regiopop.notes import Notes
-from regiopop.project_file import problems_of
-from regiopop.scenarios.language import COMPONENTS, SETTINGS, Scenario, Where, statements
-from regiopop.sections import Amount
-from regiopop.settings import Settings, Source
-from regiopop_engine.grid import SEXES
+from regiopop.support.errors import Problems, RegiopopError, listing, suggestion
+from regiopop.support.notes import Notes
+from regiopop_engine.core.grid import SEXES
 
 _BESIDE = sorted({key for keys in SETTINGS.values() for key in keys} - {"hold"})
 # The columns of each: required, and optional.

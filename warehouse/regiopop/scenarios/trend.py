@@ -2,9 +2,9 @@
 
 from collections.abc import Container
 
-from regiopop.notes import Notes
-from regiopop.scenarios.language import Scenario
-from regiopop.settings import Settings
+from regiopop.config.scenarios import Scenario
+from regiopop.config.settings import Settings
+from regiopop.support.notes import Notes
 
 TREND = "trend"
 # What a scenario may say without assuming anything.

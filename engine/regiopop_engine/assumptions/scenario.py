@@ -1,0 +1,32 @@
+"""From one scenario's tables to the rates of each of its steps."""
+
+import polars as pl
+
+from regiopop_engine.assumptions.adjustment_rows import read_patterns, read_terms
+from regiopop_engine.assumptions.annual_rates import EarlierRates, Figures
+from regiopop_engine.assumptions.schedules import Schedules, weights_by_year
+from regiopop_engine.cohort_component.movement import StepRates
+from regiopop_engine.core.grid import Floats
+from regiopop_engine.core.runs import Run
+
+
+class Assumptions:
+    def __init__(self, run: Run) -> None:
+        self.schedules = Schedules(run.grid, run.load("schedules"))
+        self._weights = weights_by_year(run.load("weights"))
+        self._patterns = read_patterns(run.grid, run.load("patterns"))
+        self._factors = (
+            run.load("factors")
+            .filter(pl.col("component") != "activity")
+            .partition_by("year", "component", as_dict=True)
+        )
+        self._earlier = EarlierRates()
+
+    def rates(self, year: int, population: Floats) -> StepRates:
+        """For the step from `year`, which starts with `population[sex, age, region]`."""
+        terms = {
+            component: read_terms(self.schedules.grid, component, rows, self._patterns)
+            for (first, component), rows in self._factors.items()
+            if first == year
+        }
+        return Figures(self.schedules, self._weights[year], population, terms).rates(self._earlier)

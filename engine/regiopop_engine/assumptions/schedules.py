@@ -1,0 +1,195 @@
+"""A scenario's schedules before its rules: Σ (period's schedule × period's weight) in any step."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.cohort_component.movement import population_shares
+from regiopop_engine.core.cohorts import ByAge
+from regiopop_engine.core.grid import (
+    MALE,
+    SEXES,
+    WORLD,
+    Bools,
+    Floats,
+    Grid,
+    Ints,
+    positions,
+    ratio,
+)
+
+Weights = dict[int, float]
+
+INTERNAL, EMIGRATION = ROUTED = "internal_migration", "emigration"
+_BY_REGION = (
+    *ROUTED,
+    "mortality",
+    "fertility",
+    "immigration",
+    "net_migration",
+    "activity",
+)
+
+
+def weights_by_year(weights: pl.DataFrame, column: str = "step_weight") -> dict[int, Weights]:
+    return {
+        int(year): dict(zip(part["period"], part[column], strict=True))
+        for (year,), part in weights.partition_by("year", as_dict=True).items()
+    }
+
+
+def destinations_of(grid: Grid, component: str, country: int) -> Sequence[str]:
+    return grid.regions[grid.blocks[country]] if component == INTERNAL else (*grid.countries, WORLD)
+
+
+class Schedule:
+    """Rows of sex, age, period, value and lower_value, placed in an array [sex, age, *places].
+
+    A null age means every age. If all are null, the age axis has length 1.
+    """
+
+    def __init__(
+        self, grid: Grid, frame: pl.DataFrame, places: Sequence[Ints], lengths: Sequence[int]
+    ) -> None:
+        ageless = frame["age"].is_null().to_numpy()
+        ages = 1 if len(frame) and ageless.all() else len(grid.ages)
+        self.shape = (len(SEXES), ages, *lengths)
+        repeats = np.where(ageless, ages, 1)
+        row = np.repeat(np.arange(len(frame)), repeats)
+        offset = np.arange(len(row)) - np.repeat(np.cumsum(repeats) - repeats, repeats)
+        age = frame["age"].fill_null(0).to_numpy()[row] // grid.step + offset
+        index = (positions(frame["sex"], SEXES)[row], age, *(place[row] for place in places))
+        cells = (
+            frame.select("period", "value", "lower_value")[row]
+            .with_columns(cell=np.ravel_multi_index(index, self.shape))
+            .partition_by("period", as_dict=True)
+        )
+        self._periods = {int(key[0]): cells[key] for key in sorted(cells)}
+
+    def __bool__(self) -> bool:
+        return bool(self._periods)
+
+    def state(self, weights: Weights) -> Hashable:
+        """Equal for steps in which `at` gives the same."""
+        return tuple(weights.get(period, 0.0) for period in self._periods)
+
+    def at(self, weights: Weights) -> ByAge:
+        value, lower = np.zeros(self.shape), np.zeros(self.shape)
+        for period, part in self._periods.items():
+            if weight := weights.get(period):
+                cell = part["cell"].to_numpy()
+                value.ravel()[cell] += weight * part["value"].to_numpy()
+                lower.ravel()[cell] += weight * part["lower_value"].to_numpy()
+        return ByAge(value, lower)
+
+
+@dataclass(frozen=True)
+class Flows:
+    """Moves out of a country's regions: rates [sex, age, origin] × shares [..., destination].
+
+    Without rates, the shares are themselves the rates to each destination.
+    """
+
+    country: int
+    rates: ByAge | None
+    shares: ByAge
+
+
+class Schedules:
+    """One scenario's rows of `scenario.schedules`."""
+
+    def __init__(self, grid: Grid, schedules: pl.DataFrame) -> None:
+        self.grid = grid
+        parts = schedules.partition_by("component", as_dict=True)
+
+        def of(component: str) -> pl.DataFrame:
+            return parts.get((component,), schedules.clear())
+
+        totals = pl.col("destination").is_null()
+        self._levels = {
+            name: self._placed(of(name).filter(totals), "area", grid.regions) for name in _BY_REGION
+        }
+        self._male_share = self._placed(of("male_births"), "area", grid.countries)
+        self._arrivals = {
+            name: self._placed(of(name).filter(~totals), "destination", grid.regions)
+            for name in ("system_arrivals", "world_arrivals")
+        }
+        # Elsewhere, immigrants from the world go to the regions where they were counted.
+        self._resettled = np.isin(grid.countries, of("world_arrivals")["area"].unique().to_list())
+        self._matrices = self._per_country(of(INTERNAL).filter(~totals), INTERNAL)
+        self._shares = {
+            INTERNAL: self._per_country(of("internal_destinations"), INTERNAL),
+            EMIGRATION: self._per_country(of("emigration_destinations"), EMIGRATION),
+        }
+        of_cohorts = of("mortality").filter("by_cohort", age=0).with_columns(value=1.0)
+        self._by_cohort = self._placed(of_cohorts, "area", grid.regions)
+        active = of("activity").select("sex", region="area", age=0, covered=1.0).unique()
+        self.with_activity = grid.array(active, "covered")[:, :1] > 0
+
+    def by_cohort(self, weights: Weights) -> Bools:
+        """[sex, 1, region]: where death rates are those of cohorts already."""
+        return self._by_cohort.at(weights).value[:, :1] >= 0.5
+
+    def _placed(self, frame: pl.DataFrame, column: str, among: Sequence[str]) -> Schedule:
+        return Schedule(self.grid, frame, [positions(frame[column], among)], [len(among)])
+
+    def _per_country(self, frame: pl.DataFrame, component: str) -> dict[int, Schedule]:
+        """Schedules [sex, age, origin, destination]; a country as origin makes that axis 1 long."""
+        grid = self.grid
+        by_region = positions(frame["area"], grid.regions)
+        whole = positions(frame["area"], grid.countries)
+        frame = frame.with_columns(country=np.where(whole >= 0, whole, grid.country_of[by_region]))
+        result = {}
+        for (country,), part in frame.partition_by("country", as_dict=True).items():
+            ends = destinations_of(grid, component, country)
+            shared = part["area"][0] == grid.countries[country]
+            origins = [grid.countries[country]] if shared else grid.regions[grid.blocks[country]]
+            places = [positions(part["area"], origins), positions(part["destination"], ends)]
+            result[country] = Schedule(grid, part, places, [len(origins), len(ends)])
+        return dict(sorted(result.items()))
+
+    def state(self, component: str, weights: Weights) -> Hashable:
+        """Equal for steps in which a component's rates are the same."""
+        others = self._matrices.values() if component == INTERNAL else ()
+        parts = (self._levels[component], *others, *self._shares.get(component, {}).values())
+        return tuple(each.state(weights) for each in parts)
+
+    def is_pool(self, country: int) -> bool:
+        shares = self._shares[INTERNAL].get(country)
+        return shares is not None and shares.shape[2] == 1
+
+    def level(self, component: str, weights: Weights, population: Floats) -> ByAge:
+        """[sex, age, region]"""
+        grid, figures = self.grid, self._levels[component].at(weights)
+        if component != "immigration" or not self._resettled.any():
+            return figures
+        shares = self.arrival_shares("world_arrivals", weights, population)
+        moved = self._resettled[grid.country_of]
+        value, lower = (
+            np.where(moved, grid.by_country(part)[..., grid.country_of] * shares, part)
+            for part in (figures.value, figures.lower)
+        )
+        return ByAge(value, lower)
+
+    def flows(self, component: str, weights: Weights, countries: Sequence[int]) -> list[Flows]:
+        rates, result = self._levels[component].at(weights), []
+        for country in countries:
+            if shares := self._shares[component].get(country):
+                leaving = rates.of(self.grid.blocks[country])
+                result.append(Flows(country, leaving, shares.at(weights)))
+            if component == INTERNAL and (matrix := self._matrices.get(country)):
+                result.append(Flows(country, None, matrix.at(weights)))
+        return result
+
+    def arrival_shares(self, component: str, weights: Weights, population: Floats) -> Floats:
+        """[sex, 1, region]: as given, or else the shares of the population."""
+        grid = self.grid
+        given = self._arrivals[component].at(weights).value[:, :1]
+        total = grid.by_country(given)[..., grid.country_of]
+        return ratio(given, total, population_shares(grid, population))
+
+    def male_share(self, weights: Weights) -> Floats:
+        """[region]"""
+        return np.asarray(self._male_share.at(weights).value[MALE, 0, self.grid.country_of])

@@ -1,0 +1,1 @@
+"""One step of the multiregional cohort-component model, by each method."""

@@ -1,0 +1,98 @@
+"""The projection methods, as the rest of the engine uses them."""
+
+from dataclasses import fields
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.cohort_component.movement import Outcome, StepRates, project_step
+from regiopop_engine.cohort_component.top_down.national import NationalAccounts, Nations
+from regiopop_engine.cohort_component.top_down.regional import Regions, dying, exposed
+from regiopop_engine.cohort_component.top_down.whole_base import whole_persons
+from regiopop_engine.cohort_component.transition import exposed_to_moving, project_transitions
+from regiopop_engine.core.grid import Floats
+from regiopop_engine.core.runs import Run
+
+
+class Movement:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+
+    @cached_property
+    def base(self) -> Floats:
+        return self.run.base
+
+    def settled_by(self, population: Floats) -> Floats:
+        """The population whose shares immigrants follow where none are given."""
+        return population
+
+    def step(self, year: int, population: Floats, rates: StepRates) -> Outcome:
+        return Outcome(project_step(self.run.grid, population, rates), rates.death, rates.fertility)
+
+    def exposures(self, outcome: Outcome) -> list[Floats]:
+        """Those exposed to vital rates, to internal migration and to emigration."""
+        living = (outcome.accounts.start + outcome.accounts.end) / 2
+        return [living, *[living * outcome.accounts.exit_scale] * 2]
+
+
+class Transition(Movement):
+    def step(self, year: int, population: Floats, rates: StepRates) -> Outcome:
+        accounts = project_transitions(self.run.grid, population, rates)
+        return Outcome(accounts, rates.death, rates.fertility)
+
+    def exposures(self, outcome: Outcome) -> list[Floats]:
+        return [super().exposures(outcome)[0], *exposed_to_moving(outcome.accounts)]
+
+
+class TopDown(Movement):
+    """Projects the nations as it goes."""
+
+    @cached_property
+    def base(self) -> Floats:
+        run = self.run
+        return whole_persons(run.grid, run.base) if run.whole_persons else run.base
+
+    @cached_property
+    def nations(self) -> Nations:
+        run = self.run
+        tables = run.load("models"), run.load("controls")
+        return Nations(run.grid, run.reference, *tables, run.calendar.base_year, run.whole_persons)
+
+    @cached_property
+    def _regions(self) -> Regions:
+        return Regions(self.run.grid, self.base, self.run.reference, self.run.whole_persons)
+
+    def settled_by(self, population: Floats) -> Floats:
+        return self.run.reference
+
+    def _national(self, year: int, population: Floats, rates: StepRates) -> NationalAccounts:
+        return self.nations.step(year, self.run.grid.by_country(population), rates)
+
+    def step(self, year: int, population: Floats, rates: StepRates) -> Outcome:
+        return self._regions.step(population, self._national(year, population, rates), rates)
+
+    def exposures(self, outcome: Outcome) -> list[Floats]:
+        grid, accounts = self.run.grid, outcome.accounts
+        nations = grid.by_country(accounts.start + accounts.end) / 2
+        living = nations[..., grid.country_of] * self.nations.weights
+        moving = exposed(accounts.start + accounts.births, dying(outcome.death))
+        return [living, moving * accounts.exit_scale, living]
+
+
+class BrokenDown(TopDown):
+    """Takes the nations from `scenario.national_accounts`."""
+
+    @cached_property
+    def _years(self) -> dict[tuple[object, ...], pl.DataFrame]:
+        rows = self.run.load("national").sort("year", "sex", "age_reached", "country")
+        return rows.partition_by("year", as_dict=True)
+
+    def _national(self, year: int, population: Floats, rates: StepRates) -> NationalAccounts:
+        rows, shape = self._years[year,], (*rates.death.shape[:2], -1)
+        return NationalAccounts(
+            *(np.reshape(rows[field.name].to_numpy(), shape) for field in fields(NationalAccounts))
+        )
+
+
+METHODS = {"movement": Movement, "transition": Transition, "top_down": TopDown}

@@ -1,0 +1,191 @@
+"""One step of the movement accounts (Kupiszewska & Kupiszewski 2010, section 4.3).
+
+The paper inverts I + M/2 over all regions, once per cohort. But internal moves stay inside a
+country and international ones pass through country totals, so M times a vector is cheap, and
+Jacobi sweeps solve many cohorts at once. No more than half of a cell's error reaches other cells
+in a sweep, so they always converge.
+"""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.cohort_component.network import Network
+from regiopop_engine.cohort_component.origin_destination import Route
+from regiopop_engine.core.grid import FEMALE, Floats, Grid, ratio
+
+# Above this total of exit rates, the accounts would take more people than a cell has.
+MOST_EXITS = 2.0
+# The error at least halves with each sweep, so this many leave none that a double can hold.
+_MOST_SWEEPS = 200
+# A sweep works on about this many arrays, and a core can count on about this much cache.
+_ARRAYS, _CACHE_BYTES = 30, 24_000_000
+
+
+@dataclass(frozen=True)
+class StepRates:
+    """What a step runs on. Arrays are [sex, cohort, region], per step, unless noted."""
+
+    death: Floats
+    fertility: Floats  # [cohort, region], per woman
+    male_share: Floats  # [region], of births
+    internal: Sequence[Route]  # to the regions of the origins' own country
+    system: Sequence[Route]  # to countries
+    system_arrival: Floats  # [sex, 1, region]: each region's share of its country's arrivals
+    external_out: Floats
+    immigrants: Floats  # people
+    net_migrants: Floats  # people, signed
+    # The part of `fertility` that is of the age group reached; half if not given.
+    fertility_reached: Floats | None = None
+    # For `top_down`: how far in-migrants still follow the routes, and not the population.
+    own_arrivals: Floats | float = 1.0
+    # Sweeps end when no cell changes by more than this share.
+    tolerance: float = 1e-11
+
+    def by_sex(self, births: Floats) -> Floats:
+        """[sex, 1, region]"""
+        return np.stack([births * (1 - self.male_share), births * self.male_share])[:, None]
+
+
+@dataclass(frozen=True)
+class Accounts:
+    """People by [sex, cohort, region]. Births stand with the newborn cohort, by their own sex."""
+
+    start: Floats
+    births: Floats
+    deaths: Floats
+    internal_in: Floats
+    internal_out: Floats
+    system_in: Floats
+    system_out: Floats
+    external_in: Floats
+    external_out: Floats
+    end: Floats
+    exit_scale: Floats  # below 1 where exit rates were cut to leave nobody negative
+    unmet_loss: Floats  # net emigrants who were not there to leave
+
+    def columns(self) -> dict[str, Floats]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A step's accounts, and the vital rates by cohort that they came to."""
+
+    accounts: Accounts
+    death: Floats
+    fertility: Floats
+
+
+@dataclass(frozen=True)
+class Moves:
+    """A step's routes within and between countries."""
+
+    grid: Grid
+    internal: Network
+    system: Network
+    system_arrival: Floats
+
+    @classmethod
+    def at(cls, grid: Grid, rates: StepRates) -> "Moves":
+        internal = Network.of_routes(grid, rates.internal, inside=True)
+        system = Network.of_routes(grid, rates.system, inside=False)
+        return cls(grid, internal, system, rates.system_arrival)
+
+    def of(self, cohorts: slice) -> "Moves":
+        return replace(self, internal=self.internal.of(cohorts), system=self.system.of(cohorts))
+
+    def arrivals(self, exposure: Floats) -> tuple[Floats, Floats]:
+        countries = self.system.arrivals(exposure).take(self.grid.country_of, axis=-1)
+        return self.internal.arrivals(exposure), countries * self.system_arrival
+
+
+def arrivals(grid: Grid, rates: StepRates, exposure: Floats) -> tuple[Floats, Floats]:
+    """From other regions of the country, and from other countries of the system."""
+    return Moves.at(grid, rates).arrivals(exposure)
+
+
+def _solve(
+    moves: Moves, rates: StepRates, cohorts: slice, start: Floats, births: Floats | float
+) -> Accounts:
+    moves, newborn = moves.of(cohorts), cohorts.start == 0
+    death, external_out, immigrants, net_migrants = (
+        each[:, cohorts]
+        for each in (rates.death, rates.external_out, rates.immigrants, rates.net_migrants)
+    )
+    internal, system = moves.internal.leaving(start), moves.system.leaving(start)
+    moving = internal + system + external_out
+    # The newborn start from nobody, so that no death rate can make them negative.
+    scale = MOST_EXITS / np.maximum(moving if newborn else moving + death, MOST_EXITS)
+    death = death if newborn else death * scale
+    half_exits, half_scale = (death + moving * scale) / 2, scale / 2
+    fixed = start * np.maximum(1 - half_exits, 0.0) + births + immigrants + net_migrants
+    staying = 1 / (1 + half_exits)
+
+    end = np.maximum(fixed, 0.0) * staying
+    both = start + end
+    for _ in range(_MOST_SWEEPS):
+        internal_in, system_in = moves.arrivals(both * half_scale)
+        supply = fixed + internal_in + system_in
+        end = np.maximum(supply, 0.0) * staying
+        previous, both = both, start + end
+        if (both * (1 - rates.tolerance) <= previous).all():
+            break
+
+    movers = both * half_scale
+    loss = np.maximum(-net_migrants, 0.0)
+    unmet = np.minimum(np.maximum(-supply, 0.0), loss)
+    return Accounts(
+        start=start,
+        births=np.zeros_like(start) + births,
+        deaths=death * both / 2,
+        internal_in=internal_in,
+        internal_out=internal * movers,
+        system_in=system_in,
+        system_out=system * movers,
+        external_in=immigrants + np.maximum(net_migrants, 0.0),
+        external_out=external_out * movers + (loss - unmet),
+        end=end,
+        exit_scale=scale,
+        unmet_loss=unmet,
+    )
+
+
+def _batches(rates: StepRates) -> list[slice]:
+    """The cohorts alive at the start, in batches that stay in the cache from sweep to sweep."""
+    by_cohort = [each.share for each in (*rates.internal, *rates.system) if each.share.shape[1] > 1]
+    size = _ARRAYS * rates.death[:, 0].nbytes + sum(share[:, 0].nbytes for share in by_cohort)
+    count, width = rates.death.shape[1], max(1, _CACHE_BYTES // size)
+    return [slice(first, min(first + width, count)) for first in range(1, count, width)]
+
+
+def project_step(grid: Grid, population: Floats, rates: StepRates) -> Accounts:
+    """The accounts of the step that starts from `population[sex, age, region]`."""
+    moves = Moves.at(grid, rates)
+    whole = Accounts(*np.empty((len(fields(Accounts)), *rates.death.shape)))
+
+    def settle(cohorts: slice, start: Floats, births: Floats | float = 0.0) -> None:
+        for name, values in _solve(moves, rates, cohorts, start, births).columns().items():
+            getattr(whole, name)[:, cohorts] = values
+
+    batches = _batches(rates)
+    starts = [population[:, batch.start - 1 : batch.stop - 1] for batch in batches]
+    if len(batches) == 1:
+        settle(batches[0], starts[0])
+    else:
+        with ThreadPoolExecutor(pl.thread_pool_size()) as threads:
+            list(threads.map(settle, batches, starts))
+    women = (population[FEMALE] + whole.end[FEMALE, 1:]) / 2
+    births = rates.by_sex((rates.fertility[1:] * women).sum(axis=0))
+    settle(slice(0, 1), np.zeros_like(births), births)
+    return whole
+
+
+def population_shares(grid: Grid, population: Floats) -> Floats:
+    """[region]: its share of its country's people; equal shares in an empty country."""
+    people = population.sum(axis=(0, 1))
+    equal = 1 / grid.by_country(np.ones_like(people))[grid.country_of]
+    return ratio(people, grid.by_country(people)[grid.country_of], equal)

@@ -1,0 +1,121 @@
+"""All routes of one kind together, laid out so that a sweep takes few and large operations."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from regiopop_engine.cohort_component.origin_destination import Route
+from regiopop_engine.core.grid import Floats, Grid
+
+
+def _cut(share: Floats, cohorts: slice) -> Floats:
+    return share if share.shape[1] == 1 else share[:, cohorts]
+
+
+def _times(rows: Floats, share: Floats) -> Floats:
+    """[sex, cohort, origin] through [sex, cohort or 1, origin, destination]."""
+    result: Floats = rows @ share[:, 0] if share.shape[1] == 1 else np.vecmat(rows, share)
+    return result
+
+
+@dataclass(frozen=True)
+class _Pools:
+    """At most one pooled route for each country."""
+
+    grid: Grid
+    rate: Floats
+    # [sex, cohort or 1, region], or between countries [sex, cohort or 1, country, country].
+    share: Floats
+
+    def of(self, cohorts: slice) -> "_Pools":
+        return _Pools(self.grid, self.rate[:, cohorts], _cut(self.share, cohorts))
+
+    def leaving(self) -> Floats:
+        inside = self.share.ndim == 3
+        shares = self.grid.by_country(self.share) if inside else self.share.sum(axis=-1)
+        return self.rate * shares.take(self.grid.country_of, axis=-1)
+
+    def add_arrivals(self, exposure: Floats, total: Floats) -> None:
+        movers = self.grid.by_country(self.rate * exposure)
+        if self.share.ndim == 3:
+            total += movers.take(self.grid.country_of, axis=-1) * self.share
+        else:
+            total += _times(movers, self.share)
+
+
+@dataclass(frozen=True)
+class _Matrices:
+    """At most one route for each country whose origins have shares of their own."""
+
+    rate: Floats
+    shares: list[tuple[slice, Floats]]
+    inside: bool
+
+    def of(self, cohorts: slice) -> "_Matrices":
+        shares = [(origins, _cut(share, cohorts)) for origins, share in self.shares]
+        return _Matrices(self.rate[:, cohorts], shares, self.inside)
+
+    def leaving(self) -> Floats:
+        total = np.zeros_like(self.rate)
+        for origins, share in self.shares:
+            total[..., origins] = share @ np.ones(share.shape[-1])
+        return total * self.rate
+
+    def add_arrivals(self, exposure: Floats, total: Floats) -> None:
+        movers = self.rate * exposure
+        if not self.inside:
+            total += sum(_times(movers[..., origins], share) for origins, share in self.shares)
+            return
+        # The origins are the destinations, and elsewhere the rate is zero.
+        for origins, share in self.shares:
+            movers[..., origins] = _times(movers[..., origins], share)
+        total += movers
+
+
+def _part(grid: Grid, routes: list[Route], inside: bool) -> _Pools | _Matrices:
+    sexes, cohorts, origins, destinations = routes[0].share.shape
+    rate = np.zeros((*routes[0].rate.shape[:2], len(grid.regions)))
+    for route in routes:
+        rate[..., route.origins] = route.rate
+    if origins > 1:
+        return _Matrices(rate, [(route.origins, route.share) for route in routes], inside)
+    ends = (len(grid.regions),) if inside else (len(grid.countries), destinations)
+    share = np.zeros((sexes, cohorts, *ends))
+    for route in routes:
+        place = route.origins if inside else grid.country_of[route.origins.start]
+        share[:, :, place] = route.share[:, :, 0]
+    return _Pools(grid, rate, share)
+
+
+@dataclass(frozen=True)
+class Network:
+    parts: list[_Pools | _Matrices]
+    destinations: int
+
+    @classmethod
+    def of_routes(cls, grid: Grid, routes: Sequence[Route], inside: bool) -> "Network":
+        """Routes lead to the regions `inside` their own country, or else to countries."""
+        alike: dict[tuple[object, ...], list[Route]] = defaultdict(list)
+        earlier: Counter[int] = Counter()
+        for route in routes:
+            first = route.origins.start
+            alike[earlier[first], route.share.shape[1], route.share.shape[2] > 1].append(route)
+            earlier[first] += 1
+        parts = [_part(grid, each, inside) for each in alike.values()]
+        return cls(parts, len(grid.regions if inside else grid.countries))
+
+    def of(self, cohorts: slice) -> "Network":
+        return replace(self, parts=[part.of(cohorts) for part in self.parts])
+
+    def leaving(self, like: Floats) -> Floats:
+        """[sex, cohort, origin]: the rate to all destinations together."""
+        return sum((part.leaving() for part in self.parts), np.zeros_like(like))
+
+    def arrivals(self, exposure: Floats) -> Floats:
+        """[sex, cohort, destination]."""
+        total = np.zeros((*exposure.shape[:2], self.destinations))
+        for part in self.parts:
+            part.add_arrivals(exposure, total)
+        return total

@@ -1,0 +1,189 @@
+"""The national projection that the regions must sum to. Arrays are [sex, cohort, country]."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.cohort_component.movement import Accounts, StepRates, project_step
+from regiopop_engine.cohort_component.origin_destination import Route
+from regiopop_engine.cohort_component.top_down.controls import Controls
+from regiopop_engine.cohort_component.top_down.rounding import Groups, Rounding
+from regiopop_engine.core.cohorts import ByAge, cohort_exposure, cohort_rates
+from regiopop_engine.core.grid import FEMALE, Bools, Floats, Grid, ratio
+from regiopop_engine.demography.model_schedules import pattern_by_group
+
+
+@dataclass(frozen=True)
+class NationalAccounts:
+    """`children` are the births by the mother's cohort, and stand with the women."""
+
+    start: Floats
+    births: Floats
+    deaths: Floats
+    system_in: Floats
+    system_out: Floats
+    external_in: Floats
+    external_out: Floats
+    end: Floats
+    children: Floats
+    unmet_loss: Floats
+
+    def columns(self) -> dict[str, Floats]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def fixed_exposure(reference: Floats) -> Floats:
+    """[sex, cohort, region]: each region's weight in its country. The last two cohorts share one."""
+    people = cohort_exposure(reference) + 1e-30
+    people[:, -2:] = people[:, -2:].mean(axis=1, keepdims=True)
+    return people
+
+
+def _national_rates(grid: Grid, weights: Floats, rates: StepRates) -> StepRates:
+    routes = []
+    for route in rates.system:
+        country = int(grid.country_of[route.origins.start])
+        movers, share = route.rate * weights[..., route.origins], route.share
+        if share.shape[2] > 1:
+            movers, share = np.ones_like(movers[..., :1]), np.vecmat(movers, share)[:, :, None]
+        routes.append(Route(slice(country, country + 1), movers.sum(axis=2, keepdims=True), share))
+    return StepRates(
+        death=grid.by_country(rates.death * weights),
+        fertility=grid.by_country(rates.fertility * weights[FEMALE]),
+        male_share=rates.male_share[[block.start for block in grid.blocks]],
+        internal=[],
+        system=routes,
+        system_arrival=np.ones((2, 1, len(grid.countries))),
+        external_out=grid.by_country(rates.external_out * weights),
+        immigrants=grid.by_country(rates.immigrants),
+        net_migrants=grid.by_country(rates.net_migrants),
+    )
+
+
+class Nations:
+    """Runs the movement accounts on national rates, and then meets the controls.
+
+    A nation's rates are its regions' with fixed weights, so that they do not depend on how the
+    regions fare. `models` lends ages to a control for which the scenario has nobody.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        reference: Floats,
+        models: pl.DataFrame,
+        controls: pl.DataFrame,
+        base_year: int,
+        whole: bool,
+    ) -> None:
+        people = fixed_exposure(reference)
+        self._regions, self.weights = grid, people / grid.by_country(people)[..., grid.country_of]
+        countries = pl.DataFrame({"region": grid.countries, "country": grid.countries})
+        self.grid = Grid.of(countries, grid.step, grid.open_age)
+        self._controls = Controls(self.grid, controls, base_year, whole)
+        self._rounding = Rounding(whole)
+        self._models = {
+            name: cohort_rates(ByAge.even(pattern_by_group(models, name, grid)), 1)
+            for name in ("fertility", "mortality", "migration")
+        }
+        sexes, cohorts, count = len(self.weights), len(grid.ages) + 1, len(grid.countries)
+        labels = np.arange(sexes * count).reshape(sexes, 1, count).repeat(cohorts, axis=1)
+        self._by_sex = Groups(labels, sexes * count)
+
+    def _fitted(
+        self, year: int, component: str, weights: Sequence[Floats], caps: Floats | None = None
+    ) -> tuple[Floats, Bools]:
+        """The model's figures, the first weights, under the controls; and the cells that those fix."""
+        caps = np.full(weights[0].shape, np.inf) if caps is None else caps
+        result, fixed = np.zeros(caps.shape), np.full(caps.shape, False)
+        for level in self._controls.levels(year, component):
+            free, given = level.inside & ~fixed, level.groups.total(result)
+            room, totals = np.where(free, caps, 0.0), level.totals(weights[0])
+            level.refuse_outside(totals, given, given + level.groups.total(room))
+            rest = np.append((totals - given)[:-1], 0.0).clip(0)
+            limits = np.minimum(room, rest[level.groups.labels])
+            result += self._rounding.share(component, level.groups, rest, weights, limits)
+            fixed |= free
+        modelled = np.minimum(weights[0], caps) * ~fixed
+        return result + self._rounding(component, self._by_sex, modelled), fixed
+
+    def _migration(
+        self, year: int, model: Accounts, alive: Floats, stayers: Floats
+    ) -> tuple[Floats, Floats]:
+        """Immigrants and emigrants. A net figure adjusts the first, and what is left the second."""
+        usual = self._models["migration"] * alive
+        arriving = model.system_in + model.external_in, usual
+        leaving = model.system_out + model.external_out, usual
+        come, come_fixed = self._fitted(year, "immigration", arriving)
+        go, go_fixed = self._fitted(year, "emigration", leaving, stayers + come)
+        for level in self._controls.levels(year, "net_migration"):
+            groups, totals = level.groups, level.totals(come - go)
+            now = groups.total(come - go)
+            more, less = level.inside & ~come_fixed, level.inside & ~go_fixed
+            # Some emigrants may be among the immigrants, who then cannot be fewer.
+            floor = np.where(more, np.maximum(go - stayers, 0.0), come)
+            spare, room = groups.total(come - floor), np.where(less, stayers + floor, go)
+            rising = np.where(groups.total(more * 1.0) > 0, np.inf, groups.total(go * less))
+            level.refuse_outside(totals, now - spare - groups.total(room - go), now + rising)
+            change = np.append((totals - now)[:-1], 0.0)
+            raised = np.where(np.isinf(rising), np.maximum(change, -spare), 0.0)
+            limits = more * (spare + raised)[groups.labels]
+            come = floor + self._rounding.share("net in", groups, spare + raised, arriving, limits)
+            rest = groups.total(go * less) + raised - change
+            again = self._rounding.share("net out", groups, rest, leaving, room * less)
+            go = np.where(less & (raised != change)[groups.labels], again, go)
+            come_fixed, go_fixed = come_fixed | level.inside, go_fixed | level.inside
+        return come, go
+
+    def _within_the_system(self, model: Accounts, come: Floats, go: Floats) -> list[Floats]:
+        """Those of the immigrants and emigrants who move between modelled countries."""
+        shares = (
+            ratio(model.system_in, model.system_in + model.external_in),
+            ratio(model.system_out, model.system_out + model.external_out),
+        )
+        arriving, leaving = come * shares[0], go * shares[1]
+        movers = np.minimum(arriving.sum(axis=2), leaving.sum(axis=2))
+        movers = self._rounding(
+            "system", Groups.along(movers.shape, np.zeros(movers.shape[1], int)), movers
+        )
+        groups = Groups.along(come.shape, np.zeros(come.shape[2], int))
+        return [
+            self._rounding.share("system in", groups, movers, [arriving], come),
+            self._rounding.share("system out", groups, movers, [leaving], go),
+        ]
+
+    def step(self, year: int, population: Floats, rates: StepRates) -> NationalAccounts:
+        """From the countries' `population[sex, age, country]` and the regions' rates."""
+        national = _national_rates(self._regions, self.weights, rates)
+        model = project_step(self.grid, population, national)
+        women = (model.start + model.end)[FEMALE] / 2
+        women[0] = 0
+        sexes = national.by_sex(np.ones(1))
+        weights = [
+            sexes * rate * women for rate in (national.fertility, self._models["fertility"][FEMALE])
+        ]
+        born = self._fitted(year, "births", weights)[0]
+        births, children = np.zeros((2, *born.shape))
+        births[:, 0], children[FEMALE] = born.sum(axis=1), born.sum(axis=0)
+        for flows in (model.deaths, model.system_out, model.external_out):
+            flows[:, 0] *= ratio(births[:, 0], model.births[:, 0], 1.0)
+
+        alive = model.start + births
+        dying = model.deaths, self._models["mortality"] * alive
+        deaths = self._fitted(year, "deaths", dying, alive)[0]
+        come, go = self._migration(year, model, alive, alive - deaths)
+        system_in, system_out = self._within_the_system(model, come, go)
+        return NationalAccounts(
+            start=model.start,
+            births=births,
+            deaths=deaths,
+            system_in=system_in,
+            system_out=system_out,
+            external_in=np.maximum(come - system_in, 0.0),
+            external_out=np.maximum(go - system_out, 0.0),
+            end=np.maximum(alive - deaths + come - go, 0.0),
+            children=children,
+            unmet_loss=model.unmet_loss,
+        )

@@ -1,0 +1,155 @@
+"""The fifteen steps of section 10: a step's national figures, broken down by region.
+
+Each component is brought to its national figure as soon as it is known, and not at step 12, so
+that no later one can take people who are not there.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from regiopop_engine.cohort_component.movement import (
+    Accounts,
+    Moves,
+    Outcome,
+    StepRates,
+    population_shares,
+)
+from regiopop_engine.cohort_component.top_down.national import NationalAccounts
+from regiopop_engine.cohort_component.top_down.rounding import Groups, Rounding, shared_out
+from regiopop_engine.core.cohorts import cohort_exposure
+from regiopop_engine.core.grid import FEMALE, MALE, Floats, Grid, ratio
+
+_NEVER_RISING_AFTER = 80
+
+
+def dying(death: Floats) -> Floats:
+    """The probabilities, for those alive at the start, that cohort death rates come to."""
+    result = np.minimum(2 * death / (2 + death), 1.0)
+    result[:, 0] = death[:, 0] / (2 + death[:, 0])
+    return result
+
+
+def exposed(alive: Floats, probabilities: Floats) -> Floats:
+    """Those whom a rate of moving applies to: the newborn for half of the step."""
+    result = alive * (1 - probabilities / 2)
+    result[:, 0] /= 2
+    return result
+
+
+class Regions:
+    def __init__(self, grid: Grid, base: Floats, reference: Floats, whole: bool) -> None:
+        self._grid, self._rounding = grid, Rounding(whole)
+        self._reference, self._sizes = (
+            cohort_exposure(reference),
+            population_shares(grid, reference),
+        )
+        # The youngest group stands in for the newborn.
+        self._base_shares = self._shares(np.concatenate([base[:, :1], base], axis=1))
+        self._groups: dict[tuple[int, ...], Groups] = {}
+
+    def _shares(self, values: Floats) -> Floats:
+        return ratio(values, self._grid.by_country(values)[..., self._grid.country_of])
+
+    def _within_countries(self, like: Floats) -> Groups:
+        if like.shape not in self._groups:
+            self._groups[like.shape] = Groups.along(like.shape, self._grid.country_of)
+        return self._groups[like.shape]
+
+    def _share(
+        self, name: str, totals: Floats, weights: Sequence[Floats], caps: Floats | None = None
+    ) -> Floats:
+        if not totals.any():
+            return np.zeros(weights[0].shape)
+        groups = self._within_countries(weights[0])
+        return self._rounding.share(name, groups, totals, [*weights, np.ones(1)], caps)
+
+    def _per_person(self, rates: StepRates, moves: Moves) -> dict[str, Floats]:
+        """Equations 19, 20 and 28: each kind of international migrant per resident."""
+        net, people = rates.net_migrants, self._reference
+        result = {
+            "system_in": ratio(rates.system_arrival, self._sizes) * np.ones_like(people),
+            "external_in": ratio(rates.immigrants + np.maximum(net, 0.0), people),
+            "system_out": moves.system.leaving(people),
+            "external_out": rates.external_out + ratio(np.maximum(-net, 0.0), people),
+        }
+        old = slice(_NEVER_RISING_AFTER // self._grid.step, None)
+        for each in result.values():
+            each[:, old] = np.minimum.accumulate(each[:, old], axis=1)
+        return result
+
+    def _settle(
+        self,
+        flows: dict[str, Floats],
+        cohorts: slice,
+        alive: Floats,
+        national: NationalAccounts,
+        per_person: dict[str, Floats],
+    ) -> None:
+        """Steps 2 to 5, or 8 to 11: fills in the cohorts' flows, and `end` before internal moves."""
+        alive, left = alive[:, cohorts], alive[:, cohorts].copy()
+        for name, rates in per_person.items():
+            totals, gain = getattr(national, name)[:, cohorts], name.endswith("_in")
+            weights = rates[:, cohorts] * alive, alive, self._reference.sum(axis=1, keepdims=True)
+            people = self._share(f"{name} {cohorts.start}", totals, weights, None if gain else left)
+            flows[name][:, cohorts] = people
+            left = left + people if gain else np.maximum(left - people, 0.0)
+        flows["end"][:, cohorts] = left
+
+    def _births(
+        self, national: NationalAccounts, fertility: Floats, women: Floats
+    ) -> tuple[Floats, Floats]:
+        """Steps 6 and 7: by the mother's cohort [cohort, region], and by sex [sex, region]."""
+        weights = fertility * women, women, women.sum(axis=0)
+        children = self._share("children", national.children[FEMALE], weights)
+        born = children.sum(axis=0)
+        boys = self._share("boys", national.births[MALE, 0], [born], born)
+        return children, np.stack([np.maximum(born - boys, 0.0), boys])
+
+    def _internal(
+        self, rates: StepRates, moves: Moves, at_risk: Floats, present: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        """Steps 13 and 14: those who leave, those who arrive, and any cut of the rates."""
+        wanted = moves.internal.leaving(at_risk) * at_risk
+        able = np.minimum(wanted, present)
+        leaving = self._rounding("internal_out", self._within_countries(able), able)
+        shares = self._shares(moves.internal.arrivals(self._reference))
+        shares = rates.own_arrivals * shares + (1 - rates.own_arrivals) * self._base_shares
+        arriving = self._share("internal_in", self._grid.by_country(leaving), [shares, present])
+        return leaving, arriving, np.where(wanted > present + 1, ratio(able, wanted), 1.0)
+
+    def step(self, population: Floats, national: NationalAccounts, rates: StepRates) -> Outcome:
+        moves, probabilities = Moves.at(self._grid, rates), dying(rates.death)
+        per_person = {"deaths": probabilities, **self._per_person(rates, moves)}
+        start = np.concatenate([np.zeros_like(population[:, :1]), population], axis=1)
+        flows = {name: np.zeros_like(start) for name in (*per_person, "births", "end")}
+        self._settle(flows, slice(1, None), start, national, per_person)
+        women = (start + flows["end"])[FEMALE] / 2
+        children, flows["births"][:, 0] = self._births(national, rates.fertility, women)
+        alive = start + flows["births"]
+        self._settle(flows, slice(0, 1), alive, national, per_person)
+        out, into, cut = self._internal(rates, moves, exposed(alive, probabilities), flows["end"])
+        flows["end"] = np.maximum(flows["end"] - out, 0.0) + into
+        losses = np.maximum(-rates.net_migrants, 0.0)
+        unmet = shared_out(self._within_countries(start), national.unmet_loss, [losses])
+        accounts = Accounts(
+            start=start,
+            internal_in=into,
+            internal_out=out,
+            exit_scale=cut,
+            unmet_loss=unmet,
+            **flows,
+        )
+        women = (start + accounts.end)[FEMALE] / 2
+        return Outcome(accounts, _ex_post(accounts, rates), ratio(children, women, rates.fertility))
+
+
+def _ex_post(accounts: Accounts, rates: StepRates) -> Floats:
+    """The death rates that whole persons come to. The assumed ones stand where those say nothing."""
+    alive = accounts.start + accounts.births
+    died = ratio(accounts.deaths, alive)
+    death = 2 * died / (2 - died)
+    death[:, 0] = 2 * died[:, 0] / np.maximum(1 - died[:, 0], 1e-3)
+    unknown = alive == 0
+    unknown[:, -2:] |= ~accounts.deaths[:, -2:].any(axis=1, keepdims=True)
+    return np.where(unknown, rates.death, death)

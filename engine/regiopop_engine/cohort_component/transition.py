@@ -1,0 +1,77 @@
+"""One step of the transition model (United Nations 1992, annex I).
+
+People first survive at their own region's ratio, and a proportion of the survivors is then found
+elsewhere. Rates m of moving give the proportions m / (1 + Σm / 2): first abroad, since a move inside
+the country keeps nobody from emigrating, and then inside. Migrants given in numbers are there for
+half of the step.
+"""
+
+import numpy as np
+
+from regiopop_engine.cohort_component.movement import MOST_EXITS, Accounts, Moves, StepRates
+from regiopop_engine.core.grid import FEMALE, Floats, Grid
+
+
+def _settled(
+    moves: Moves, rates: StepRates, cohorts: slice, start: Floats, births: Floats | float
+) -> Accounts:
+    moves, newborn = moves.of(cohorts), cohorts.start == 0
+    death, external_out, immigrants, net_migrants = (
+        each[:, cohorts]
+        for each in (rates.death, rates.external_out, rates.immigrants, rates.net_migrants)
+    )
+    alive = start + births
+    external_in = immigrants + np.maximum(net_migrants, 0.0)
+    survivors = alive * np.maximum(2 - death * (not newborn), 0.0) / (2 + death)
+    survivors -= external_in * np.minimum(death / (2 + death), 0.5)
+    internal, system = moves.internal.leaving(start), moves.system.leaving(start)
+    abroad = system + external_out
+    scale = MOST_EXITS / np.maximum(internal + abroad, MOST_EXITS)
+    half, loss = abroad * scale / 2, np.maximum(-net_migrants, 0.0)
+    most = survivors if newborn else np.minimum(survivors * (1 - half), 2 * survivors)
+    lost = np.clip(most + external_in, 0.0, loss)
+    exposed = survivors / (2 if newborn else 1) + (external_in - lost) / 2
+    emigrating = np.maximum(exposed, 0.0) / (1 + half) * scale
+    remaining = survivors + external_in - lost - abroad * emigrating
+    exposed = remaining / 2 if newborn else remaining - external_in / 2
+    movers = np.maximum(exposed, 0.0) / (1 + internal * scale / 2) * scale
+    internal_in, system_in = moves.arrivals(movers)[0], moves.arrivals(emigrating)[1]
+    stayers = np.maximum(remaining - internal * movers, 0.0)
+    return Accounts(
+        start=start,
+        births=np.zeros_like(start) + births,
+        deaths=alive - survivors,
+        internal_in=internal_in,
+        internal_out=internal * movers,
+        system_in=system_in,
+        system_out=system * emigrating,
+        external_in=external_in,
+        external_out=external_out * emigrating + lost,
+        end=stayers + internal_in + system_in,
+        exit_scale=scale,
+        unmet_loss=loss - lost,
+    )
+
+
+def project_transitions(grid: Grid, population: Floats, rates: StepRates) -> Accounts:
+    """The accounts of the step that starts from `population[sex, age, region]`."""
+    moves = Moves.at(grid, rates)
+    older = _settled(moves, rates, slice(1, None), population, 0.0)
+    # The mean of the births of the women at the start and of those at the end (step 4).
+    reached = rates.fertility / 2 if rates.fertility_reached is None else rates.fertility_reached
+    born = (rates.fertility - reached)[1:] * population[FEMALE] + reached[1:] * older.end[FEMALE]
+    births = rates.by_sex(born.sum(axis=0))
+    newborn = _settled(moves, rates, slice(0, 1), np.zeros_like(births), births)
+    both = zip(newborn.columns().values(), older.columns().values(), strict=True)
+    return Accounts(*(np.concatenate(pair, axis=1) for pair in both))
+
+
+def exposed_to_moving(accounts: Accounts) -> tuple[Floats, Floats]:
+    """The people whom the rates apply to: those of internal migration, and of emigration."""
+    abroad = accounts.system_out + accounts.external_out
+    survivors = accounts.start + accounts.births - accounts.deaths
+    survivors[:, 0] /= 2
+    emigrating = survivors + (accounts.external_in - abroad) / 2
+    moving = emigrating - accounts.internal_out / 2
+    moving[:, 1:] -= abroad[:, 1:] / 2
+    return np.maximum(moving, 0.0) * accounts.exit_scale, emigrating * accounts.exit_scale

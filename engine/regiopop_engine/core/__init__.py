@@ -1,0 +1,1 @@
+"""The grid of cells, cohorts, and the numerical methods that the rest builds on."""

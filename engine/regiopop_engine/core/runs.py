@@ -1,0 +1,66 @@
+"""One scenario as the engine is given it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.core.grid import Floats, Grid, Ints
+
+
+@dataclass(frozen=True)
+class Calendar:
+    base_year: int
+    final_year: int
+    step: int
+
+    @cached_property
+    def years(self) -> Ints:
+        """From the benchmark's year, the one before the base year."""
+        return np.arange(self.base_year - 1, self.final_year + 1)
+
+    @cached_property
+    def steps(self) -> range:
+        return range(self.base_year, self.final_year, self.step)
+
+    @cached_property
+    def last_of_step(self) -> Ints:
+        """For each year, the last year of its step."""
+        return self.years + (self.base_year - 1 - self.years) % self.step
+
+    def at(self, values: Floats, year: int) -> Floats:
+        result: Floats = values[year - self.years[0]]
+        return result
+
+    def mean(self, values: Floats, year: int) -> Floats:
+        """Over the step from `year`."""
+        first = year - self.years[0]
+        result: Floats = values[first : first + self.step].mean(axis=0)
+        return result
+
+
+@dataclass(frozen=True)
+class Run:
+    """`load` gives the scenario's rows of a table by name, and is called only for those needed."""
+
+    scenario: str
+    grid: Grid
+    calendar: Calendar
+    load: Callable[[str], pl.DataFrame]
+    method: str = "movement"
+    whole_persons: bool = True
+
+    @cached_property
+    def base(self) -> Floats:
+        return self.grid.array(self.load("base"), "population")
+
+    @cached_property
+    def reference(self) -> Floats:
+        """The population that the benchmark's rates were measured on."""
+        return self.grid.array(self.load("reference"), "population", self.base)
+
+    @cached_property
+    def benchmark_weights(self) -> dict[int, float]:
+        return dict(self.load("benchmark_weights").select("period", "weight").rows())

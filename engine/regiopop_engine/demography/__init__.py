@@ -1,0 +1,1 @@
+"""Textbook demography: life tables, indicators, model schedules and graduation."""

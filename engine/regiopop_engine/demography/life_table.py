@@ -1,0 +1,74 @@
+"""Life tables from annual death rates by age group. Age is the second axis, the last group open."""
+
+import numpy as np
+
+from regiopop_engine.core.grid import Floats, ratio
+
+# Adult death rates rise by about this much per year of age (Greville's constant).
+_AGEING_RATE = 0.095
+_ADULT_AGE = 15
+
+
+def _years_lived_by_the_dying(rates: Floats, step: int) -> Floats:
+    """The life table's a(x) of closed groups.
+
+    Deaths in a group are taken to follow exp((k - m) t), with k the rate of ageing. To first
+    order that is Greville's formula, but it stays inside the group however high m is.
+    """
+    ages = np.arange(rates.shape[1]).reshape(-1, *[1] * (rates.ndim - 2)) * step
+    z = np.minimum(step * (rates - np.where(ages >= _ADULT_AGE, _AGEING_RATE, 0.0)), 700.0)
+    flat = np.abs(z) < 1e-3
+    safe = np.where(flat, 1.0, z)
+    part: Floats = np.where(flat, 0.5 - z / 12, 1 / safe - 1 / np.expm1(safe))
+    # Infants die early in their first year, the more so where few of them die.
+    part[:, 0] = np.minimum(0.1 + step * rates[:, 0], 0.3)
+    return np.minimum(step * part, ratio(np.ones(1), rates, np.inf))
+
+
+def _closed_groups(rates: Floats, step: int) -> tuple[Floats, Floats]:
+    """Per person entering each closed group: the survivors, and the years lived in it."""
+    closed = rates[:, :-1]
+    lived = step / (1 + (step - _years_lived_by_the_dying(closed, step)) * closed)
+    return np.maximum(1 - closed * lived, 0.0), lived
+
+
+def survivorship(rates: Floats, step: int) -> Floats:
+    """The share of each cohort that survives a step: the newborn first, then each age group.
+
+    The last closed group and the open one share T(open) / T(open - step).
+    """
+    survivors, lived = _closed_groups(rates, step)
+    last = ratio(survivors[:, -1:], survivors[:, -1:] + rates[:, -1:] * lived[:, -1:])
+    middle = survivors[:, :-1] * lived[:, 1:] / lived[:, :-1]
+    shares: Floats = np.concatenate([lived[:, :1] / step, middle, last, last], axis=1)
+    return shares.clip(max=1.0)
+
+
+def life_expectancy(rates: Floats, step: int) -> Floats:
+    """Life expectancy at birth; infinite where nobody dies in the open group."""
+    survivors, lived = _closed_groups(rates, step)
+    alive = np.cumprod(survivors, axis=1)
+    years: Floats = lived[:, 0] + (alive[:, :-1] * lived[:, 1:]).sum(axis=1)
+    return years + ratio(alive[:, -1], rates[:, -1], np.inf)
+
+
+def cohort_death_rates(surviving: Floats) -> Floats:
+    """The rates with which the movement accounts give each cohort that survivorship.
+
+    Averaging the death rates of two age groups would not do: once the mean passes 2 in a step,
+    the accounts give negative survivors.
+    """
+    rates = 2 * (1 - surviving) / (1 + surviving)
+    newborn = np.maximum(surviving[:, 0], 1e-12)
+    rates[:, 0] = 2 * (1 - newborn) / newborn
+    return rates
+
+
+def cohort_life_expectancy(closed: Floats, last: Floats, step: int) -> Floats:
+    """Life expectancy at birth, back from cohort death rates. The last two cohorts share one."""
+    surviving = np.maximum(2 - closed, 0.0) / (2 + closed)
+    surviving[:, 0] = 2 / (2 + closed[:, 0])
+    alive = np.cumprod(surviving, axis=1)
+    beyond = np.maximum(ratio(np.ones(1), last, np.inf) - 0.5, 0.0)
+    years: Floats = step * (alive.sum(axis=1) + alive[:, -1] * beyond)
+    return years

@@ -1,0 +1,71 @@
+"""Model age patterns, for figures that come without ages. Only their shape matters."""
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.core.grid import FEMALE, SEXES, Floats, Grid
+from regiopop_engine.demography.rogers_castro import PARAMETERS, schedule
+
+OLDEST = 130
+
+
+def _fertility(ages: Floats) -> Floats:
+    """A bell around age 30.5 with a standard deviation of 5.5 years, as in today's Europe."""
+    bell: Floats = np.exp(-0.5 * ((ages - 30.5) / 5.5) ** 2) * ((ages > 12) & (ages < 55))
+    return np.asarray(bell / bell.sum())
+
+
+def _mortality(ages: Floats, sex: int) -> Floats:
+    """Infant deaths, a constant and a logistic rise: life expectancies near 83 and 78."""
+    infant, constant, level, slope = (
+        (0.0030, 0.0001, 4.0e-6, 0.114) if sex == FEMALE else (0.0036, 0.0002, 2.2e-5, 0.100)
+    )
+    senescent = level * np.exp(slope * ages)
+    rates: Floats = infant * (ages < 1) + constant + senescent / (1 + senescent)
+    return rates
+
+
+def model_patterns(migration: pl.DataFrame) -> pl.DataFrame:
+    """Pattern, sex, single age and value, given each sex and its Rogers-Castro parameters.
+
+    The pattern `population` is the stationary population of the pattern `mortality`.
+    """
+    middle = np.arange(OLDEST + 1) + 0.5
+    parameters = PARAMETERS[len(migration.drop("sex").columns)]
+    frames = []
+    for index, sex in enumerate(SEXES):
+        mortality = _mortality(middle, index)
+        row = migration.filter(pl.col("sex") == sex).select(parameters).row(0)
+        patterns = {
+            "population": np.exp(mortality / 2 - np.cumsum(mortality)),
+            "mortality": mortality,
+            "fertility": _fertility(middle),
+            "migration": schedule(middle, np.array(row)),
+        }
+        frames += [
+            pl.DataFrame(
+                {"pattern": name, "sex": sex, "age": middle.astype(np.int32), "value": values}
+            )
+            for name, values in patterns.items()
+        ]
+    return pl.concat(frames)
+
+
+def pattern_array(patterns: pl.DataFrame, name: str, ages: int) -> Floats:
+    """[sex, single age, 1] from `model_patterns`, the last age standing for all above it."""
+
+    def of(pattern: str) -> Floats:
+        rows = patterns.filter(pl.col("pattern") == pattern).sort("sex", "age")
+        return rows["value"].to_numpy().reshape(len(SEXES), -1, 1)
+
+    people = of("population")
+    total = np.add.reduceat(people, np.arange(ages), axis=1)
+    if name == "population":
+        return total
+    return np.add.reduceat(of(name) * people, np.arange(ages), axis=1) / total
+
+
+def pattern_by_group(patterns: pl.DataFrame, name: str, grid: Grid) -> Floats:
+    """[sex, age, 1]: a pattern of rates on the project's age groups."""
+    singles = pattern_array(patterns, name, grid.open_age + 1)
+    return np.add.reduceat(singles, grid.ages, axis=1) / grid.widths[:, None]

@@ -1,0 +1,1 @@
+"""Estimate stocks, events and base rates from incomplete counts."""

@@ -1,0 +1,197 @@
+"""The counts of one date, however partial, and the fit of an estimate to them (section 3.5)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.core.grid import NO_LIMIT, Bools, Floats, Ints, positions, ratio
+from regiopop_engine.estimation.birthplace.census_dates import Estimate
+from regiopop_engine.estimation.birthplace.setting import Method, Setting
+from regiopop_engine.estimation.birthplace.tails import with_tails
+from regiopop_engine.estimation.harmonising import margins as counted
+from regiopop_engine.estimation.harmonising.ipf import Fit, fit
+from regiopop_engine.estimation.harmonising.margins import Layer, layers_of
+
+_MOST_SWEEPS = 300
+_TOLERANCE = 1e-11
+# So that a count has somewhere to go where the first estimate, or the population, has nobody.
+_TRACE = 1e-12
+# Counts tell ages apart if no group below old age is wider than this.
+_WIDEST, _OLD = 10, 65
+# Groups that a census omits had nobody, if those that it lists are about the whole population.
+_NEARLY_ALL = 0.95
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """`counts` is as in `layers_of`, with a `label`: a group, or a wider label's name."""
+
+    setting: Setting
+    date: float
+    counts: pl.DataFrame
+
+    @cached_property
+    def _layers(self) -> list[tuple[list[int], list[Layer]]]:
+        """For each label, widest first: its groups, and its counts."""
+        setting, ages = self.setting, self.setting.shape[2]
+        found = [
+            (
+                setting.choices.groups_of(str(label)),
+                layers_of(part, setting.lineage, setting.grid, ages, by_sex=True),
+            )
+            for (label,), part in sorted(self.counts.partition_by("label", as_dict=True).items())
+        ]
+        return sorted((each for each in found if each[1]), key=lambda each: -len(each[0]))
+
+    @cached_property
+    def _detail(self) -> pl.DataFrame:
+        """For each region and each area above it that has counts: `above`, and `detailed`."""
+        groups, part = self.setting.choices.groups, pl.col("role") == "part"
+        known, low, high = pl.col("value").is_not_null(), pl.col("age_from"), pl.col("age_until")
+        young = low < min(_OLD, self.setting.grid.open_age)
+        coarse = pl.col("sex").is_null() | (young & (high - low > _WIDEST)) | (
+            ~known & (high == NO_LIMIT) & (low < self.setting.grid.open_age)
+        )  # fmt: skip
+        areas = (
+            self.counts.group_by("area", "label")
+            .agg(fine=~(part & coarse).any() & (part & known).any())
+            .group_by("area")
+            .agg(detailed=(pl.col("fine") & pl.col("label").is_in(groups)).sum() >= len(groups) - 1)
+        )
+        return self.setting.lineage.with_columns(
+            above=pl.max("depth").over("region") - pl.col("depth")
+        ).join(areas, on="area")
+
+    def _per_region(self, value: pl.Expr, absent: int) -> Ints:
+        found = self._detail.group_by("region").agg(value=value)
+        result = np.full(self.setting.shape[-1], absent)
+        result[positions(found["region"], self.setting.grid.regions)] = found["value"]
+        return result
+
+    @cached_property
+    def rank(self) -> Ints:
+        """[region]: 0 for its own counts by sex and age, 1 for others of its own, 2 and 3 for
+        those of its parent, and so on. -1 for none."""
+        return self._per_region((2 * pl.col("above") + ~pl.col("detailed")).min(), -1)
+
+    @cached_property
+    def has_ages(self) -> Bools:
+        return self._per_region(pl.col("detailed").any(), 0) > 0
+
+    def _first_fit(self, prior: Floats) -> tuple[Floats, dict[int, Fit], Bools]:
+        """Each label on its own counts. Also the groups' fits, and the cells that counts cover."""
+        people, fits, covered = prior.copy(), {}, np.full(prior.shape, False)
+        for groups, layers in self._layers:
+            total = people[groups].sum(axis=0) + _TRACE**2
+            fitted = fit(total, layers, smooth=False)
+            people[groups] *= np.nan_to_num(fitted.value / total, nan=1.0)
+            covered[groups] |= fitted.method >= 0
+            if len(groups) == 1:
+                fits[groups[0]] = fitted
+        return people, fits, covered
+
+    def _own_shares(self, population: Floats) -> Floats:
+        """A first estimate from nothing but these counts.
+
+        A group has one share where it is counted (equation 8), and elsewhere that of the nearest
+        ages counted. Of groups that are not counted at all, the main one takes what is left.
+        """
+        shape, choices = self.setting.shape, self.setting.choices
+        counts = np.full(shape, np.nan)
+        for group, fitted in self._first_fit(np.broadcast_to(population, shape))[1].items():
+            counts[group] = fitted.value
+        known = ~np.isnan(counts)
+        pair = np.nan_to_num(counts), population * known
+        overall = ratio(*(each.sum(axis=(1, 2), keepdims=True) for each in pair))
+        ages = np.arange(shape[2])
+        nearness = 0.5 ** np.abs(ages - ages[:, None])
+        near = ratio(*(nearness @ (each + 1e-3 * each[:, ::-1]) for each in pair))
+        shares = np.where(known, overall, near)
+        unlisted = ~known.any(axis=(1, 2), keepdims=True)
+        main = (np.array(choices.groups) == choices.main).reshape(-1, 1, 1, 1)
+        takes = unlisted & (main | ~(unlisted & main).any(axis=0))
+        left = np.maximum(1 - shares.sum(axis=0), _TRACE)
+        return shares + ratio(takes * left, takes.sum(axis=0))
+
+    def _to_counts(self, people: Floats) -> Floats:
+        """Equation 9b."""
+        people = people.copy()
+        for groups, layers in self._layers:
+            for layer in reversed(layers):
+                sums = layer.sums(people[groups].sum(axis=0))[:-1]
+                people[groups] *= layer.spread(ratio(layer.value, sums, 1.0), 1.0)
+        return people
+
+    def _omitted(self, people: Floats, covered: Bools, population: Floats) -> Bools:
+        listed = covered.any(axis=(1, 2))
+        counted = (people * covered).sum(axis=(0, 1, 2))
+        whole = (listed.sum(axis=0) > 1) & (counted >= _NEARLY_ALL * population.sum(axis=(0, 1)))
+        omitted: Bools = (~listed & whole & ~self.setting.has_stock(self.date))[:, None, None]
+        return omitted
+
+    def _methods(self, first: Estimate, fits: dict[int, Fit], people: Floats) -> Ints:
+        method = np.where((self.rank >= 2) & ~first.known, Method.BORROWED, first.method)
+        method = np.where(method < 0, Method.FITTED, method)
+        own = np.full_like(method, Method.RESIDUAL)
+        ages = self.setting.grid.ages
+        for group, fitted in fits.items():
+            before, after = (
+                np.add.reduceat(e, ages, axis=1) for e in (fitted.value, people[group])
+            )
+            kept = np.repeat(
+                np.isclose(before, after, 1e-7, 1e-7), self.setting.grid.widths, axis=1
+            )
+            own[group] = np.select(
+                [
+                    fitted.method < 0,
+                    (fitted.method == counted.Method.OBSERVED) & kept,
+                    fitted.method <= counted.Method.PRORATED,
+                ],
+                [Method.RESIDUAL, Method.OBSERVED, Method.PRORATED],
+                Method.SPLIT,
+            )
+            # Whatever the other ages lack, a count of just this sex and age group is what it is.
+            np.copyto(method[group], own[group], where=own[group] <= Method.PRORATED)
+        return np.where(self.rank == 0, own, method)
+
+    def fitted(self, first: Estimate) -> tuple[Estimate, Floats]:
+        """People, from a first estimate of the shares. The population wins where it is known.
+
+        Also gives [region]: by how many people the result differs from the counts.
+        """
+        population = self.setting.population(self.date)
+        shares = first.value
+        if (~first.known & (self.rank >= 0)).any():
+            shares = np.where(first.known, shares, self._own_shares(population + _TRACE))
+        prior = (shares + _TRACE) * (population + _TRACE)
+        people, fits, covered = self._first_fit(prior)
+        modelled = ~first.known | (first.method[0, 0, 0] >= Method.BORROWED)
+        tailed, tails = with_tails(prior, fits, population, modelled & (self.rank == 1))
+        if tails.any():
+            people, fits, covered = self._first_fit(tailed)
+            covered |= tails
+        omitted = self._omitted(people, covered, population)
+        people, covered = people * ~omitted, covered | omitted
+
+        free = ratio(prior * ~covered, (prior * ~covered).sum(axis=0))
+        binding = self.setting.has_stock(self.date) | ~covered.all(axis=0)
+        shares = ratio(prior, prior.sum(axis=0))
+
+        def to_population(people: Floats) -> Floats:
+            """Equation 9a. Groups without counts take what the others leave."""
+            people = people * covered
+            people += free * np.maximum(population - people.sum(axis=0), 0.0)
+            return np.where(binding, ratio(people, people.sum(axis=0), shares) * population, people)
+
+        people = to_population(people)
+        for _ in range(_MOST_SWEEPS):
+            asked = self._to_counts(people)
+            previous, people = people, to_population(asked)
+            if np.abs(people - previous).sum() <= _TOLERANCE * people.sum():
+                break
+        method = self._methods(first, fits, people)
+        method = np.where(tails.any(axis=0), Method.EXTENDED, method)
+        gap = np.abs(self._to_counts(people) - people).sum(axis=(0, 1, 2))
+        return Estimate(people, method), gap

@@ -1,0 +1,156 @@
+"""Every year's groups from all that is known of them, as the paper's section 5 chooses."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.core.grid import Bools, Floats, Ints
+from regiopop_engine.estimation.birthplace.census_counts import Snapshot
+from regiopop_engine.estimation.birthplace.census_dates import Anchors, Estimate
+from regiopop_engine.estimation.birthplace.components import Changes
+from regiopop_engine.estimation.birthplace.setting import NONE, Method, Setting
+from regiopop_engine.estimation.birthplace.shares import at_years_start, shares_of
+
+
+@dataclass(frozen=True)
+class Year:
+    """`fitted` and `gap` are [region]: whether it met counts of the year, and by how many not."""
+
+    year: int
+    people: Estimate
+    fitted: Bools
+    gap: Floats
+
+
+def _pooled(people: Floats, lenders: Bools, area: Ints) -> tuple[Floats, Bools]:
+    """For each region, the shares of the lenders in its area; and whether there are any."""
+    members = (area[:, None] == np.arange(area.max() + 1)) & lenders[:, None]
+    return shares_of(people @ members)[..., area], members.any(axis=0)[area] & (area >= 0)
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """`counts` is as in `Snapshot`, with its `date`. The others hold shares by year: `apart`
+    from foreigners and nationals, which come first, and `proxy` from citizenship."""
+
+    setting: Setting
+    counts: pl.DataFrame
+    changes: Changes | None = None
+    apart: dict[int, Estimate] = field(default_factory=dict)
+    proxy: dict[int, Estimate] = field(default_factory=dict)
+    # [region] by year: where `apart` rests on counts of that year.
+    counted_apart: dict[int, Bools] = field(default_factory=dict)
+
+    @cached_property
+    def snapshots(self) -> dict[float, Snapshot]:
+        parts = sorted(self.counts.partition_by("date", as_dict=True).items())
+        return {date: Snapshot(self.setting, date, part) for (date,), part in parts}
+
+    def _lend(self, shares: Estimate, date: float) -> None:
+        """To regions without shares: from the area named, their parents, or citizenship."""
+        setting, lenders = self.setting, shares.known
+        people = shares.value * setting.population(date)
+        for area in sorted(set(setting.choices.lenders.values())):
+            borrowers = [r for r, lender in setting.choices.lenders.items() if lender == area]
+            within = lenders & setting.regions_in(area)
+            lent, some = _pooled(people, within, np.zeros(len(within), dtype=np.int64))
+            shares.take(
+                lent, Method.BORROWED, np.isin(setting.grid.regions, borrowers) & some & ~lenders
+            )
+        for level in setting.levels:
+            if not shares.known.all():
+                lent, some = _pooled(people, lenders, level)
+                shares.take(lent, Method.BORROWED, some & ~shares.known)
+        if self.proxy:
+            proxy = self.proxy[min(self.proxy, key=lambda year: abs(year - date))]
+            shares.take(proxy.value, Method.CITIZENSHIP, proxy.known & ~shares.known)
+
+    def _complete(self, shares: Estimate, year: int) -> None:
+        """A country of which nothing at all is known takes the shares of the others."""
+        lenders = shares.known
+        self._lend(shares, year)
+        lenders = lenders if lenders.any() else shares.known
+        people = shares.value * self.setting.population(year)
+        lent, some = _pooled(people, lenders, np.zeros(len(lenders), dtype=np.int64))
+        shares.take(lent, Method.BORROWED, some & ~shares.known)
+
+    def _anchors(self) -> Anchors:
+        """The best counts are fitted first, and lend their detail to the next best."""
+        patterns, anchors = Anchors(self.setting), Anchors(self.setting)
+        for year in self.apart.keys() & self.counted_apart.keys():
+            cells = self.apart[year].value * self.setting.population(year)
+            added = Estimate(cells, np.full(cells.shape, Method.ADDED))
+            anchors.add(year, added, self.apart[year].known & self.counted_apart[year])
+        ranks = sorted({int(rank) for each in self.snapshots.values() for rank in set(each.rank)})
+        if max(ranks, default=0) > 0:
+            for date, snapshot in self.snapshots.items():
+                if snapshot.has_ages.any():
+                    people, _ = snapshot.fitted(Estimate.empty(self.setting.shape))
+                    patterns.add(date, people, snapshot.has_ages)
+        for rank in (each for each in ranks if each >= 0):
+            fits = []
+            for date, snapshot in self.snapshots.items():
+                if (snapshot.rank == rank).any():
+                    first, pattern = anchors.shares(date), patterns.shares(date)
+                    first.take(pattern.value, Method.BORROWED, pattern.known & ~first.known)
+                    self._lend(first, date)
+                    # Full counts stand on their own, and owe nothing to another date's.
+                    first.take(first.value, NONE, snapshot.rank == 0)
+                    people, _ = snapshot.fitted(first)
+                    lent = (people.method >= Method.BORROWED) & (snapshot.rank == 1)
+                    people.method[lent] = Method.FITTED
+                    fits.append((date, people, snapshot.rank == rank))
+            for each in fits:
+                anchors.add(*each)
+        return anchors
+
+    def _by_components(self, before: Year, shares: Estimate, anchors: Anchors) -> Bools:
+        """Put them in `shares`, for the regions that follow on from a count and have no newer."""
+        assert self.changes
+        setting, year = self.setting, before.year + 1
+        start, part = before.people.value.copy(), np.ones(setting.shape[-1])
+        usable = np.isin(setting.choices.wanted(setting.grid, year), (NONE, Method.COMPONENT))
+        follows = anchors.known(0, before.year)
+        for date, snapshot in self.snapshots.items():
+            full = snapshot.rank == 0
+            if date == year:
+                usable &= ~full
+            elif before.year < date < year and full.any():
+                # A census has the changes up to its day already.
+                census = at_years_start(anchors.people[date].value, date - before.year)
+                np.copyto(start, census * setting.population(before.year), where=full)
+                part[full], follows = year - date, follows | full
+        value, known = self.changes.shares(year, start, part)
+        shares.take(value, Method.COMPONENT, usable & follows & known)
+        return usable & follows & known
+
+    def years(self, lending: bool = True) -> Iterator[Year]:
+        """Without `lending`, a region that has no counts of its own or its parents' gets none."""
+        setting, anchors, before = self.setting, self._anchors(), None
+        nowhere = np.full(setting.shape[-1], False)
+        counted = np.any([nowhere, *(each.rank == 0 for each in self.snapshots.values())], axis=0)
+        # Changes carry the groups through years that have no population too.
+        between = range(min(setting.stocks), max(setting.stocks)) if self.changes else ()
+        for year in sorted({*setting.stocks, *between}):
+            shares, carried, fitted = anchors.shares(year), nowhere, nowhere
+            if self.changes and before:
+                carried = self._by_components(before, shares, anchors)
+            if year in self.apart:
+                shares.take(self.apart[year].value, Method.ADDED, self.apart[year].known & ~counted)
+            if lending and not shares.known.all():
+                self._complete(shares, year)
+            people = Estimate(shares.value * setting.population(year), shares.method)
+            gap: Floats = np.zeros(len(fitted))
+            if year in self.snapshots:
+                snapshot = self.snapshots[year]
+                (met, gap), fitted = snapshot.fitted(shares), snapshot.rank >= 0
+                # Cells that the first fit settled keep the method that it gave them.
+                settled = (shares.method != NONE) & (shares.method <= Method.EXTENDED)
+                people.take(met.value, np.where(settled, shares.method, met.method), fitted)
+            anchors.add(year, people, carried)
+            before = Year(year, people, fitted, gap * fitted * setting.has_stock(year))
+            if year in setting.stocks:
+                yield before

@@ -1,0 +1,262 @@
+"""Stocks and events, however they were counted, on a project's regions and age groups."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.core.grid import (
+    FEMALE,
+    NO_LIMIT,
+    Bools,
+    Floats,
+    Grid,
+    Ints,
+    positions,
+    ratio,
+    rows,
+)
+from regiopop_engine.demography.graduation import FORMULAS, WIDTH, graduate
+from regiopop_engine.demography.model_schedules import pattern_array
+from regiopop_engine.demography.old_ages import extended_deaths
+from regiopop_engine.estimation.harmonising.censuses import Intercensal
+from regiopop_engine.estimation.harmonising.ipf import Fit, fit
+from regiopop_engine.estimation.harmonising.margins import Method, layers_of
+from regiopop_engine.estimation.harmonising.other_years import aged, donors
+
+_PATTERN_OF = {"births": "fertility", "deaths": "mortality"}
+_FROM_ABROAD = ("immigration", "world_immigration", "net_migration")
+# Keeps a prior positive, so that a count in a cell without people still has somewhere to go.
+_TRACE = 1e-12
+_NAMES = pl.Series([method.name.lower() for method in Method])
+_ON_THE_MODEL = (Method.GRADUATED, Method.EXTENDED, Method.MODELLED)
+
+_EVENTS = pl.Schema(
+    {
+        "component": pl.String(),
+        "region": pl.String(),
+        "sex": pl.String(),
+        "age": pl.Int32(),
+        "year": pl.Int32(),
+        "events": pl.Float64(),
+        "lower_events": pl.Float64(),
+        "method": pl.String(),
+    }
+)
+
+
+def _for_each(years: list[int], work: Callable[[int], Fit]) -> dict[int, Fit]:
+    with ThreadPoolExecutor(pl.thread_pool_size()) as threads:
+        return dict(zip(years, threads.map(work, years), strict=True))
+
+
+def _relabelled(fitted: Fit, regions: Bools, method: Method) -> Fit:
+    """Cells that followed the prior, in regions where the prior was not the model's."""
+    followed = np.isin(fitted.method, _ON_THE_MODEL) & regions
+    return replace(
+        fitted,
+        method=np.where(followed, method, fitted.method),
+        is_open=fitted.is_open & ~regions,
+    )
+
+
+def _by_formula(fitted: Fit, formula: str) -> Fit:
+    """Divide again each five-year group that lies within one closed count of a region's own."""
+    value, method = fitted.value.copy(), fitted.method.copy()
+    ends = (fitted.count != fitted.count[:, -1:]).sum(axis=1).min(axis=0) // WIDTH * WIDTH
+    for end in np.unique(ends[ends > 0]):
+        cells = np.s_[:, :end, ends == end]
+        starts = np.arange(0, end, WIDTH)
+        count = fitted.count[cells]
+        whole = np.repeat(count[:, starts] == count[:, starts + WIDTH - 1], WIDTH, axis=1)
+        whole &= np.isin(method[cells], (Method.SPLIT, Method.CARRIED, Method.GRADUATED))
+        groups = np.add.reduceat(np.nan_to_num(value[cells]), starts, axis=1)
+        value[cells] = np.where(whole, graduate(groups, formula), value[cells])
+        method[cells] = np.where(whole, Method[formula.upper()], method[cells])
+    return replace(fitted, value=value, method=method)
+
+
+@dataclass(frozen=True)
+class Harmoniser:
+    """`lineage` is as in `layers_of`, `patterns` is from `model_patterns`, the rest settings."""
+
+    grid: Grid
+    lineage: pl.DataFrame
+    patterns: pl.DataFrame
+    base_year: int
+    age_split: str = "auto"
+    old_age_mortality: str = "kannisto"
+
+    def _single_ages(self, counts: pl.DataFrame) -> int:
+        """How many single ages it takes to tell all groups apart, the last being open."""
+        bounds = pl.concat([counts["age_from"], counts["age_until"]])
+        return int(max([self.grid.open_age, *bounds.filter(bounds < NO_LIMIT).unique()])) + 1
+
+    def _fits(
+        self,
+        name: str,
+        counts: pl.DataFrame,
+        prior_of: Callable[[int], Floats],
+        carried: Callable[[Floats, int, int], Floats],
+        lent: Bools,
+    ) -> dict[int, Fit]:
+        """Each year on its own, then again on another year's ages where that has finer ones.
+
+        `carried` moves cells from one year to another. `lent` marks regions whose prior is a
+        given schedule.
+        """
+        years = {
+            int(key[0]): part for key, part in counts.partition_by("year", as_dict=True).items()
+        }
+        signed = name == "net_migration"
+
+        def fitted(year: int, prior: Floats) -> Fit:
+            layers = layers_of(
+                years[year], self.lineage, self.grid, prior.shape[1], name != "births"
+            )
+            return fit(prior, layers, signed, smooth=self.age_split != "prorate")
+
+        alone = _for_each(sorted(years), lambda year: fitted(year, prior_of(year)))
+
+        def refined(year: int) -> Fit:
+            result = alone[year]
+            donor = donors(alone, year, self.base_year) * (~lent & (not signed))
+            if donor.any():
+                prior = prior_of(year).copy()
+                for other in np.unique(donor[donor > 0]):
+                    theirs = carried(alone[other].value, other, year)
+                    level = ratio(theirs.sum(axis=(0, 1)), prior.sum(axis=(0, 1))) + _TRACE
+                    # A little of the model, so that ages which were empty then need not be now.
+                    np.copyto(prior, theirs + 1e-6 * level * prior, where=donor == other)
+                result = _relabelled(fitted(year, prior), donor > 0, Method.CARRIED)
+            result = _relabelled(result, lent, Method.STANDARDISED)
+            if self.age_split in FORMULAS and not signed and self.grid.step == 1:
+                result = _by_formula(result, self.age_split)
+            return result
+
+        return _for_each(sorted(years), refined)
+
+    def _keys(self, grid: Grid, method: Ints, year: int, **values: Floats) -> pl.DataFrame:
+        return (
+            grid.keys()
+            .with_columns(rows({**values, "method": method}))
+            .filter(pl.col(next(iter(values))).is_not_nan())
+            .with_columns(year=pl.lit(year, pl.Int32), method=pl.lit(_NAMES).gather("method"))
+        )
+
+    def stocks(self, counts: pl.DataFrame, intercensal: Intercensal) -> pl.DataFrame:
+        """By single age, for the years in which a region has counts of its own or is given some.
+
+        The method is that of the project's age group.
+        """
+        grid = self.grid
+        model = pattern_array(self.patterns, "population", self._single_ages(counts))
+        prior = np.repeat(model, len(grid.regions), axis=2)
+        fits = self._fits(
+            "population",
+            counts,
+            lambda _: prior,
+            lambda cells, then, now: aged(cells, model, now - then),
+            np.full(len(grid.regions), False),
+        )
+        stocks, elapsed = {}, {}
+        for year, fitted in fits.items():
+            own = counts.filter(pl.col("area").is_in(grid.regions), year=year).unique("area")
+            elapsed[year] = np.full(len(grid.regions), np.nan)
+            elapsed[year][positions(own["area"], grid.regions)] = own["elapsed"].fill_null(0)
+            counted = ~np.isnan(elapsed[year])
+            value = np.add.reduceat(fitted.value, grid.by_single_age.ages, axis=1)
+            method = np.maximum.reduceat(fitted.method, grid.ages, axis=1)
+            stocks[year] = np.where(counted, value, np.nan), np.repeat(method, grid.widths, axis=1)
+        stocks = intercensal.completed(stocks, elapsed)
+        return pl.concat(
+            self._keys(grid.by_single_age, method, year, population=value)
+            for year, (value, method) in sorted(stocks.items())
+        )
+
+    def _event_rows(self, component: str, year: int, fitted: Fit) -> pl.DataFrame:
+        grid = self.grid
+        value = np.add.reduceat(fitted.value, grid.ages, axis=1)
+        method = np.maximum.reduceat(fitted.method, grid.ages, axis=1)
+        lower = value / 2
+        # Annual triangles say nothing of a five-year step's.
+        if grid.step == 1:
+            lower[:, :-1] = value[:, :-1] * fitted.lower_share[:, : grid.open_age]
+        if component == "births":
+            # So far by the child's sex; from here on a birth is an event of the mother's.
+            value, lower = (
+                np.stack([each.sum(axis=0), np.full_like(each[FEMALE], np.nan)])
+                for each in (value, lower)
+            )
+            method[FEMALE] = method.max(axis=0)
+        frame = self._keys(grid, method, year, events=value, lower_events=lower)
+        return frame.with_columns(component=pl.lit(component)).select(_EVENTS.names())
+
+    def _extended(self, fitted: Fit, at_risk: Floats) -> Fit:
+        is_open = fitted.is_open & fitted.has_ages & (fitted.count == fitted.count[:, -1:])
+        if not is_open.any():
+            return fitted
+        deaths = np.nan_to_num(fitted.value)
+        if self.old_age_mortality == "constant":
+            died, lived = (
+                (each * is_open).sum(axis=1, keepdims=True) for each in (deaths, at_risk)
+            )
+            shared: Floats = at_risk * ratio(died, lived)
+        else:
+            shared = extended_deaths(self.grid, deaths, at_risk * (fitted.method >= 0), is_open)
+        return replace(fitted, value=np.where(is_open, shared, fitted.value))
+
+    def _component(
+        self, name: str, counts: pl.DataFrame, exposure: dict[int, Floats], schedules: pl.DataFrame
+    ) -> list[pl.DataFrame]:
+        grid, ages = self.grid, self._single_ages(counts)
+        group = np.minimum(np.arange(ages), grid.open_age) // grid.step
+        people = pattern_array(self.patterns, "population", ages)
+        within_group = people / np.add.reduceat(people, grid.ages, axis=1)[:, group]
+        pattern = pattern_array(self.patterns, _PATTERN_OF.get(name, "migration"), ages) + _TRACE**2
+        group_mean = np.add.reduceat(pattern * within_group, grid.ages, axis=1)
+        lent = np.isin(grid.regions, schedules["region"].unique().to_list())
+
+        def at_risk(year: int) -> Floats:
+            cells: Floats = (exposure[year][:, group] + _TRACE) * within_group
+            return cells
+
+        def prior(year: int) -> Floats:
+            cells = pattern * at_risk(year)
+            if lent.any():
+                given = grid.array(schedules.filter(year=year), "value") + _TRACE**2
+                cells *= np.where(lent, given / group_mean, 1.0)[:, group]
+            if name in _FROM_ABROAD:
+                # A country's ages say nothing of its immigrants', only of where they settle.
+                cells *= people / grid.by_country(at_risk(year))[..., grid.country_of]
+            return cells[[FEMALE, FEMALE]] if name == "births" else cells
+
+        def carried(cells: Floats, then: int, now: int) -> Floats:
+            # Where next to nobody was at risk, the rate says nothing.
+            change = np.minimum(prior(now) / prior(then), 10.0)
+            moved: Floats = cells * change
+            return moved
+
+        frames = []
+        for year, fitted in self._fits(name, counts, prior, carried, lent).items():
+            final = self._extended(fitted, at_risk(year)) if name == "deaths" else fitted
+            frames.append(self._event_rows(name, year, final))
+        return frames
+
+    def events(
+        self, counts: pl.DataFrame, exposures: pl.DataFrame, schedules: pl.DataFrame
+    ) -> pl.DataFrame:
+        """For every component and year of `counts`; `exposures` must cover those years.
+
+        `schedules` has the rates that lend their ages to a component, by region and year.
+        """
+        exposure = {
+            int(year): self.grid.array(part, "exposure")
+            for (year,), part in exposures.partition_by("year", as_dict=True).items()
+        }
+        frames = [_EVENTS.to_frame()]
+        for (name,), part in sorted(counts.partition_by("component", as_dict=True).items()):
+            frames += self._component(name, part, exposure, schedules.filter(component=name))
+        return pl.concat(frames)

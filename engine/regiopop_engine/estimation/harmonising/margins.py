@@ -1,0 +1,169 @@
+"""A year's counts as blocks of cells [sex, single age, region].
+
+Each count covers an area's regions, one sex or both, and a range of ages.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from scipy.sparse import csc_array
+
+from regiopop_engine.core.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, Ints, positions
+
+
+class Method(IntEnum):
+    """How a cell was made, from least to most estimated. An age group takes its cells' last."""
+
+    OBSERVED = 0
+    PRORATED = auto()
+    SPLIT = auto()
+    CARRIED = auto()
+    KARUP_KING = auto()
+    SPRAGUE = auto()
+    BEERS = auto()
+    GRADUATED = auto()
+    EXTENDED = auto()
+    STANDARDISED = auto()
+    SHIFTED = auto()
+    INTERPOLATED = auto()
+    BORROWED = auto()
+    MODELLED = auto()
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Counts that do not overlap. `block` gives each cell's count, or their number for none."""
+
+    block: Ints
+    value: Floats
+    lower_share: Floats  # NaN where the Lexis triangles are not known
+    method: Ints
+    width: Ints  # in single ages; 1 for a count of nobody, which leaves no doubt about any age
+    is_open: Bools
+
+    @cached_property
+    def _members(self) -> csc_array:
+        cells = self.block.size
+        entries = np.ones(cells), self.block.ravel(), np.arange(cells + 1)
+        return csc_array(entries, shape=(len(self.value) + 1, cells))
+
+    def sums(self, cells: Floats) -> Floats:
+        """Per count, and last for the cells outside all of them."""
+        sums: Floats = self._members @ cells.ravel()
+        return sums
+
+    def spread(self, per_count: Floats | Ints | Bools, outside: float) -> Floats:
+        return np.append(per_count, outside).take(self.block)
+
+
+def _nesting(counts: pl.DataFrame) -> pl.DataFrame:
+    """Add a level to each age range: one more than that of any finer range that it overlaps."""
+    ranges = counts.select("age_from", "age_until").unique().rows()
+    levels: dict[tuple[int, int], int] = {}
+    for low, high in sorted(ranges, key=lambda pair: (pair[1] - pair[0], pair)):
+        below = [level for (a, b), level in levels.items() if a < high and low < b]
+        levels[low, high] = max(below, default=-1) + 1
+    table = pl.DataFrame(
+        [(*pair, level) for pair, level in levels.items()],
+        schema={**counts.select("age_from", "age_until").schema, "nesting": pl.Int64},
+        orient="row",
+    )
+    return counts.join(table, on=["age_from", "age_until"], maintain_order="left")
+
+
+def _paint(counts: pl.DataFrame, areas: int, ages: int) -> Ints:
+    """[sex, age, area]: the row of `counts` covering each cell. The last area stands for none."""
+    block = np.full((len(SEXES), ages, areas + 1), len(counts))
+    low = counts["age_from"].to_numpy()
+    width = np.minimum(counts["age_until"].to_numpy(), ages) - low
+    row = np.repeat(np.arange(len(counts)), width)
+    age = np.arange(len(row)) - np.repeat(np.cumsum(width) - width - low, width)
+    sex, area = positions(counts["sex"], SEXES)[row], counts["place"].to_numpy()[row]
+    for index in range(len(SEXES)):
+        mine = (sex == index) | (sex < 0)
+        block[index, age[mine], area[mine]] = row[mine]
+    return block
+
+
+def _layer(counts: pl.DataFrame, block: Ints, grid: Grid, by_sex: bool) -> Layer:
+    ages = block.shape[1]
+    low, high = pl.col("age_from"), pl.col("age_until")
+    in_one_group = (low >= grid.open_age) | (low // grid.step == (high - 1) // grid.step)
+    exact = (pl.col("sex").is_not_null() | (not by_sex)) & ~pl.col("prorated")
+    nobody = pl.col("value") == 0
+    described = counts.select(
+        "value",
+        lower_share=(pl.col("lower_value") / pl.col("value")).fill_null(np.nan),
+        method=pl.when(~pl.col("own"))
+        .then(Method.BORROWED.value)
+        .when((in_one_group & exact) | nobody)
+        .then(Method.OBSERVED.value)
+        .when(in_one_group)
+        .then(Method.PRORATED.value)
+        .otherwise(Method.GRADUATED.value),
+        width=pl.when(nobody).then(1).otherwise(high.clip(upper_bound=ages) - low),
+        is_open=high == NO_LIMIT,
+    )
+    return Layer(block, *(column.to_numpy() for column in described))
+
+
+def _redundant(counts: pl.DataFrame, lineage: pl.DataFrame) -> pl.Series:
+    """Parents that say nothing which each of their regions does not say of itself."""
+    shapes = counts.group_by("area").agg(
+        shape=pl.struct("sex", "age_from", "age_until").hash().bitwise_xor(),
+        complete=pl.col("value").is_not_null().all(),
+        total_only=(pl.len() == 1) & (pl.col("age_until") - pl.col("age_from") == NO_LIMIT).all(),
+    )
+    same = pl.col("total_only") | (pl.col("shape") == pl.col("shape_right"))
+    return (
+        lineage.filter(pl.col("area") != pl.col("region"))
+        .join(shapes, on="area")
+        .join(shapes, left_on="region", right_on="area", how="left")
+        .group_by("area")
+        .agg(said=(same & pl.col("complete_right")).fill_null(False).all())
+        .filter("said")["area"]
+    )
+
+
+def layers_of(
+    counts: pl.DataFrame, lineage: pl.DataFrame, grid: Grid, ages: int, by_sex: bool
+) -> list[Layer]:
+    """One year's counts as layers, finest first.
+
+    `counts` has area, sex (null: both), age_from, age_until, value (null: not known),
+    lower_value and prorated. `lineage` has a row of region, area and depth for each region and
+    for each area above it. In an area with counts, ages that no row mentions had none.
+    """
+    areas = lineage.group_by("area", "depth").agg(own=(pl.col("area") == pl.col("region")).any())
+    counts = counts.filter(~pl.col("area").is_in(_redundant(counts, lineage).implode()))
+    counts = _nesting(counts.join(areas, on="area", maintain_order="left"))
+    layers = []
+    for depth in sorted(counts["depth"].unique(), reverse=True):
+        level = counts.filter(pl.col("depth") == depth)
+        places = level.select("area", "own").unique().sort("area")
+        names = places["area"].to_list()
+        level = level.with_columns(place=positions(level["area"], names))
+        members = lineage.filter(pl.col("depth") == depth)
+        place_of = np.full(len(grid.regions), -1)
+        place_of[positions(members["region"], grid.regions)] = positions(members["area"], names)
+
+        known = level.filter(pl.col("value").is_not_null()).with_columns(
+            both=pl.col("sex").is_null()
+        )
+        for _, part in sorted(known.partition_by("nesting", "both", as_dict=True).items()):
+            block = _paint(part, len(names), ages).take(place_of, axis=2)
+            layers.append(_layer(part, block, grid, by_sex))
+
+        unmentioned = _paint(level, len(names), ages) == len(level)
+        if unmentioned[..., :-1].any():
+            block = np.where(unmentioned, np.arange(len(names) + 1), len(names)).take(
+                place_of, axis=2
+            )
+            method = np.where(places["own"].to_numpy(), Method.OBSERVED, Method.BORROWED)
+            nothing = np.zeros(len(names))
+            single = np.ones(len(names), dtype=np.int64)
+            layers.append(Layer(block, nothing, nothing + np.nan, method, single, nothing > 0))
+    return layers

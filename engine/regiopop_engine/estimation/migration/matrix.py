@@ -1,0 +1,104 @@
+"""Internal flows [sex, age, origin, destination] from their margins, or from a gravity model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.core.errors import ImpossibleError
+from regiopop_engine.core.grid import SEXES, Floats, Grid, ratio
+from regiopop_engine.core.ipf import Margin, iterative_fit, reconciled, refuse_unmet
+
+SEX, AGE, ORIGIN, DESTINATION = range(4)
+MOST_CELLS = 20_000_000
+_EARTH_RADIUS = 6371.0
+_NEAREST_KM = 1.0
+# Arrivals by age are estimates themselves, so only each region's total must be met, to this share.
+_ARRIVALS_MET = 0.02
+
+
+def distances(latitude: Floats, longitude: Floats) -> Floats:
+    """Great-circle kilometres between all pairs."""
+    north, east = np.radians(latitude), np.radians(longitude)
+    rise, run = (np.sin((each[:, None] - each) / 2) ** 2 for each in (north, east))
+    chord = np.sqrt(rise + np.cos(north)[:, None] * np.cos(north) * run)
+    kilometres: Floats = 2 * _EARTH_RADIUS * np.arcsin(chord.clip(max=1))
+    return kilometres
+
+
+def economic_distances(index: Floats) -> Floats:
+    """How many times richer the origin is than the destination, and 1 if it is not."""
+    return np.maximum(index[:, None] / index, 1.0)
+
+
+@dataclass(frozen=True)
+class Gravity:
+    """`places` has region, latitude, longitude and economic_index. Without `by`, size alone draws."""
+
+    places: pl.DataFrame
+    by: str | None
+    exponent: float
+
+    def shares(self, regions: Sequence[str], people: Floats) -> Floats:
+        """[origin, destination]: in proportion to its people / distance ^ exponent."""
+        pull = (people + 1e-9) * (1 - np.eye(len(regions)))
+        if self.by:
+            needed = ["latitude", "longitude"] if self.by == "distance" else ["economic_index"]
+            known = pl.DataFrame({"region": regions}).join(
+                self.places, on="region", how="left", maintain_order="left"
+            )
+            lacking = known.filter(pl.any_horizontal(pl.col(needed).is_null()))["region"]
+            if len(lacking):
+                table = "regions" if self.by == "distance" else "economic_index"
+                raise ImpossibleError(
+                    f"The gravity model needs the {' and '.join(needed)} of every region, but "
+                    f"{len(lacking)} have none, such as {lacking[0]}. Give them in `{table}`."
+                )
+            columns = [known[name].to_numpy() for name in needed]
+            apart = distances(*columns) if self.by == "distance" else economic_distances(*columns)
+            pull = pull / np.maximum(apart, _NEAREST_KM) ** self.exponent
+        return ratio(pull, pull.sum(axis=1, keepdims=True))
+
+
+def refuse_too_large(grid: Grid, country: int) -> None:
+    regions = len(grid.regions[grid.blocks[country]])
+    if (cells := len(SEXES) * len(grid.ages) * regions**2) > MOST_CELLS:
+        raise ImpossibleError(
+            f"Flows between the {regions} regions of {grid.countries[country]} by sex and age "
+            f"would have {cells:,} cells; the limit is {MOST_CELLS:,}. Use `step: 5`, or "
+            "`internal_flows: pool` under `estimation:`."
+        )
+
+
+def scaled_arrivals(arrivals: Floats, departures: Floats) -> Floats:
+    """As many arrive as leave; the excess came from abroad (United Nations 1992, table 2)."""
+    return arrivals * ratio(departures.sum(), arrivals.sum())
+
+
+def full_matrix(
+    seed: Floats, known: list[Margin], arrivals: Margin | None, labels: Sequence[Sequence[str]]
+) -> Floats:
+    """The seed, fitted to flows or departures that are `known`, and to the arrivals."""
+    if arrivals is None:
+        return iterative_fit(seed, known, labels)
+
+    def by_destination(margin: Margin) -> Margin:
+        totals = margin.totals.reshape(-1, seed.shape[DESTINATION]).sum(axis=0)
+        return Margin(margin.name, (DESTINATION,), totals)
+
+    totals = scaled_arrivals(arrivals.totals, known[0].totals)
+    # A trace, so that those who leave at an age when nobody arrives still go somewhere.
+    arrivals = replace(arrivals, totals=totals + 1e-12 * totals.mean())
+    reconciled([*known, by_destination(arrivals)], labels)
+    margins = reconciled([*known, arrivals], labels, rounding=None)
+    flows = iterative_fit(seed, margins, labels, tolerance=1e-8, rounding=None)
+    refuse_unmet(flows, [*margins[:-1], by_destination(margins[-1])], labels, _ARRIVALS_MET)
+    return flows
+
+
+def destination_shares(flows: Floats, otherwise: Floats) -> Floats:
+    """Where nobody was seen to leave, as at all ages together, or else as `otherwise`."""
+    overall = flows.sum(axis=(SEX, AGE))
+    overall = ratio(overall, overall.sum(axis=-1, keepdims=True), otherwise)
+    return ratio(flows, flows.sum(axis=-1, keepdims=True), overall)

@@ -1,0 +1,84 @@
+"""Between arrays and rows of schedules: component, country, area, destination, sex, age, value,
+lower_value and method."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.assumptions.annual_rates import Figures
+from regiopop_engine.assumptions.schedules import Schedules
+from regiopop_engine.cohort_component.movement import StepRates
+from regiopop_engine.core.cohorts import ByAge
+from regiopop_engine.core.grid import SEXES, Floats, Grid
+
+SCHEDULES = pl.Schema(
+    {
+        **dict.fromkeys(("component", "country", "area", "destination", "sex"), pl.String()),
+        "age": pl.Int32(),
+        "value": pl.Float64(),
+        "lower_value": pl.Float64(),
+        "method": pl.String(),
+    }
+)
+
+
+def together(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    return pl.concat([SCHEDULES.to_frame(), *frames])
+
+
+def by_region(grid: Grid, schedules: pl.DataFrame, component: str) -> ByAge:
+    """[sex, age, region], from a component's rows without a destination."""
+    rows = schedules.filter(pl.col("destination").is_null(), component=component)
+    rows = rows.rename({"area": "region"})
+    return ByAge(grid.array(rows, "value"), grid.array(rows, "lower_value"))
+
+
+def step_rates(grid: Grid, schedules: pl.DataFrame, population: Floats) -> StepRates:
+    """What the projection would run on, if these schedules held and no rule changed them."""
+    rows = schedules.with_columns(period=0, by_cohort=pl.col("method").str.starts_with("cohort"))
+    return Figures(Schedules(grid, rows), {0: 1.0}, population).rates()
+
+
+def from_cohorts(values: Floats, per: float) -> ByAge:
+    """Age groups whose triangles give each cohort back exactly its value.
+
+    `per` is the step for rates, and 1 for shares.
+    """
+    lower, upper = values[:, :-1] / (2 * per), values[:, 1:] / (2 * per)
+    return ByAge(lower + upper, lower)
+
+
+def from_cohort_numbers(numbers: Floats, step: int) -> ByAge:
+    """As `from_cohorts`. The newborn and the open cohort have one triangle for all their people."""
+    doubled = numbers.copy()
+    doubled[:, [0, -1]] *= 2
+    return from_cohorts(doubled, step)
+
+
+def country_rows(
+    grid: Grid,
+    country: int,
+    component: str,
+    figures: ByAge,
+    method: str,
+    destinations: Sequence[str] | None = None,
+) -> pl.DataFrame:
+    """From [sex, age, region], or shares [sex, age or 1, region or 1, destination]."""
+    regions, name = grid.regions[grid.blocks[country]], grid.countries[country]
+    value, lower = figures.value, figures.lower
+    cells = (
+        np.nonzero(np.full(value.shape, True)) if destinations is None else np.nonzero(value > 0)
+    )
+    shared = destinations is not None and value.shape[2] == 1
+    return pl.select(
+        component=pl.lit(component),
+        country=pl.lit(name),
+        area=pl.Series([name] if shared else regions)[cells[2]],
+        destination=pl.Series(destinations)[cells[3]] if destinations else None,
+        sex=pl.Series(SEXES)[cells[0]],
+        age=pl.Series(grid.ages[cells[1]]) if value.shape[1] > 1 else None,
+        value=pl.Series(value[cells]),
+        lower_value=pl.Series(lower[cells]),
+        method=pl.lit(method),
+    ).cast(SCHEDULES)

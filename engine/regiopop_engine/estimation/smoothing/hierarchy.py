@@ -1,0 +1,51 @@
+"""The regions and all the areas above them, for what a region takes from its parents."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.core.grid import Bools, Floats, Grid, Ints, positions
+
+
+@dataclass(frozen=True)
+class Hierarchy:
+    """`chain[level, region]` numbers its areas from the system and the country down to itself.
+
+    The regions are the first areas. A chain that is shorter than others repeats its region.
+    """
+
+    chain: Ints
+
+    @classmethod
+    def of(cls, grid: Grid, lineage: pl.DataFrame) -> "Hierarchy":
+        """From rows of region, area and depth."""
+        above = sorted(set(lineage["area"]) - set(grid.regions))
+        depth, count = lineage["depth"].to_numpy() + 1, len(grid.regions)
+        chain = np.tile(np.arange(count), (depth.max() + 1, 1))
+        chain[0] = count + len(above)
+        areas = positions(lineage["area"], [*grid.regions, *above])
+        chain[depth, positions(lineage["region"], grid.regions)] = areas
+        return cls(chain)
+
+    @property
+    def countries(self) -> Ints:
+        return np.asarray(self.chain[1])
+
+    def summed(self, values: Floats) -> Floats:
+        """The last axis, from regions to all areas."""
+        members = np.zeros((self.chain.shape[1], self.chain.max() + 1))
+        members[np.arange(self.chain.shape[1]), self.chain] = 1
+        return values @ members
+
+    def nearest(self, values: Floats, usable: Bools, top: int = 0) -> Floats:
+        """Each area's own value if it is usable, and else that of the smallest area above it.
+
+        `top` is the level that keeps its own in any case: 0 for the system, 1 for countries.
+        """
+        result = values.copy()
+        for parents, areas in zip(self.chain[top:], self.chain[top + 1 :], strict=False):
+            result[..., areas] = np.where(
+                usable[..., areas], values[..., areas], result[..., parents]
+            )
+        return result

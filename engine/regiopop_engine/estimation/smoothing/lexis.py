@@ -1,0 +1,65 @@
+"""Pooled counts by age group, or by age reached as in Lanzieri (2021, equations 2 and 7)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.core.cohorts import ByAge
+from regiopop_engine.core.grid import Floats, Grid, ratio
+from regiopop_engine.estimation.schedule_rows import from_cohorts
+from regiopop_engine.estimation.smoothing.smoothers import Counts
+
+# Where triangles are not known: the share of infants who die in the year of their birth.
+_DYING_AT_ONCE = 0.85
+
+
+@dataclass(frozen=True)
+class Pooled:
+    """A component's sums over some years. `start` and `end` are the stocks around them."""
+
+    grid: Grid
+    events: ByAge
+    exposure: Floats
+    start: Floats
+    end: Floats
+    births: Floats  # [sex, 1, region]
+
+    @classmethod
+    def of(cls, grid: Grid, rows: pl.DataFrame, male_share: Floats) -> "Pooled":
+        events, lower, exposure, start, end, births = (
+            grid.array(rows, name)
+            for name in ("events", "lower_events", "exposure", "start", "end", "births")
+        )
+        by_sex = births[:, :1] * np.stack([1 - male_share, male_share])[:, None]
+        return cls(grid, ByAge(events, lower), exposure, start, end, by_sex)
+
+    def by_age(self) -> Counts:
+        return Counts(self.grid.ages + self.grid.step / 2, self.events.value, self.exposure)
+
+    def deaths_by_cohort(self) -> Counts:
+        """Against those alive at the start. The last two cohorts are one."""
+        value, lower = self.events.value, self.events.lower.copy()
+        halved = np.isclose(lower[:, 0].sum(), value[:, 0].sum() / 2, rtol=1e-9)
+        lower[:, 0] = _DYING_AT_ONCE * value[:, 0] if halved else lower[:, 0]
+        deaths = sum(ByAge(value, lower).triangles(), np.zeros(1))
+        born = np.where(self.births > 0, self.births, self.end[:, :1] + deaths[:, :1])
+        people = np.concatenate(
+            [born * (self.exposure.sum(1, keepdims=True) > 0), self.start], axis=1
+        )
+        merged = (np.add.reduceat(each, self.grid.ages, axis=1) for each in (deaths, people))
+        return Counts(self.grid.ages.astype(float), *merged)
+
+    def births_by_cohort(self) -> Counts:
+        nobody = np.zeros_like(self.start[:, :1])
+        women = (np.hstack([nobody, self.start]) + np.hstack([self.end, nobody])) / 2
+        births = sum(self.events.triangles(), np.zeros(1))
+        return Counts(np.arange(women.shape[1], dtype=float), births, women)
+
+
+def from_probabilities(dying: Floats) -> ByAge:
+    """The rates with which each cohort of the accounts dies with that probability."""
+    dying = np.concatenate([dying, dying[:, -1:]], axis=1)
+    rates = 2 * dying / (2 - dying)
+    rates[:, 0] = ratio(2 * dying[:, 0], 1 - dying[:, 0])
+    return from_cohorts(rates, 1)

@@ -1,0 +1,135 @@
+"""Each choice of smoothing, for all regions at once. Arrays are [sex, age, region]."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from regiopop_engine.core.grid import Bools, Floats, ratio
+from regiopop_engine.demography import rogers_castro
+from regiopop_engine.estimation.smoothing.heligman_pollard import heligman_pollard
+from regiopop_engine.estimation.smoothing.hierarchy import Hierarchy
+from regiopop_engine.estimation.smoothing.splines import concave_spline, rising_spline
+from regiopop_engine.estimation.smoothing.topals import topals
+
+# TOPALS' knots for a region, and the likely change of its ratio to the country between them.
+_KNOTS = {
+    "mortality": ((0, 1, 10, 20, 40, 55, 70, 85, 100), 0.1),
+    "fertility": ((15, 20, 25, 30, 35, 40, 50), 0.25),
+    "migration": ((0, 10, 15, 18, 21, 25, 30, 40, 55, 70, 100), 0.25),
+}
+# The same for a country's ratio to the model schedule.
+_COUNTRY_KNOTS = (0, 1, 5, 10, 15, 17, 19, 22, *range(25, 101, 5))
+_COUNTRY_CHANGE = 0.25
+# A single age is taken to lie about 5% from the curve, as far as chance puts this many events.
+_TRUST = 400.0
+_LOWEST_MORTALITY, _CHILDBEARING = 10, (14, 50)
+CERTAIN = 1 - 1e-9
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Events and those exposed to them, at the exact `ages`."""
+
+    ages: Floats
+    events: Floats
+    exposure: Floats
+
+
+def _by_fit(fit: Callable[..., Floats], chosen: Bools, *arrays: Floats) -> Floats:
+    """Fits the chosen of [sex, area], each as a row; the others are not a number."""
+    result = np.full(arrays[0].swapaxes(1, 2).shape, np.nan)
+    if chosen.any():
+        with np.errstate(all="ignore"):
+            result[chosen] = fit(*(each.swapaxes(1, 2)[chosen] for each in arrays))
+    return result.swapaxes(1, 2)
+
+
+def _eurostat_mortality(ages: Floats, rates: Floats, people: Floats) -> Floats:
+    """The open group is on no curve. It keeps its own rate, if that is the highest."""
+    closed = heligman_pollard(ages[:-1], rates[:, :-1], people[:, :-1])
+    if (rising := ages[:-1] >= _LOWEST_MORTALITY).sum() > 3:
+        closed[:, rising] = rising_spline(ages[:-1][rising], closed[:, rising])
+    return np.hstack([closed, np.maximum(rates[:, -1:], closed[:, -1:])])
+
+
+def _eurostat_fertility(ages: Floats, rates: Floats, women: Floats) -> Floats:
+    curve, inside = rates.copy(), (ages >= _CHILDBEARING[0]) & (ages <= _CHILDBEARING[1])
+    if inside.sum() > 2:
+        curve[:, inside] = concave_spline(ages[inside], rates[:, inside], women[:, inside])
+    return curve
+
+
+def _curve(choice: str, ages: Floats) -> tuple[Callable[[Floats, Floats], Floats], int]:
+    """The fit to rates and exposures, and the fewest events that it can be trusted on."""
+    if choice == "heligman_pollard":
+        return lambda rates, people: _eurostat_mortality(ages, rates, people), 8
+    if choice == "concave_spline":
+        return lambda rates, women: _eurostat_fertility(ages, rates, women), 12
+    count = int(choice.removeprefix("rogers_castro_"))
+
+    def fit(rates: Floats, people: Floats) -> Floats:
+        return rogers_castro.schedule(ages, rogers_castro.fit(ages, rates, people, count))
+
+    return fit, count
+
+
+def _relational(family: str, areas: Counts, hierarchy: Hierarchy, model: Floats) -> Floats:
+    """The regions, and their countries, which are their standards."""
+    some = areas.events.sum(axis=1) > 0
+    place = np.arange(some.shape[1])
+
+    def fitted(chosen: Bools, standard: Floats, *how: object) -> Floats:
+        def fit(*arrays: Floats) -> Floats:
+            return topals(areas.ages, *arrays, *how)  # type: ignore[arg-type]
+
+        return _by_fit(fit, chosen & some, areas.events, areas.exposure, standard)
+
+    standard = np.broadcast_to(np.maximum(model, 1e-9), areas.events.shape)
+    is_country = np.isin(place, hierarchy.countries)
+    result = fitted(is_country, standard, _COUNTRY_KNOTS, _COUNTRY_CHANGE, _TRUST)
+    regions = hierarchy.chain.shape[1]
+    standard = result[..., np.append(hierarchy.countries, place[regions:])]
+    own = (place < regions) & ~is_country
+    return np.where(own, fitted(own, standard, *_KNOTS[family], _TRUST), result)
+
+
+def smoothed(
+    choice: str, family: str, counts: Counts, hierarchy: Hierarchy, model: Floats
+) -> tuple[Floats, Bools]:
+    """The curves, and [sex, region] where a fit failed and a larger area's curve stands in.
+
+    `family` is mortality, fertility or migration, and `model` its model schedule.
+    """
+    areas = Counts(counts.ages, hierarchy.summed(counts.events), hierarchy.summed(counts.exposure))
+    regions, rates = hierarchy.chain.shape[1], ratio(areas.events, areas.exposure)
+    # Another country's migration says nothing of this one's.
+    top = int(family == "migration")
+    usable = areas.exposure > 0
+    if choice == "heligman_pollard":
+        usable &= (rates > 0) & (rates < 1)
+    rates = hierarchy.nearest(rates, usable, top)
+
+    if choice == "topals":
+        curves = _relational(family, areas, hierarchy, model)
+    else:
+        fit, fewest = _curve(choice, counts.ages)
+        enough, own = areas.events.sum(axis=1) >= fewest, np.arange(rates.shape[2]) < regions
+        curves = _by_fit(fit, enough & own, rates, areas.exposure)
+        sex, region = np.nonzero(~np.isfinite(curves[..., :regions]).all(axis=1))
+        above = np.zeros_like(enough)
+        above[sex, hierarchy.chain[:, region]] = True
+        curves = np.where(own, curves, _by_fit(fit, enough & above & ~own, rates, areas.exposure))
+    good = np.asarray(np.isfinite(curves).all(axis=1, keepdims=True))
+    curves = hierarchy.nearest(np.where(good, curves, rates), good, top)
+    return curves[..., :regions], ~good[:, 0, :regions]
+
+
+def at_level(curves: Floats, counts: Counts, most: float = np.inf) -> Floats:
+    """Shifted so that each region and sex has its number of events."""
+    events = counts.events.sum(axis=1, keepdims=True)
+    # What the cap takes from one age goes to the others.
+    for _ in range(1 if np.isinf(most) else 20):
+        expected = (curves * counts.exposure).sum(axis=1, keepdims=True)
+        curves = np.minimum(curves * ratio(events, expected, 1.0), most)
+    return curves

@@ -1,0 +1,1 @@
+"""Whole projections, step after step, as rows of the results."""

@@ -1,0 +1,88 @@
+"""A scenario's growth by cause, after Bongaarts & Bulatao (1999).
+
+Projections run side by side, each with one cause more than the last. A cause's part is the
+difference that it makes, so the parts sum to the whole.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.assumptions.annual_rates import Figures
+from regiopop_engine.assumptions.scenario import Assumptions
+from regiopop_engine.cohort_component.methods import METHODS
+from regiopop_engine.cohort_component.movement import StepRates
+from regiopop_engine.core.cohorts import age_groups
+from regiopop_engine.core.grid import FEMALE, Floats, ratio
+from regiopop_engine.core.runs import Run
+
+CAUSES = (
+    "age_structure",
+    "mortality",
+    "fertility",
+    "internal_migration",
+    "system_migration",
+    "external_migration",
+)
+DECOMPOSITION = pl.Schema(
+    {
+        "scenario": pl.String(),
+        "year": pl.Int32(),
+        **dict.fromkeys(("country", "region", "cause"), pl.String()),
+        "value": pl.Float64(),
+    }
+)
+
+
+def _at_replacement(rates: StepRates, fertility: Floats) -> StepRates:
+    """With these ages of childbearing, and a net reproduction rate of 1 in each region."""
+    death = rates.death[FEMALE]
+    surviving = np.maximum(2 - death, 0.0) / (2 + death)
+    surviving[0] = 2 / (2 + death[0])
+    alive = np.cumprod(surviving, axis=0)
+    daughters = (fertility[1:] * (alive[:-1] + alive[1:]) / 2).sum(axis=0) * (1 - rates.male_share)
+    return replace(rates, fertility=ratio(fertility, daughters), fertility_reached=None)
+
+
+def _variants(rates: StepRates, benchmark: StepRates) -> list[StepRates]:
+    """In the order of the causes."""
+    nothing = np.zeros_like(rates.death)
+    system = replace(rates, external_out=nothing, immigrants=nothing, net_migrants=nothing)
+    internal = replace(system, system=[])
+    natural = replace(internal, internal=[])
+    held = replace(natural, death=benchmark.death, male_share=benchmark.male_share)
+    replacing = [_at_replacement(each, benchmark.fertility) for each in (held, natural)]
+    return [*replacing, natural, internal, system, rates]
+
+
+def decompose(run: Run) -> Iterator[pl.DataFrame]:
+    """A frame for each step: the growth from the base year to the step's end."""
+    grid, assumptions, method = run.grid, Assumptions(run), METHODS[run.method](run)
+    benchmark = Figures(assumptions.schedules, run.benchmark_weights, run.base).rates()
+
+    def without_controls(table: str) -> pl.DataFrame:
+        return run.load(table).clear() if table == "controls" else run.load(table)
+
+    free = METHODS[run.method](replace(run, load=without_controls, whole_persons=False))
+    causes = dict.fromkeys(CAUSES, free) | (
+        {"national_controls": method} if run.method == "top_down" else {}
+    )
+    populations = [method.base] * len(causes)
+    places = {"country": np.array(grid.countries)[grid.country_of], "region": grid.regions}
+    for year in run.calendar.steps:
+        rates = assumptions.rates(year, method.settled_by(populations[-1]))
+        variants = [*_variants(rates, benchmark), rates]
+        populations = [
+            age_groups(each.step(year, people, variant).accounts.end)
+            for each, people, variant in zip(causes.values(), populations, variants, strict=False)
+        ]
+        parts = np.diff([people.sum(axis=(0, 1)) for people in (method.base, *populations)], axis=0)
+        yield (
+            pl.DataFrame(places | dict(zip(causes, parts, strict=True)))
+            .unpivot(index=list(places), variable_name="cause")
+            .with_columns(scenario=pl.lit(run.scenario), year=year + grid.step)
+            .select(DECOMPOSITION.names())
+            .cast(DECOMPOSITION)
+        )

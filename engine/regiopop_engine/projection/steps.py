@@ -1,0 +1,49 @@
+"""A scenario's steps, one after another, as rows of `results.cohort_accounts`."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+
+import numpy as np
+import polars as pl
+
+from regiopop_engine.assumptions.scenario import Assumptions
+from regiopop_engine.cohort_component.methods import METHODS, BrokenDown, Movement
+from regiopop_engine.cohort_component.movement import Accounts
+from regiopop_engine.core.cohorts import age_groups
+from regiopop_engine.core.grid import FEMALE, rows
+from regiopop_engine.core.runs import Run
+
+COHORT_ACCOUNTS = pl.Schema(
+    {
+        "scenario": pl.String(),
+        "year": pl.Int32(),
+        "country": pl.String(),
+        "region": pl.String(),
+        "sex": pl.String(),
+        "age_reached": pl.Int32(),
+        **{field.name: pl.Float64() for field in fields(Accounts)},
+        "death_rate": pl.Float64(),
+        "fertility_rate": pl.Float64(),
+    }
+)
+
+
+def project(run: Run, method: Movement | None = None) -> Iterator[pl.DataFrame]:
+    """A frame for each step. By default, `top_down` takes its nations from the run's tables."""
+    grid, assumptions = run.grid, Assumptions(run)
+    method = method or (METHODS | {"top_down": BrokenDown})[run.method](run)
+    population = method.base
+    keys = grid.keys(np.arange(len(grid.ages) + 1) * grid.step).rename({"age": "age_reached"})
+    for year in run.calendar.steps:
+        rates = assumptions.rates(year, method.settled_by(population))
+        outcome = method.step(year, population, rates)
+        population = age_groups(outcome.accounts.end)
+        fertility = np.zeros_like(outcome.death)
+        fertility[FEMALE, 1:] = outcome.fertility[1:]
+        vital = {"death_rate": outcome.death, "fertility_rate": fertility}
+        yield keys.select(
+            pl.lit(run.scenario).alias("scenario"),
+            pl.lit(year, pl.Int32).alias("year"),
+            pl.all(),
+            *rows(outcome.accounts.columns() | vital),
+        )

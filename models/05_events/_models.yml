@@ -1,0 +1,60 @@
+models:
+  - name: harmonised_events
+    description: >-
+      Events on the project's regions and age groups, for every year with data. Births are by the
+      mother's sex and age.
+    data_tests:
+      - finite_and_not_negative:
+          name: harmonised_events_finite_and_not_negative
+          arguments:
+            columns: [events]
+            unless: component = 'net_migration'
+    columns:
+      - name: component
+        description: >-
+          `births`, `deaths`, `internal_in`, `internal_out`, `emigration`, `immigration` (from all
+          countries), `world_immigration` (from outside the system) or `net_migration`.
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: year, description: '{{ doc("event_year") }}'}
+      - name: events
+        description: Events in the year.
+      - name: lower_events
+        description: >-
+          Those in the lower Lexis triangle; half where triangles are not known, or the step is 5.
+      - {name: method, description: '{{ doc("count_method") }}'}
+
+  - name: harmonised_exposures
+    description: Person-years lived, in each year with events or with a stock at both ends.
+    data_tests:
+      - finite_and_not_negative:
+          name: harmonised_exposures_finite_and_not_negative
+          arguments:
+            columns: [exposure]
+    columns:
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: year, description: '{{ doc("event_year") }}'}
+      - name: exposure
+        description: The population at mid-year.
+      - name: method
+        description: >-
+          `observed` from the stocks at both ends; `interpolated` between stocks further apart;
+          `one_end` or `nearest` from a single stock.
+
+  - name: int_given_rates
+    description: Rates given directly, on the project's age groups.
+
+  - name: int_counted_activity
+    description: Activity rates by area and age group, from counts of the labour force.
+
+  - name: int_shaped_rates
+    description: Single ages for open groups of mortality, and for broad groups of activity.
+
+  - name: int_rate_areas
+    description: The area whose given rates each region takes, and whether they only lend ages.
+
+  - name: int_lent_schedules
+    description: Given rates by region and year, where they lend their ages to counted totals.

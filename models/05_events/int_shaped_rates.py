@@ -1,0 +1,19 @@
+from typing import Any
+
+from regiopop.modelling.estimation import settings_of
+from regiopop_engine.estimation.harmonising.given_rates import shaped_rates
+
+
+def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="plain_table")
+    settings = settings_of(dbt.ref("raw_settings"))
+    given = dbt.ref("int_rate_rows").filter("component in ('mortality', 'activity')").pl()
+    return shaped_rates(
+        given,
+        dbt.ref("int_counted_activity").pl(),
+        dbt.ref("int_area_stocks").filter(f"year = {settings['base_year']}").pl(),
+        settings["base_year"],
+        settings["open_age"],
+        kannisto=settings["old_age_mortality"] == "kannisto",
+        smooth_activity=settings["activity"] == "auto",
+    )

@@ -1,0 +1,33 @@
+from typing import Any
+
+from regiopop.modelling.estimation import gravity_of, settings_of
+from regiopop.modelling.graph import grid_of
+from regiopop_engine.estimation.migration.moves import Moves
+from regiopop_engine.estimation.migration.transitions import census_estimates
+from regiopop_engine.estimation.schedule_rows import together
+
+
+def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="plain_table")
+    base, benchmarks = dbt.ref("int_base_population"), dbt.ref("int_benchmarks")
+    grid, settings = grid_of(dbt.ref("raw_settings"), base), settings_of(dbt.ref("raw_settings"))
+    form, gravity = settings["internal_flows"], gravity_of(settings, dbt.ref("int_places"))
+    at_risk = benchmarks.filter("component = 'internal_out'").pl()
+    moves = Moves(
+        grid,
+        dbt.ref("int_pooled_moves").pl(),
+        grid.array(at_risk, "population", absent=grid.array(base.pl(), "population")),
+        grid.array(benchmarks.filter("component = 'internal_in'").pl(), "annual"),
+        form,
+        gravity,
+    )
+    censuses = census_estimates(
+        grid,
+        dbt.ref("int_chosen_transitions").pl(),
+        dbt.ref("int_census_stocks").pl(),
+        dbt.ref("int_model_patterns").pl(),
+        gravity,
+        pooled=form == "pool",
+    )
+    counted = dbt.ref("int_counted_moves").pl()
+    return together([*moves.estimates(counted), *censuses])

@@ -1,0 +1,114 @@
+models:
+  - name: harmonised_rates
+    description: >-
+      The benchmark pooled from events, and the rates given directly, by region, sex and age group.
+    data_tests:
+      - finite_and_not_negative:
+          name: harmonised_rates_finite_and_not_negative
+          arguments:
+            columns: [value]
+            unless: component = 'net_migration'
+    columns:
+      - {name: component, description: '{{ doc("rate_component") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: destination, description: '{{ doc("rate_destination") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: scenario, description: '{{ doc("given_for") }}'}
+      - {name: year_from, description: '{{ doc("year_from") }}'}
+      - {name: year_to, description: '{{ doc("year_to") }}'}
+      - {name: value, description: '{{ doc("rate_value") }}'}
+      - {name: lower_value, description: '{{ doc("lower_value") }}'}
+      - name: method
+        description: >-
+          As in `harmonised.events`; or `given`; `raised` to cover flows inside the system;
+          `residual` after taking those flows out; from a `census` or `last_residence`; `smoothed`;
+          `calibrated` to the observed change; `counted` from the labour force; `parent` where a
+          curve could not be fitted. With `cohort_` in front, the figures were those of cohorts.
+
+  - name: harmonised_shares
+    description: Where migrants go, and the share of boys in births.
+    data_tests:
+      - finite_and_not_negative:
+          name: harmonised_shares_finite_and_not_negative
+          arguments:
+            columns: [value]
+    columns:
+      - name: component
+        description: >-
+          `internal_destinations`, `emigration_destinations`, `system_arrivals`, `world_arrivals` or
+          `male_births`.
+      - name: area
+        description: The origin; for arrivals, births and a pool of internal migrants, the country.
+      - name: destination
+        description: A region, a country or `world`.
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - name: age
+        description: The age group's lower bound; null where the share holds at all ages.
+      - {name: scenario, description: '{{ doc("given_for") }}'}
+      - {name: year_from, description: '{{ doc("year_from") }}'}
+      - {name: year_to, description: '{{ doc("year_to") }}'}
+      - name: value
+        description: The share.
+      - {name: lower_value, description: '{{ doc("lower_value") }}'}
+      - name: method
+        description: >-
+          `observed`, `given`, `residual`, `borrowed` from all ages, `assumed`, by `population`, from
+          a `census` or `last_residence`, `fitted` to margins, `pooled`, `gravity` or `calibrated`.
+
+  - name: harmonised_residuals
+    description: >-
+      A year's net migration as the stocks show it, against that of the migration data before any
+      calibration. A row per region, sex and cohort, for regions with two stocks to compare.
+    columns:
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - name: age_reached
+        description: The lower bound of the cohort's ages at the end of a step.
+      - name: exposure
+        description: The cohort's mean size.
+      - name: net_migration
+        description: Its change in a year that births and deaths do not explain.
+      - name: known_migration
+        description: Its net migration in a year on the rates of the migration data.
+      - name: residual
+        description: The difference of those two.
+      - name: calibrated
+        description: >-
+          The migration that was changed to take up the residual: `internal`, `international`,
+          `both` or `none`.
+      - name: method
+        description: >-
+          `vital_statistics`, `life_table_averaged`, or `census_survival_` with `forward`, `reverse`
+          or `averaged`.
+
+  - name: int_schedules
+    description: The harmonised rates and shares as one table.
+
+  - name: int_smoothed_rates
+    description: Rates of leaving as fitted model schedules, if the project asks for them.
+
+  - name: int_uncalibrated_schedules
+    description: The estimated schedules, replaced where smoothed.
+
+  - name: int_benchmark_schedules
+    description: The uncalibrated schedules as they stand in the reference years.
+
+  - name: int_residual_plan
+    description: A row per region and pair of stocks that gives its net migration.
+
+  - name: int_residuals
+    description: Observed and known net migration over a step, by region, sex and cohort.
+
+  - name: int_calibrated_countries
+    description: A row per country with a residual, saying which migration is calibrated.
+
+  - name: int_calibration
+    description: The schedules that calibration changes.
+
+  - name: int_final_schedules
+    description: The uncalibrated schedules, replaced where calibrated.
+
+  - name: int_migration_diagnostics
+    description: What was estimated of migration, and what is left unexplained.

@@ -1,0 +1,18 @@
+from typing import Any
+
+from regiopop.modelling.estimation import settings_of
+from regiopop.modelling.graph import grid_of
+from regiopop_engine.estimation.migration.residual import RESIDUALS, residuals
+
+
+def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="plain_table")
+    settings, stocks = dbt.ref("raw_settings"), dbt.ref("int_stocks")
+    schedules, regions = dbt.ref("int_benchmark_schedules"), dbt.ref("harmonised_regions")
+    plan = dbt.ref("int_residual_plan").pl()
+    if plan.is_empty():
+        return RESIDUALS.to_frame()
+    base_year = settings_of(settings)["base_year"]
+    years = sorted({base_year, *plan["first_year"], *plan["last_year"]})
+    needed = stocks.filter(f"year in {years}").pl()
+    return residuals(grid_of(settings, regions), plan, needed, base_year, schedules.pl())

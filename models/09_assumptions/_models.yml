@@ -1,0 +1,276 @@
+models:
+  - name: int_chosen_periods
+    description: A row per scenario, series and period that the scenario draws on.
+
+  - name: int_assumption_diagnostics
+    description: What was assumed on the way from benchmarks to scenarios.
+
+  - name: int_benchmark_weights
+    description: Each period's weight in the year before the base year.
+
+  - name: int_resolved
+    description: What each scenario's rules come to, in rows of five kinds.
+
+  - name: int_factors
+    description: The factors of rules by region.
+
+  - name: int_yearly_changes
+    description: How much each country's and its regions' rates changed from year to year.
+
+  - name: scenario_scenarios
+    description: A row per scenario.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - name: extends
+        description: The scenario whose rules apply first.
+      - {name: method, description: '{{ doc("projection_method") }}'}
+      - name: decompose
+        description: Whether `results.decomposition` has it.
+      - name: whole_persons
+        description: >-
+          True where `top_down` rounds its figures.
+      - name: uncertainty
+        description: The settings of its draws, as JSON; null if it has none.
+
+  - name: scenario_spreads
+    description: How the draws vary, with a row per scenario with draws, country and component.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - name: component
+        description: >-
+          `fertility`, `mortality`, `internal_migration`, `emigration` or `immigration`.
+      - name: national
+        description: The standard deviation of a year's change in the logarithm of the rates.
+      - {name: national_method, description: '`stated`, `estimated` from history, or `default`.'}
+      - name: regional
+        description: >-
+          That of a region against its country; for internal migration, of its net migration rate.
+      - {name: regional_method, description: '`stated`, `estimated` from history, or `default`.'}
+      - name: persistence
+        description: The share of a departure that lasts into the next year.
+
+  - name: scenario_years
+    description: A row per year with a projected stock.
+    columns:
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: step, description: '{{ doc("step") }}'}
+      - {name: open_age, description: '{{ doc("open_age") }}'}
+      - name: starts_step
+        description: False for the last year.
+
+  - name: scenario_base_population
+    description: The population from which every scenario starts.
+    columns:
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: population, description: '{{ doc("population") }}'}
+
+  - name: scenario_schedules
+    description: Each scenario's rates, numbers and shares before its rules, by period.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - name: component
+        description: As in `harmonised.rates` and `harmonised.shares`.
+      - name: area
+        description: The region, or for shares as in `harmonised.shares`.
+      - name: destination
+        description: Where the movers go, if the figure is by destination.
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - name: age
+        description: The age group's lower bound; null for all ages.
+      - {name: period, description: '{{ doc("period") }}'}
+      - name: value
+        description: As in `harmonised.rates` and `harmonised.shares`.
+      - {name: lower_value, description: '{{ doc("lower_value") }}'}
+      - name: by_cohort
+        description: True for death rates whose triangles give each cohort's, without a life table.
+
+  - name: scenario_weights
+    description: How much each period's schedule counts in each step.
+    data_tests:
+      - finite_and_not_negative:
+          name: scenario_weights_finite_and_not_negative
+          arguments:
+            columns: [step_weight, date_weight]
+    columns:
+      - {name: period, description: '{{ doc("period") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - name: step_weight
+        description: The mean weight over the step's years.
+      - name: date_weight
+        description: The weight at the stock's date, for activity.
+
+  - name: scenario_rules
+    description: Each scenario's rules, inherited ones first, with the cells that they reach.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: rule, description: '{{ doc("rule") }}'}
+      - {name: component, description: '{{ doc("rate_component") }}'}
+      - name: stated_in
+        description: Its place in the project file, or its table's file and row.
+      - name: regions
+        description: The regions whose figures change.
+      - name: destinations
+        description: The destinations that it is limited to; null for all.
+      - name: sex
+        description: The sex that it is limited to; null for both.
+      - {name: age_from, description: '{{ doc("age_from") }}'}
+      - {name: age_until, description: '{{ doc("age_until") }}'}
+      - name: setting
+        description: >-
+          What it sets, such as `multiplier` or `tfr`.
+      - name: details
+        description: >-
+          What it states, as JSON.
+
+  - name: scenario_multipliers
+    description: Each multiplier in each step, of the rules that state one.
+    data_tests:
+      - finite_and_not_negative:
+          name: scenario_multipliers_finite_and_not_negative
+          arguments:
+            columns: [multiplier]
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: rule, description: '{{ doc("rule") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - name: multiplier
+        description: The path's mean over the step; for activity, its value at the stock's date.
+
+  - name: scenario_rates
+    description: >-
+      Each step's annual figures under the rules. Those that name destinations may act on
+      shares, and show in `scenario.migration_rates`.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - {name: component, description: '{{ doc("rate_component") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: destination, description: '{{ doc("rate_destination") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: value, description: '{{ doc("rate_value") }}'}
+      - {name: lower_value, description: '{{ doc("lower_value") }}'}
+
+  - name: scenario_migration_rates
+    description: >-
+      Each step's annual rates by origin and destination. It is large: filter it.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - name: component
+        description: >-
+          `internal_migration` or `emigration`.
+      - name: origin
+        description: The region left.
+      - name: destination
+        description: A region, a country or `world`.
+      - name: pooled
+        description: True where the move goes through the country's pool.
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - name: value
+        description: Moves per person and year.
+      - {name: lower_value, description: '{{ doc("lower_value") }}'}
+
+  - name: scenario_paths
+    description: >-
+      Each rule's path by calendar year, from the benchmark's year on.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: rule, description: '{{ doc("rule") }}'}
+      - {name: component, description: '{{ doc("rate_component") }}'}
+      - name: setting
+        description: >-
+          What the value is of, such as `multiplier` or `tfr`.
+      - name: area
+        description: >-
+          The country or named area where it holds; null if it is the same in all.
+      - name: sex
+        description: >-
+          The sex for which it holds; null for both together.
+      - name: year
+        description: >-
+          The calendar year.
+      - name: value
+        description: >-
+          In the setting's unit. For `record_gain` a life expectancy; for activity the mean rate
+          of the rule's cells on the base population.
+
+  - name: scenario_factors
+    description: >-
+      What the rules come to in each step. A figure is its schedule × its factor (1 where there is
+      none), plus each pattern × its factor (0 where there is none).
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - name: component
+        description: >-
+          As in `scenario.rates`; `system_arrivals`; or `internal_destinations`, how far `top_down`
+          keeps the observed shares of in-migrants.
+      - name: pattern
+        description: >-
+          One of `scenario.patterns`; null for the scenario's own schedule.
+      - name: area
+        description: >-
+          A region, or a country for all of its regions.
+      - name: destination
+        description: >-
+          Where given, a further factor on the moves to there.
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age_from, description: '{{ doc("age_from") }}'}
+      - {name: age_until, description: '{{ doc("age_until") }}'}
+      - name: factor
+        description: >-
+          Below zero only for a net loss.
+
+  - name: scenario_patterns
+    description: >-
+      Figures by age that rules bring in, before their factors.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: component, description: '{{ doc("rate_component") }}'}
+      - name: pattern
+        description: >-
+          Named after the rule that brings it in. A `convergence` of emigration follows the
+          schedule's destinations; other moves have theirs in `scenario.factors`.
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - name: value
+        description: >-
+          A rate, a number or a share of migrants.
+      - {name: lower_value, description: '{{ doc("lower_value") }}'}
+
+  - name: scenario_reference_population
+    description: >-
+      The mean population of the reference years, which weights regions in their nation.
+    columns:
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: population, description: '{{ doc("population") }}'}
+
+  - name: scenario_national_controls
+    description: >-
+      The official figures that each `top_down` scenario meets.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: year, description: '{{ doc("event_year") }}'}
+      - name: component
+        description: >-
+          `births`, `deaths`, `immigration`, `emigration` or `net_migration`.
+      - name: sex
+        description: >-
+          Null for both. For births, the child's.
+      - name: age_from
+        description: >-
+          The first age reached. For births, the mother's.
+      - {name: age_until, description: '{{ doc("age_until") }}'}
+      - name: value
+        description: >-
+          People in the year.

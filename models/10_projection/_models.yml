@@ -1,0 +1,213 @@
+models:
+  - name: int_national
+    description: The national accounts and the ex-ante indicators of top-down scenarios.
+
+  - name: results_cohort_accounts
+    description: >-
+      What the engine writes, and all other results come from: a row per scenario, step, region, sex
+      and cohort.
+    data_tests:
+      - finite_and_not_negative:
+          name: results_cohort_accounts_finite_and_not_negative
+          arguments:
+            columns: [start, births, deaths, internal_in, internal_out, system_in, system_out,
+              external_in, external_out, end, death_rate, fertility_rate]
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - name: age_reached
+        description: >-
+          The cohort's lowest age at the step's end: 0 for the newborn, open_age + step for the open
+          cohort.
+      - name: start
+        description: People at the step's start.
+      - name: births
+        description: Births, with the newborn cohort and by their own sex.
+      - name: deaths
+        description: Deaths.
+      - name: internal_in
+        description: Arrivals from the country's regions.
+      - name: internal_out
+        description: Departures to the country's regions.
+      - name: system_in
+        description: Arrivals from other modelled countries.
+      - name: system_out
+        description: Departures to other modelled countries.
+      - name: external_in
+        description: Arrivals from the rest of the world, net gains included.
+      - name: external_out
+        description: Departures to the rest of the world, net losses included.
+      - name: end
+        description: People at the step's end.
+      - name: exit_scale
+        description: 1, or less where exit rates were cut so as to leave nobody negative.
+      - name: unmet_loss
+        description: Net emigrants who were not there to leave.
+      - name: death_rate
+        description: >-
+          The cohort's deaths per person of mean population over the step, before any cut.
+      - name: fertility_rate
+        description: The cohort's births per woman of mean population over the step.
+
+  - name: results_population
+    description: The projected population, the base year included.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: population, description: '{{ doc("population") }}'}
+
+  - name: results_population_by_type
+    description: >-
+      The projected population by region type. Each typology covers the whole system, so filter on
+      one.
+    data_tests:
+      - finite_and_not_negative:
+          name: results_population_by_type_finite_and_not_negative
+          arguments:
+            columns: [population]
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: typology, description: '{{ doc("typology") }}'}
+      - {name: type, description: '{{ doc("type") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: population, description: '{{ doc("population") }}'}
+
+  - name: results_accounts
+    description: Each step's components of change, for all ages together.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - name: component
+        description: >-
+          `start`, `births`, `deaths`, `internal_in`, `internal_out`, `system_in`, `system_out`,
+          `external_in`, `external_out`, `end`, `natural_increase`, `net_migration` or
+          `total_change`.
+      - name: value
+        description: People, over the whole step.
+
+  - name: results_migration_flows
+    description: >-
+      Migrants by origin and destination: exposures × the scenario's rates.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - name: level
+        description: >-
+          `internal` (regions) or `international` (countries and `world`).
+      - name: origin
+        description: The place left; null for arrivals from a pool.
+      - name: destination
+        description: The place entered; null for departures to a pool.
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - name: migrants
+        description: Moves over the whole step.
+
+  - name: results_runs
+    description: What produced each scenario.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: method, description: '{{ doc("projection_method") }}'}
+      - name: base_year
+        description: The year of the first stock.
+      - name: final_year
+        description: The year of the last stock.
+      - {name: step, description: '{{ doc("step") }}'}
+      - {name: open_age, description: '{{ doc("open_age") }}'}
+      - name: version
+        description: The version of regiopop.
+      - name: built_at
+        description: When it ran, in UTC.
+      - name: checksums
+        description: The SHA-256 of each file read.
+
+  - name: results_replacement_migration
+    description: >-
+      The further immigration that a scenario's `replacement` takes in each step.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - name: area
+        description: >-
+          The country, or the area that the rule names.
+      - name: indicator
+        description: >-
+          What is held.
+      - name: target
+        description: >-
+          Where it is to be at the step's end.
+      - name: value
+        description: >-
+          Where it is. It differs only if the target is passed without further immigration.
+      - name: migrants
+        description: >-
+          People over the step, on top of the other migration. They count in `external_in`.
+
+  - name: results_decomposition
+    description: >-
+      Growth since the base year by cause, for scenarios with `decompose`. The causes sum to it.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - name: cause
+        description: >-
+          `age_structure`, `mortality`, `fertility`, `internal_migration`, `system_migration`,
+          `external_migration` or, under `top_down`, `national_controls` and rounding.
+      - name: value
+        description: >-
+          People, descendants included.
+
+  - name: scenario_national_accounts
+    description: >-
+      The national projection that a `top_down` scenario's regions sum to, by sex and cohort.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - name: age_reached
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: start
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: births
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: deaths
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: system_in
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: system_out
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: external_in
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: external_out
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: end
+        description: >-
+          As in `results.cohort_accounts`.
+      - name: children
+        description: >-
+          Births to the women of the cohort.
+      - name: unmet_loss
+        description: >-
+          As in `results.cohort_accounts`.

@@ -1,0 +1,24 @@
+models:
+  - name: results_labour_force
+    description: Population × activity rates, at the ages that have rates.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: labour_force, description: '{{ doc("labour_force") }}'}
+
+  - name: results_labour_force_by_age_group
+    description: The labour force in four broad age groups.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - name: age_group
+        description: >-
+          `15-24`, `25-39`, `40-64` or `65+`.
+      - {name: labour_force, description: '{{ doc("labour_force") }}'}

@@ -1,0 +1,56 @@
+models:
+  - name: int_stock_indicators
+    description: Indicators of a year's stock, by scenario and area.
+
+  - name: int_step_indicators
+    description: TFR and life expectancy by scenario, step and area.
+
+  - name: int_quantiles
+    description: The quantiles of each scenario's draws, by area.
+
+  - name: results_indicators
+    description: >-
+      Indicators for every region, country and type, and for the system. Ratios are plain, not per
+      cent, and come from an area's summed people.
+    data_tests:
+      - finite_and_not_negative:
+          name: results_indicators_finite_and_not_negative
+          arguments:
+            columns: [value]
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - name: year
+        description: The stock's year; for TFR and life expectancy, the first year of the step.
+      - name: level
+        description: >-
+          `region`, `country`, `type` or `system`.
+      - name: typology
+        description: The typology, at the level `type`; otherwise null.
+      - name: area
+        description: The code of the region or country, the type, or `system`.
+      - name: indicator
+        description: >-
+          `population` (whole, `_young`, `_working_age` and `_old`), `median_age`,
+          `old_share`, `ydr`, `odr`, `tfr`, `life_expectancy_female`,
+          `life_expectancy_male`; with activity rates also `labour_force` (whole and by broad age),
+          `eodr`, `lmdr` and `vodr`. Under the scenario `observed`, `birthplace_share_` and a group.
+      - name: value
+        description: The indicator's value.
+
+  - name: results_compare
+    description: >-
+      compare(a, b, level := null): two scenarios' indicators and components of change side by
+      side, by year and area. The difference is b minus a.
+
+  - name: results_intervals
+    description: Quantiles of the draws of each scenario with `uncertainty`, at every level.
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: level, description: '`region`, `country`, `type` or `system`.'}
+      - {name: typology, description: 'The typology, at the level `type`; otherwise null.'}
+      - {name: area, description: 'The code of the region or country, the type, or `system`.'}
+      - name: indicator
+        description: As in `results.indicators`, of people, the labour force and their ratios.
+      - {name: quantile, description: The share of the draws that lie below the value.}
+      - {name: value, description: The indicator's value.}

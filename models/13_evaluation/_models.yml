@@ -1,0 +1,89 @@
+models:
+  - name: int_backtests
+    description: What the project and the simple models projected from each past year.
+
+  - name: results_diagnostics
+    description: Whatever was assumed, estimated, dropped or cut.
+    columns:
+      - name: scenario
+        description: The scenario concerned; null for all.
+      - name: severity
+        description: >-
+          `warning` (the build prints it) or `note`.
+      - name: kind
+        description: A short code for what happened.
+      - name: component
+        description: The component or table concerned, if it is one.
+      - name: message
+        description: What happened, and where.
+
+  - name: results_backtests
+    description: Projections from past years on what was known then, beside what happened.
+    columns:
+      - &base_year {name: base_year, description: The year that the projection started from.}
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - &model
+        name: model
+        description: A scenario, or `no_change`, `linear` or `hamilton_perry`.
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - &age {name: age, description: '{{ doc("age") }}'}
+      - {name: projected, description: The people projected.}
+      - {name: observed, description: The people in `harmonised.stocks`.}
+
+  - name: results_backtest_errors
+    description: The errors of each model, base year and horizon.
+    columns:
+      - *model
+      - *base_year
+      - &horizon {name: horizon, description: Years from the base year.}
+      - &regions {name: regions, description: How many regions were observed.}
+      - &median
+        name: median_ape
+        description: The median of the absolute errors of the regions' totals, in per cent.
+      - &mean {name: mean_ape, description: Their mean.}
+      - &weighted
+        name: weighted_error
+        description: Absolute errors summed by region, sex and age, in per cent of the people.
+      - &bias {name: bias, description: 'Projected less observed, in per cent of the observed.'}
+
+  - name: results_backtest_errors_by_age
+    description: The errors in each age group.
+    columns: [*model, *base_year, *horizon, *age, *regions, *median, *mean, *weighted, *bias]
+
+  - name: results_backtest_errors_by_size
+    description: The errors by the regions' population in the base year.
+    columns:
+      - *model
+      - *base_year
+      - *horizon
+      - {name: size, description: 'The lower bound: 0, 10,000, 100,000 or 1,000,000 people.'}
+      - *regions
+      - *median
+      - *mean
+      - *weighted
+      - *bias
+
+  - name: results_backtest_errors_by_type
+    description: The errors of the regions of each type.
+    columns:
+      - *model
+      - *base_year
+      - *horizon
+      - {name: typology, description: '{{ doc("typology") }}'}
+      - {name: type, description: '{{ doc("type") }}'}
+      - *regions
+      - *median
+      - *mean
+      - *weighted
+      - *bias
+
+  - name: results_backtest_coverage
+    description: How the 80% intervals of the regions' totals fared, for scenarios with draws.
+    columns:
+      - *model
+      - *base_year
+      - *horizon
+      - *regions
+      - {name: coverage, description: 'The regions that came to lie within theirs, in per cent.'}
+      - {name: median_width, description: 'From low to high, in per cent of the observed people.'}

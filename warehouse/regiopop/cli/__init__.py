@@ -1,0 +1,5 @@
+"""The `regiopop` command."""
+
+from regiopop.cli.commands import main
+
+__all__ = ["main"]

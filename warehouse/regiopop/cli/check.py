@@ -1,0 +1,106 @@
+"""`regiopop check`: everything that can be said of a project without building it."""
+
+from itertools import groupby
+from pathlib import Path
+
+import polars as pl
+import yaml
+
+from regiopop.config.project_file import read_settings
+from regiopop.database.query import print_list, print_table
+from regiopop.files.sheet import Sheet
+from regiopop.inputs.project import Project, assembled
+from regiopop.inputs.project_files import read_inputs
+from regiopop.labels.dictionary import TOTAL, column_meaning, fold, meaning
+from regiopop.sources.tables import TABLES
+from regiopop.support.errors import Problems, listing
+from regiopop.support.notes import Notes
+from regiopop_engine.core.grid import NO_LIMIT
+
+_HINTS = {"birth": "births", "death": "deaths", "emigr": "emigration", "immigr": "immigration"}
+
+
+def _spans(years: list[int]) -> str:
+    runs = [[y for _, y in run] for _, run in groupby(enumerate(years), lambda p: p[1] - p[0])]
+    return listing(f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs) or "all"
+
+
+def _range(counts: list[int]) -> str:
+    return f"{min(counts):,}" + f"-{max(counts):,}" * (min(counts) < max(counts))
+
+
+def _coverage(project: Project) -> list[tuple[str, ...]]:
+    """For each table, a line for the years that cover all regions, some and none."""
+    regions, area = project.areas.regions, pl.coalesce("region", "origin", "destination")
+    own = area.is_in(regions)
+    by_year = (
+        project.observations.filter(pl.col("value").is_not_null())
+        .group_by("input_table", "year")
+        .agg(
+            own=area.filter(own).unique(),
+            larger=area.filter(~own).n_unique(),
+            width=(pl.col("age_until") - pl.col("age_from")).filter(own | ~own.any()).min(),
+        )
+        .with_columns(covered=(pl.col("own").list.len() / len(regions)))
+        .sort("input_table", "year")
+        .group_by(
+            "input_table", pl.col("covered").floor() + pl.col("covered").ceil(), maintain_order=True
+        )
+        .agg("year", "own", "larger", pl.min("width"))
+    )
+    return [
+        (
+            table,
+            _spans([year for year in years if year]),
+            f"{_range([len(each) for each in covered])} of {len(regions):,}",
+            _range(larger),
+            {1: "single", NO_LIMIT: "none"}.get(width, "groups"),
+            listing(sorted(set(regions) - set(covered[-1])), 4) * bool(covered[-1]),
+        )
+        for table, _, years, covered, larger, width in by_year.rows()
+    ]
+
+
+def _entry(file: str, sheet: Sheet) -> str:
+    """A `sources:` entry to start from."""
+    meant = {
+        header: column_meaning(header)
+        or column_meaning(sheet.titles.get(header, ""))
+        or fold(header)
+        for header in sheet.headers
+    }
+    guess = next((table for word, table in _HINTS.items() if word in file.lower()), "population")
+    table = TABLES["internal_migration" if "destination" in meant.values() else guess]
+    spare = [header for header in sheet.headers if meant[header] not in table.columns]
+    entry: dict[str, object] = {"file": file, "table": table.name}
+    if absent := [name for name in table.required if name not in meant.values()]:
+        entry["columns"] = dict.fromkeys(absent, "?")
+    where = {}
+    for header in spare:
+        names = sheet.labels.get(header, {})
+        labels = [names.get(each, each) for each in sheet.rows[header].drop_nulls().unique().sort()]
+        if totals := [label for label in labels if meaning("any", label) == TOTAL]:
+            where[header] = totals[0]
+    text = yaml.safe_dump(
+        [entry | ({"where": where} if where else {})],
+        sort_keys=False,
+        allow_unicode=True,
+        default_flow_style=None if where or absent else False,
+    )
+    notes = [f"  # Check the table. The file's columns: {listing(sheet.headers, 12)}."]
+    return "".join(f"  {line}\n" for line in (*text.splitlines(), *notes))
+
+
+def check_project(folder: Path) -> None:
+    notes, problems = Notes(), Problems()
+    settings = read_settings(folder, notes)
+    inputs = read_inputs(folder, settings, notes, problems)
+    if entries := [_entry(file, sheet) for file, sheet in inputs.unplaced.items() if sheet]:
+        print("These files are not read. To read them, start from this in regiopop.yml:\n")
+        print("sources:\n" + "".join(entries))
+    project = assembled(folder, settings, inputs, notes, problems)
+    columns = ["table", "years", "regions", "larger areas", "ages", "lacking in the last year"]
+    print_table(columns, _coverage(project))
+    for severity, title in (("warning", "Warnings"), ("note", "Notes")):
+        print_list(title, project.notes.filter(severity=severity)["message"].to_list())
+    print("\nNo problems found.")

@@ -1,0 +1,336 @@
+"""The command line. Each command imports what it needs, so that the quick ones start quickly."""
+
+import gc
+import io
+import json
+import shlex
+import signal
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+import click
+
+from regiopop.support.errors import RegiopopError
+
+_project = click.option(
+    "-p",
+    "--project",
+    type=click.Path(file_okay=False, path_type=Path),
+    default=".",
+    metavar="DIR",
+    help="The project's folder (default: the current one).",
+)
+_scenarios = click.option(
+    "--scenario", "scenarios", multiple=True, metavar="NAME", help="May be repeated. Default: all."
+)
+
+
+def _problems(error: RegiopopError | OSError) -> tuple[str, ...]:
+    if isinstance(error, RegiopopError):
+        return error.problems
+    return (f"{error.filename}: {error.strerror}." if error.filename else str(error),)
+
+
+@contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    """A scheduler's request to stop counts as Ctrl-C."""
+    from regiopop.support.progress import stopping
+
+    def stop(*_: object) -> None:
+        stopping.set()
+        raise KeyboardInterrupt
+
+    before = {each: signal.signal(each, stop) for each in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise RegiopopError("The build was stopped. The last good warehouse is whole.") from None
+    finally:
+        stopping.clear()
+        for each, handler in before.items():
+            signal.signal(each, handler)
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        # A scheduler's locale may be ASCII, which has no letters for many regions' names.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
+                stream.reconfigure(encoding="utf-8")
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise
+        except (RegiopopError, OSError) as error:
+            problems = _problems(error)
+        for problem in problems:
+            click.echo(f"Error: {problem}", err=True)
+        sys.exit(1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="regiopop")
+def main() -> None:
+    """Multiregional population projections, from source files to SQL."""
+    # dbt makes millions of small objects that live on, and each collection would walk them again.
+    gc.set_threshold(200_000, 50, 100)
+
+
+@main.command()
+@click.argument("folder", metavar="[DIR]", required=False, type=click.Path(path_type=Path))
+@click.option("--example", metavar="NAME", help="Start from a bundled example, such as nordic.")
+@_project
+def init(folder: Path | None, example: str | None, project: Path) -> None:
+    """Start a project in DIR: a commented project file and templates, or an example."""
+    from regiopop.inputs.templates import init_project
+
+    folder = folder or project
+    init_project(folder, example)
+    first = "" if example else "fill in its data/ and regiopop.yml, then "
+    click.echo(f"Wrote {folder}. Next: {first}regiopop build -p {shlex.quote(str(folder))}")
+
+
+@main.command()
+@_project
+def check(project: Path) -> None:
+    """Read and validate the inputs without building, and show what they cover."""
+    from regiopop.cli.check import check_project
+
+    check_project(project)
+
+
+@main.group()
+def fetch() -> None:
+    """Download statistics into DIR/data, and record where and when from."""
+
+
+_base_url = click.option(
+    "--base-url", metavar="URL", help="In place of the project file's address."
+)
+
+
+@fetch.command()
+@click.argument("codes", metavar="CODE...", nargs=-1, required=True)
+@click.option("--since", type=int, metavar="YEAR", help="The first year wanted.")
+@click.option("--until", type=int, metavar="YEAR", help="The last year wanted.")
+@click.option("--key", help="A selection, as in A.NR..F+M.BE: a part for each dimension.")
+@click.option("--wait", type=float, default=1800, metavar="SECONDS", help="For a queued request.")
+@_base_url
+@_project
+def eurostat(codes: tuple[str, ...], project: Path, **options: Any) -> None:
+    """Eurostat datasets, by code."""
+    from regiopop.fetch.publishers import fetch_eurostat
+
+    for code in codes:
+        click.echo(f"Wrote {fetch_eurostat(project, code, **options)}")
+
+
+@fetch.command()
+@click.argument("version", type=click.IntRange(2003, 2100))
+@_base_url
+@_project
+def nuts(version: int, base_url: str | None, project: Path) -> None:
+    """GISCO's regions, types and boundaries of a NUTS version, such as 2021."""
+    from regiopop.fetch.publishers import fetch_nuts
+
+    click.echo(f"Wrote {fetch_nuts(project, version, base_url)}")
+
+
+@main.command()
+@click.option("--force", is_flag=True, help="Rebuild everything, changed or not.")
+@click.option(
+    "--wait",
+    type=click.FloatRange(min=0),
+    metavar="SECONDS",
+    help="For another build, or a client that is writing (default: `limits.wait`, or 60).",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
+@_project
+def build(project: Path, force: bool, wait: float | None, as_json: bool) -> None:
+    """Bring DIR/warehouse.duckdb up to date with the project's files."""
+    started = time.monotonic()
+    from regiopop.building import steps
+    from regiopop.building.summary import print_summary
+    from regiopop.support.progress import showing_progress
+
+    def print_json(**summary: object) -> None:
+        seconds = round(time.monotonic() - started, 2)
+        print(json.dumps(summary | {"seconds": seconds}, ensure_ascii=False, indent=2))
+
+    try:
+        # What a user's model prints must not get into the summary.
+        with _stopping_cleanly(), redirect_stdout(sys.stderr), showing_progress():
+            summary = steps.build(project, force, wait)
+    except (RegiopopError, OSError) as error:
+        if as_json:
+            print_json(status="failed", errors=_problems(error))
+        raise
+    if as_json:
+        print_json(**summary)
+    else:
+        print_summary(summary, time.monotonic() - started)
+
+
+_YEAR = click.IntRange(1500, 2500)
+
+
+@main.command()
+@click.option(
+    "--base-year",
+    "first",
+    multiple=True,
+    type=_YEAR,
+    metavar="YEAR...",
+    help="Default: `backtest.base_years`.",
+)
+@click.argument("more", metavar="", nargs=-1, type=_YEAR)
+@click.option(
+    "--horizon", type=click.IntRange(min=1), metavar="YEARS", help="The most years ahead."
+)
+@_project
+def backtest(
+    project: Path, first: tuple[int, ...], more: tuple[int, ...], horizon: int | None
+) -> None:
+    """Build, project from past years on what was known then, and show the errors."""
+    from regiopop.backtesting.summary import print_errors
+    from regiopop.building import steps
+    from regiopop.support.progress import showing_progress
+
+    asked = {"base_years": sorted({*first, *more}), "horizon": horizon}
+    with _stopping_cleanly(), redirect_stdout(sys.stderr), showing_progress():
+        steps.build(project, backtest={key: value for key, value in asked.items() if value})
+    print_errors(project)
+
+
+@main.command()
+@click.argument("sql")
+@click.option("--format", "output", type=click.Choice(["table", "csv", "json"]), default="table")
+@_project
+def query(sql: str, output: str, project: Path) -> None:
+    """Run a read-only SQL query on the warehouse."""
+    from regiopop.database.query import run_query
+
+    run_query(project, sql, output)
+
+
+@main.command()
+@_scenarios
+@click.option("--title", help="The page's heading.")
+@click.option(
+    "--to", type=click.Path(dir_okay=False, path_type=Path), help="Default: DIR/report.html."
+)
+@_project
+def report(project: Path, to: Path | None, scenarios: tuple[str, ...], title: str | None) -> None:
+    """Write the results as one HTML file, which works offline."""
+    from regiopop.outputs.report.html import write_report
+
+    to = to or project / "report.html"
+    write_report(project, to, scenarios, title)
+    click.echo(f"Wrote {to} ({to.stat().st_size / 1e6:.1f} MB). Open it in a browser.")
+
+
+@main.command()
+def schema() -> None:
+    """Print the JSON Schema of regiopop.yml, for editors."""
+    from regiopop.config.schema import schema_text
+
+    click.echo(schema_text(), nl=False)
+
+
+@main.group("import")
+def import_() -> None:
+    """Start a project from another program's input files."""
+
+
+@import_.command("multipoles")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@_project
+def import_multipoles(file: Path, project: Path) -> None:
+    """The MULTIPOLES file set whose parameter file (projection.tsv) is FILE."""
+    from regiopop.multipoles import importing
+
+    separator, warnings = importing.import_multipoles(file, project)
+    for warning in warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    where = f"-p {shlex.quote(str(project))}"
+    click.echo(f"Wrote {project}. Next: regiopop build {where}")
+    click.echo(f"For its output files: regiopop export multipoles --separator {separator} {where}")
+
+
+@main.group()
+def export() -> None:
+    """Write the results in another format."""
+
+
+def _add_export(kind: str, description: str) -> None:
+    @export.command(kind, help=description)
+    @click.option(
+        "--table",
+        "tables",
+        multiple=True,
+        metavar="NAME",
+        help="Such as accounts or harmonised.stocks. Default: population, population_by_type, indicators.",
+    )
+    @_scenarios
+    @click.option("--wide", is_flag=True, help="A column for each year.")
+    @click.option(
+        "--to", type=click.Path(path_type=Path), help="A folder or file (default: DIR/export)."
+    )
+    @_project
+    def command(project: Path, **options: Any) -> None:
+        from regiopop.outputs import exporting
+
+        for path in exporting.export(project, kind, **options):
+            click.echo(f"Wrote {path}")
+
+
+_add_export("csv", "A CSV file for each table.")
+_add_export("parquet", "A Parquet file for each table.")
+_add_export("xlsx", "A workbook with a sheet for each table.")
+
+
+@export.command("multipoles")
+@_scenarios
+@click.option(
+    "--separator", type=click.Choice(["tab", "comma", "semicolon", "space"]), default="tab"
+)
+@click.option(
+    "--to",
+    "folder",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder for the files (default: DIR/multipoles).",
+)
+@_project
+def export_multipoles(
+    project: Path, folder: Path | None, scenarios: tuple[str, ...], separator: str
+) -> None:
+    """The output files of MULTIPOLES, each named after its scenario."""
+    from regiopop.multipoles import exporting
+
+    folder = folder or project / "multipoles"
+    written = exporting.export_multipoles(project, folder, scenarios, separator)
+    click.echo(f"Wrote {len(written)} files to {folder}")
+
+
+@main.command(context_settings={"ignore_unknown_options": True})
+@click.argument("arguments", metavar="ARGS...", nargs=-1, required=True, type=click.UNPROCESSED)
+@_project
+def dbt(arguments: tuple[str, ...], project: Path) -> None:
+    """Run any dbt command on this project. It writes to the warehouse in place."""
+    from regiopop.config.project_file import read_settings
+    from regiopop.database.publishing import only_build
+    from regiopop.database.resources import limit_threads
+
+    limits = read_settings(project).limits
+    limit_threads(limits)
+    from regiopop.building.dbt_runner import run_dbt
+
+    with only_build(project, time.monotonic() + limits.wait):
+        outcome = run_dbt(project, limits, arguments)
+    if type(outcome.exception).__name__ == "DbtUsageException":
+        raise click.UsageError(str(outcome.exception))
+    sys.exit(0 if outcome.success else 1)

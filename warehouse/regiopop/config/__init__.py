@@ -1,0 +1,1 @@
+"""What `regiopop.yml` may say, and how it is read."""

@@ -1,0 +1,1 @@
+"""The warehouse file: reading it, recording what it was built from, and replacing it safely."""

@@ -1,0 +1,27 @@
+"""Hold the libraries to a project's limits."""
+
+import os
+from pathlib import Path
+
+import duckdb
+
+from regiopop.config.settings import Limits
+
+# The same as in profiles.yml: DuckDB 1.x clients cannot open a file in the default format of 2.0.
+_STORAGE = "v1.2.0"
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def limit_threads(limits: Limits) -> None:
+    """Before Polars and NumPy are imported, which is when they read these."""
+    # The matrices are small, and BLAS's idle threads spin while DuckDB and Polars need the cores.
+    os.environ.update(ONE_THREAD)
+    if limits.threads:
+        os.environ["POLARS_MAX_THREADS"] = str(limits.threads)
+
+
+def connect(path: Path, limits: Limits) -> duckdb.DuckDBPyConnection:
+    connection = duckdb.connect(
+        path, config={"storage_compatibility_version": _STORAGE, "memory_limit": limits.memory}
+    )
+    return connection.execute(f"set threads = {limits.threads}") if limits.threads else connection

@@ -1,0 +1,182 @@
+"""What the estimate by birthplace runs on: `raw.birthplaces`, and the choices."""
+
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from regiopop.config.settings import Settings
+from regiopop.files.sheet import FILE, ROW, refuse
+from regiopop.geography.areas import Areas
+from regiopop.groups import counts as by_group
+from regiopop.groups.choices import choices_for
+from regiopop.groups.labels import EU, FOREIGN, NON_EU, Grouping
+from regiopop.groups.parts import divided, part_sizes
+from regiopop.groups.remainders import with_main_group, with_unknown_spread
+from regiopop.labels.dictionary import TOTAL, UNKNOWN, meaning
+from regiopop.sources.cells import AGES
+from regiopop.support.errors import listing, suggestion
+from regiopop.support.notes import Notes
+from regiopop_engine.estimation.birthplace.components import SIGNS
+from regiopop_engine.estimation.birthplace.setting import Choices
+
+KINDS = {
+    "population_by_birthplace": "birthplace",
+    "population_by_citizenship": "citizenship",
+    "changes_by_birthplace": "change",
+}
+_TEXTS = ("kind", "citizenship", "component", "area", "label", "sex", "role")
+_SCHEMA = pl.Schema(
+    dict.fromkeys(_TEXTS, pl.String())
+    | dict.fromkeys(("year", *AGES), pl.Int32())
+    | dict.fromkeys(("date", "value", "lower_value"), pl.Float64())
+    | dict.fromkeys(("reached", "prorated"), pl.Boolean())
+)
+_PART = pl.col("role") == "part"
+
+
+@dataclass(frozen=True)
+class Birthplaces:
+    counts: pl.DataFrame
+    choices: Choices
+
+
+def _with_components(cells: pl.DataFrame) -> pl.DataFrame:
+    """Under the names of `SIGNS`, which may be given in the singular, or with a z."""
+    word = pl.col("component").str.to_lowercase().str.replace("z", "s").str.strip_suffix("s")
+    name = word.replace_strict({e.removesuffix("s"): e for e in SIGNS}, default=None)
+    refuse(
+        cells.filter(word.is_not_null(), name.is_null()).rename({"file": FILE, "row": ROW}),
+        lambda row: (
+            f"component '{row['component']}' is not known. {suggestion(row['component'], SIGNS)} "
+            "Births follow from the population."
+        ),
+    )
+    return cells.with_columns(component=name)
+
+
+def _known_only(cells: pl.DataFrame, known: list[str], notes: Notes) -> pl.DataFrame:
+    """Citizenship and changes must be in the groups of the stocks by birthplace."""
+    label = pl.col("label")
+    if EU not in known:
+        cells = cells.with_columns(
+            label.replace({EU: FOREIGN, NON_EU: FOREIGN}) if FOREIGN in known else label
+        )
+    strange = ~label.is_in([*known, TOTAL, UNKNOWN])
+    refuse(
+        cells.filter(strange, pl.col("kind") == "change").rename({"file": FILE, "row": ROW}),
+        lambda row: (
+            f"birthplace '{row['given']}' is not in population_by_birthplace. "
+            f"{suggestion(row['given'], known)} `recode` it to one of its groups."
+        ),
+    )
+    if len(unused := cells.filter(strange)["given"].unique().sort()):
+        message = (
+            f"The citizenships {listing(unused)} are not among the birthplaces, {listing(known)}, "
+            "and cannot stand in for them. If they should, `recode` them to those."
+        )
+        notes.add("note", "rows_unused", message, "birthplace")
+    return cells.filter(~strange.any().over("kind"))
+
+
+def _with_places(cells: pl.DataFrame, population: pl.DataFrame, areas: Areas) -> pl.DataFrame:
+    """With each area's `country`, its rough `size`, and the `date` of the count."""
+    date = pl.col("year") + pl.col("elapsed").fill_null(0)
+    population = population.filter(_PART, pl.col("region").is_in(areas.regions))
+    stocks = population.group_by("region", date=date).agg(size=pl.sum("value"))
+    members = areas.lineage.join(stocks, on="region")
+    cells = cells.with_columns(area="region", country=areas.country_of("region"), date=date)
+    nearest = (
+        cells.select("area", "date")
+        .unique()
+        .join(members, on="area")
+        .group_by("area", "date", "region")
+        .agg(
+            pl.col("size").sort_by((pl.col("date_right") - pl.col("date")).abs()).first(),
+            lone=(pl.col("date_right") == pl.col("date")).all(),
+        )
+        .group_by("area", "date")
+        .agg(pl.sum("size"), pl.col("lone").all())
+    )
+    # A lone census is taken as at its year's start, and so are its birthplaces.
+    cells = cells.join(nearest, on=["area", "date"], how="left", maintain_order="left")
+    return cells.with_columns(date=pl.when("lone").then("year").otherwise("date"))
+
+
+def _with_natives(grouping: Grouping, cells: pl.DataFrame, notes: Notes) -> Grouping:
+    """Where no label is known to be a country's own, it is the one that most people have."""
+    shares = (
+        cells.filter(_PART, pl.col("kind") != "change")
+        .group_by("country", "given", "kind", "area", "date")
+        .agg(share=pl.sum("value") / pl.first("size"))
+        .group_by("country", "given")
+        .agg(pl.max("share"))
+        .sort("country", "share", "given")
+    )
+    found = {}
+    for (country,), labels in shares.group_by("country", maintain_order=True):
+        most = labels.filter(pl.col("share") > 0.5)["given"]
+        named = [each for each in most if meaning("birthplace", each) is None]
+        if named and not any(grouping.is_native(each, country) for each in labels["given"]):
+            found[country] = named[-1]
+    if found and grouping.by_eu:
+        message = (
+            f"Those born in {listing(found.values())} count as native in {listing(found)}, being "
+            "most of the people. Name the right label with `birthplace: {native: …}`."
+        )
+        notes.add("warning", "birthplace_groups", message, "birthplace")
+    return replace(grouping, largest=found)
+
+
+def _note_uncounted(counts: pl.DataFrame, choices: Choices, areas: Areas, notes: Notes) -> None:
+    """One group without counts is what the others leave. Two cannot be told apart."""
+    known = counts.filter(kind="birthplace").drop_nulls("value").select("area", "label").unique()
+    lacking = (
+        areas.lineage.join(known, on="area")
+        .group_by("region")
+        .agg(
+            pl.lit(choices.groups)
+            .list.set_difference(pl.col("label").implode())
+            .first()
+            .alias("groups")
+        )
+        .filter(pl.col("groups").list.len() > 1)
+    )
+    if len(lacking):
+        message = (
+            f"No count tells {listing(lacking['groups'].explode().unique().sort())} apart in "
+            f"{listing(lacking['region'].sort())}. They are divided as in neighbouring regions. Without "
+            f"any, {choices.main} takes all who are left, and the foreign-born are halved."
+        )
+        notes.add("warning", "birthplace_groups", message, "birthplace")
+
+
+def birthplaces_of(
+    tables: dict[str, pl.DataFrame], settings: Settings, areas: Areas, notes: Notes
+) -> Birthplaces:
+    """`tables` are from `observations`."""
+    options, given = settings.birthplace, {name: tables[name] for name in KINDS if name in tables}
+    if not any(rows["value"].count() for name, rows in given.items() if KINDS[name] != "change"):
+        if given or options.model_fields_set:
+            message = "There are no stocks by birthplace, so none are estimated."
+            notes.add("warning", "no_birthplaces", message, "birthplace")
+        return Birthplaces(_SCHEMA.to_frame(), Choices([], ""))
+    cells = pl.concat(given.values()).with_columns(
+        kind=pl.col("input_table").replace_strict(KINDS),
+        given=pl.coalesce("birthplace", "citizenship"),
+        citizenship=pl.when(pl.col("birthplace").is_not_null()).then("citizenship"),
+    )
+    cells = _with_places(_with_components(cells), tables["population"], areas)
+    grouping = Grouping(options, areas, frozenset(cells["given"].unique()))
+    grouping.check()
+    grouping = _with_natives(grouping, cells, notes)
+    cells = by_group.labelled(divided(cells, grouping), grouping, notes)
+    choices = choices_for(cells, grouping)
+    counts = by_group.summed(_known_only(cells, [*choices.groups, *choices.members], notes), notes)
+    sizes = cells.select("area", "date", "size").unique(["area", "date"])
+    counts = with_unknown_spread(with_main_group(counts, choices), sizes, choices, notes)
+    _note_uncounted(counts, choices, areas, notes)
+    if cells["citizenship"].is_not_null().any():
+        parts = part_sizes(cells, grouping, choices, notes)
+        counts = pl.concat([counts, parts], how="vertical_relaxed")
+    counts = by_group.with_missing_cells(by_group.to_open_age(counts, settings.open_age), areas)
+    return Birthplaces(counts.select(_SCHEMA.names()).cast(_SCHEMA).sort(_SCHEMA.names()), choices)

@@ -1,0 +1,160 @@
+"""Read a project's files, each as what it is."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+from regiopop.config.settings import Conversion, Settings, Source
+from regiopop.files.archives import unpacked
+from regiopop.files.jsonstat import parse_json
+from regiopop.files.layout import Expected
+from regiopop.files.reader import is_workbook, open_file, table_in
+from regiopop.files.sheet import FILE, ROW, Sheet
+from regiopop.files.workbook import read_workbook
+from regiopop.geography import nuts
+from regiopop.labels.dictionary import fold
+from regiopop.scenarios.sheets import SHEETS, read_sheet
+from regiopop.sources.eurostat import dataset_in_name, dataset_of, registry
+from regiopop.sources.listing import in_data_folder, matching
+from regiopop.sources.mapping import mapped
+from regiopop.sources.reading import Reading, UnplacedError, expected_of, read_source
+from regiopop.sources.tables import TABLES, Table
+from regiopop.sources.values import with_values
+from regiopop.support.errors import Problems, RegiopopError, suggestion
+from regiopop.support.notes import Notes
+from regiopop.support.paths import PROJECT_FILE
+from regiopop.support.progress import report
+from regiopop.support.text import decode
+
+_WEIGHTS = Table("weights", "stocks", ("old", "new", "value"))
+
+
+@dataclass
+class Inputs:
+    """What a project's files hold."""
+
+    readings: list[Reading] = field(default_factory=list)
+    region_lists: dict[str, pl.DataFrame] = field(default_factory=dict)
+    weights: pl.DataFrame | None = None
+    # Files that nothing places, each with its table if it has one.
+    unplaced: dict[str, Sheet | None] = field(default_factory=dict)
+    # Tables of which a file could not be read.
+    broken: set[str | None] = field(default_factory=set)
+    files: set[str] = field(default_factory=set)
+    # Assumptions and age schedules, each with its table's name and its file's.
+    sheets: list[tuple[str, str, Sheet]] = field(default_factory=list)
+
+
+def _region_list(project: Path, name: str, notes: Notes) -> pl.DataFrame | None:
+    content = unpacked(project / name, name)
+    if is_workbook(content):
+        return nuts.workbook_list(read_workbook(content, name))
+    if nuts.is_geojson(content):
+        return nuts.geojson_list(parse_json(decode(content, name, notes), name))
+    return None
+
+
+def _weights(project: Path, conversion: Conversion, notes: Notes) -> pl.DataFrame:
+    (name, *_) = matching(project, conversion.file, "geography.conversion")
+    columns = {"old": conversion.old, "new": conversion.new, "value": conversion.weight}
+    source = Source(file=name, columns=columns)
+    expected = Expected(name, frozenset(map(fold, columns.values())), conversion.weight)
+    sheet = table_in(open_file(project / name, source, notes), source, expected)
+    rows = with_values(mapped(sheet, source, _WEIGHTS)[0], source, _WEIGHTS, sheet.decimal_point)
+    return rows.select(FILE, ROW, "old", "new", weight="value")
+
+
+def _read(inputs: Inputs, project: Path, source: Source, notes: Notes) -> None:
+    report(f"reading {source.file}")
+    if source.table in SHEETS:
+        inputs.sheets.append((source.table, source.file, read_sheet(project, source, notes)))
+        inputs.files.add(source.file)
+        return
+    if source.table is not None and source.table not in TABLES:
+        raise RegiopopError(
+            f"{PROJECT_FILE}, sources: unknown table '{source.table}' for {source.file}. "
+            + suggestion(source.table, [*TABLES, *SHEETS])
+        )
+    if not (reading := read_source(project, source, notes)).rows.is_empty():
+        inputs.readings.append(reading)
+    inputs.files.add(source.file)
+
+
+def _read_unlisted(
+    inputs: Inputs, project: Path, name: str, lists_wanted: bool, notes: Notes
+) -> None:
+    """A file that is named after no table may be Eurostat's, or a list of regions."""
+    source, scratch = Source(file=name), Notes()
+    expected_to_read = dataset_in_name(name) is not None
+    try:
+        if not expected_to_read and (listed := _region_list(project, name, scratch)) is not None:
+            if lists_wanted:
+                inputs.region_lists[name] = listed
+                inputs.files.add(name)
+                return
+            why, sheet = "`geography.files` names other lists of regions", None
+        elif "json" in name.lower() and nuts.is_geojson(unpacked(project / name, name)):
+            # Boundaries, for the report's map.
+            return
+        else:
+            opened = open_file(project / name, source, scratch)
+            sheet = table_in(opened, source, expected_of(source))
+            if not (expected_to_read := dataset_of(sheet, name) in registry()):
+                raise UnplacedError(name, sheet, dataset_of(sheet, name))
+            inputs.readings.append(read_source(project, source, scratch, sheet))
+            inputs.files.add(name)
+            notes.extend(scratch)
+            return
+    except UnplacedError as error:
+        why, sheet = error.why, error.sheet
+    except RegiopopError:
+        if expected_to_read:
+            raise
+        why, sheet = "it is not named after a table, nor listed under `sources:`", None
+    inputs.unplaced[name] = sheet
+    notes.add("warning", "file_unread", f"{name} was not read: {why}.")
+
+
+def read_inputs(project: Path, settings: Settings, notes: Notes, problems: Problems) -> Inputs:
+    """Those of the project file, then the other files in `data/`."""
+    inputs, geography, named = Inputs(), settings.geography, set[str]()
+
+    def attempt(source: Source) -> None:
+        named.add(source.file)
+        before = len(problems.found)
+        with problems.gathered():
+            _read(inputs, project, source, notes)
+        if len(problems.found) > before:
+            inputs.broken.add(source.table)
+
+    for source in settings.sources:
+        names = []
+        with problems.gathered():
+            names = matching(project, source.file, "sources")
+        if not names:
+            inputs.broken.add(source.table)
+        for name in names:
+            attempt(source.model_copy(update={"file": name}))
+    for pattern in (geography.files if geography else None) or []:
+        with problems.gathered():
+            for name in matching(project, pattern, "geography.files"):
+                if (listed := _region_list(project, name, notes)) is None:
+                    raise RegiopopError(f"{name}: is neither GISCO's GeoJSON nor a NUTS workbook.")
+                inputs.region_lists[name] = listed
+                inputs.files.add(name)
+    if geography and geography.conversion:
+        with problems.gathered():
+            inputs.weights = _weights(project, geography.conversion, notes)
+            inputs.files.add(inputs.weights[FILE][0])
+
+    taken = {(project / name).resolve() for name in named | inputs.files}
+    for name in in_data_folder(project):
+        if (project / name).resolve() in taken:
+            continue
+        if (stem := Path(name).name.lower().partition(".")[0]) in (*TABLES, *SHEETS):
+            attempt(Source(file=name, table=stem))
+        else:
+            with problems.gathered():
+                _read_unlisted(inputs, project, name, not (geography and geography.files), notes)
+    return inputs

@@ -1,0 +1,1 @@
+"""What users take away from a warehouse: exported tables and the report."""

@@ -1,0 +1,148 @@
+"""`regiopop export csv|parquet|xlsx`: the public tables as files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+import xlsxwriter
+from duckdb import DuckDBPyConnection
+
+from regiopop.database.query import chosen_scenarios, column_types, public_table, quoted, reading
+from regiopop.outputs.writing import replacing
+from regiopop.support.errors import RegiopopError
+from regiopop.support.paths import DATA
+
+_USUAL = ("population", "population_by_type", "indicators")
+_SHEET_ROWS, _SHEET_COLUMNS, _SHEET_NAME = 1_048_576, 16_384, 31
+# What describes a row, and so may differ from year to year.
+_ABOUT_A_YEAR = ("method", "fitted")
+_NUMBERS = ("DOUBLE", "INTEGER", "BIGINT", "HUGEINT", "BOOLEAN")
+# A spreadsheet takes a CSV's text for a formula if it begins so.
+_FORMULA = r"^([=+\-@\t\r])"
+
+
+def _one(warehouse: DuckDBPyConnection, sql: str) -> int:
+    return int(warehouse.sql(sql).fetchall()[0][0])
+
+
+def _years_across(warehouse: DuckDBPyConnection, table: str, sql: str) -> str:
+    types = column_types(warehouse, sql)
+    measures = [quoted(n) for n, kind in types.items() if kind == "DOUBLE" and n != "quantile"]
+    keys = [
+        quoted(n) for n in types if quoted(n) not in measures and n not in ("year", *_ABOUT_A_YEAR)
+    ]
+    if "year" not in types or not measures:
+        return sql
+    by, value = ", ".join(keys), measures[0]
+    if _one(warehouse, f"select count(*) - count(distinct row({by}, year)) from ({sql})"):
+        raise RegiopopError(f"{table} has several rows for a year, so it cannot be `--wide`.")
+    years = warehouse.sql(f"select distinct year from ({sql}) order by year").fetchall()
+    if (None,) in years:
+        raise RegiopopError(f"{table} has rows without a year, so it cannot be `--wide`.")
+    if len(measures) > 1:
+        sql = f"from ({sql}) unpivot (figure for measure in ({', '.join(measures)}))"
+        by, value = f"{by}, measure", "figure"
+    across = "".join(f', max({value}) filter (where year = {y}) as "{y}"' for (y,) in years)
+    return f"select {by}{across} from ({sql}) group by all"
+
+
+def _query(
+    warehouse: DuckDBPyConnection, table: str, by_scenario: bool, wide: bool, kind: str
+) -> str:
+    sql = f"select * from {table}"
+    if by_scenario and "scenario" in column_types(warehouse, sql):
+        sql += " where scenario is null or scenario in (from chosen)"
+    sql = _years_across(warehouse, table, sql) if wide else sql
+    columns = []
+    for name, type_ in column_types(warehouse, sql).items():
+        column = quoted(name)
+        if kind != "parquet" and type_ not in _NUMBERS:
+            column = f"{column}::varchar"
+            column = f"regexp_replace({column}, '{_FORMULA}', '''\\1')" if kind == "csv" else column
+        columns.append(f"{column} as {quoted(name)}")
+    return f"select {', '.join(columns)} from ({sql}) order by all"
+
+
+def _refuse_too_large(warehouse: DuckDBPyConnection, queries: dict[str, str]) -> None:
+    problems = []
+    for table, sql in queries.items():
+        rows, columns = (
+            _one(warehouse, f"select count(*) from ({sql})"),
+            len(column_types(warehouse, sql)),
+        )
+        if rows >= _SHEET_ROWS or columns > _SHEET_COLUMNS:
+            problems.append(
+                f"{table} has {rows:,} rows, and a sheet holds {_SHEET_ROWS - 1:,}. Nothing was "
+                "written. Try `--wide`, one `--scenario` at a time, or export csv or parquet."
+            )
+    if problems:
+        raise RegiopopError(*problems)
+
+
+def _write_workbook(warehouse: DuckDBPyConnection, queries: dict[str, str], path: Path) -> None:
+    options = dict.fromkeys(("strings_to_formulas", "strings_to_urls"), False)
+    options |= {"constant_memory": True, "nan_inf_to_errors": True}
+    with path.open("wb") as file, xlsxwriter.Workbook(file, options) as workbook:
+        bold = workbook.add_format({"bold": True})
+        for table, sql in queries.items():
+            sheet = workbook.add_worksheet(_short(table)[:_SHEET_NAME])
+            # Even without strings_to_formulas, {=…} would be an array formula.
+            sheet.add_write_handler(str, lambda to, *cell: to.write_string(*cell))
+            names, done = list(column_types(warehouse, sql)), 0
+            sheet.write_row(0, 0, names, bold)
+            sheet.set_column(0, len(names) - 1, 14)
+            sheet.freeze_panes(1, 0)
+            result = warehouse.execute(sql)
+            while batch := result.fetchmany(10_000):
+                for done, row in enumerate(batch, done + 1):  # noqa: B020
+                    if sheet.write_row(done, 0, row):
+                        raise RegiopopError(
+                            f"{table} has a text too long for a cell. Export it as csv or parquet."
+                        )
+            sheet.autofilter(0, 0, done, len(names) - 1)
+
+
+def _short(table: str) -> str:
+    return table.removeprefix("results.").replace(".", "_")
+
+
+def export(
+    folder: Path,
+    kind: str,
+    to: Path | None,
+    tables: Sequence[str],
+    scenarios: Sequence[str],
+    wide: bool,
+) -> list[Path]:
+    """Gives the files written: one workbook, or a file for each table."""
+    with reading(folder) as warehouse:
+        chosen = chosen_scenarios(warehouse, scenarios)
+        warehouse.execute("create temp table chosen as select unnest(?::varchar[])", [chosen])
+        names = [public_table(warehouse, name) for name in tables or _USUAL]
+        queries = {name: _query(warehouse, name, bool(scenarios), wide, kind) for name in names}
+        to = to or folder / "export"
+        if (folder / DATA).resolve() in (to.resolve(), to.resolve().parent):
+            raise RegiopopError(f"{to} is among the project's inputs. Give `--to` another place.")
+        if to.suffix.lower() in {".csv", ".parquet", ".xlsx"} - {f".{kind}"}:
+            raise RegiopopError(f"{to} is not the name of a {kind} file, nor of a folder.")
+        for name in names if tables else ():
+            if not _one(warehouse, f"select count(*) from (from {name} limit 1)"):
+                click.echo(f"Warning: {name} has no rows in this project.", err=True)
+        if kind == "xlsx":
+            _refuse_too_large(warehouse, queries)
+            paths = [to if to.suffix.lower() == ".xlsx" else to / "results.xlsx"]
+        elif to.suffix.lower() == f".{kind}":
+            if len(queries) > 1:
+                raise RegiopopError(
+                    f"{to} can hold one table. Name one with `--table`, or give a folder."
+                )
+            paths = [to]
+        else:
+            paths = [to / f"{_short(name)}.{kind}" for name in queries]
+        with replacing(paths) as partial:
+            if kind == "xlsx":
+                _write_workbook(warehouse, queries, partial[0])
+            else:
+                for sql, path in zip(queries.values(), partial, strict=True):
+                    warehouse.execute(f"copy ({sql}) to ? (format {kind})", [str(path)])
+        return paths

@@ -1,0 +1,123 @@
+"""What the report says beside its numbers: areas, flows, assumptions, accuracy and sources."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from regiopop.backtesting.summary import LONGEST_HORIZONS
+from regiopop.database.query import records
+from regiopop.labels.ages import ALL_AGES, describe
+from regiopop.support.errors import listing
+from regiopop.support.paths import DATA, DOWNLOADS
+
+# Details that a rule gets from the project, and does not state.
+_UNSTATED = ("since", "age_limits")
+_IN_WORDS = {
+    "improvement": "death rates fall by {:.1%} a year, and by less above age 75",
+    "damping": "the balance with other countries is {:.0%} smaller",
+    "age_damping": "a region's leavers take on {:.0%} of the ages of its arrivals",
+}
+_AREAS = """
+select
+    level, typology, members.area as code,
+    coalesce(any_value(names.name), members.area) as name, list(region order by region) as regions
+from members
+left join (select distinct area, name from raw.lineage) as names
+    on members.area = names.area and level in ('region', 'country')
+group by place, level, typology, members.area order by place
+"""
+# Each place's own largest flows, since the page shows those of one area at a time.
+_FLOWS = """
+select level, origin, destination, round(sum(migrants) / ?) as migrants
+from results.migration_flows
+where scenario = ? and year = ?
+group by level, origin, destination having sum(migrants) >= 0.5 * ?
+qualify least(
+    row_number() over (partition by level, origin is null, destination order by sum(migrants) desc),
+    row_number() over (partition by level, origin, destination is null order by sum(migrants) desc)
+) <= 10
+order by migrants desc, origin, destination
+"""
+_METHODS = """
+with counts as (
+    select 'population in ' || year as what, method, population as people
+    from harmonised.stocks where year = (select min(year) from scenario.years)
+    union all
+    select replace(component, '_', ' '), method, abs(events)
+    from harmonised.events semi join intermediate.int_pooled_years using (component, region, year)
+)
+select what, method, sum(people) / sum(sum(people)) over (partition by what) as share
+from counts group by what, method qualify share >= 0.0005 and isfinite(share)
+order by what not like 'population%', what, share desc
+"""
+
+
+def areas(warehouse: DuckDBPyConnection) -> list[dict[str, Any]]:
+    """In the order of the figures' first axis."""
+    return records(warehouse, _AREAS)
+
+
+def _stated(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{_stated(each)} by {year}" for year, each in value.items())
+    if isinstance(value, list):
+        return "an age schedule" if isinstance(value[0], list) else "-".join(map(_stated, value))
+    return f"{value:,.10g}" if isinstance(value, float) else str(value)
+
+
+def _rule(rule: dict[str, Any], regions: int) -> list[str]:
+    details, ages = json.loads(rule["details"]), (rule["age_from"], rule["age_until"])
+    stated = [
+        _IN_WORDS[key].format(value)
+        if key in _IN_WORDS and isinstance(value, float)
+        else f"{key.replace('_', ' ')}: {_stated(value)}"
+        for key, value in details.items()
+        if key not in _UNSTATED
+    ]
+    where = [
+        listing(rule["regions"], 6) if len(rule["regions"]) < regions else None,
+        rule["sex"],
+        f"ages {describe(*ages)}" if ages != ALL_AGES else None,
+        f"to {listing(rule['destinations'], 6)}" if rule["destinations"] else None,
+    ]
+    component = rule["component"].replace("_", " ").capitalize()
+    return [component, "; ".join(stated), "; ".join(filter(None, where)) or "everywhere"]
+
+
+def of_scenario(warehouse: DuckDBPyConnection, name: str, regions: int) -> dict[str, Any]:
+    (run,) = records(warehouse, "from results.runs where scenario = ?", name)
+    rules = records(warehouse, "from scenario.rules where scenario = ? order by rule", name)
+    flows = records(warehouse, _FLOWS, run["step"], name, run["base_year"], run["step"])
+    return {
+        "method": run["method"],
+        "built": f"regiopop {run['version']} on {run['built_at']:%Y-%m-%d}",
+        "rules": [_rule(rule, regions) for rule in rules],
+        "flows": [list(flow.values()) for flow in flows],
+    }
+
+
+def _sources(warehouse: DuckDBPyConnection, folder: Path) -> list[list[str]]:
+    """By name alone: the folders of the author's machine are no reader's business."""
+    fetched = {}
+    with suppress(OSError, ValueError, AttributeError, KeyError, TypeError):
+        listed = json.loads((folder / DATA / DOWNLOADS).read_bytes()).values()
+        fetched = {each["sha256"]: f"{each['url']} ({each['fetched_at'][:10]})" for each in listed}
+    files = warehouse.sql("select file, sha256 from raw.files order by file").fetchall()
+    return [[Path(file).name, fetched.get(sha256, ""), sha256[:12]] for file, sha256 in files]
+
+
+def of_project(warehouse: DuckDBPyConnection, folder: Path) -> dict[str, Any]:
+    notes = "select scenario, severity, message from results.diagnostics"
+    return {
+        "accuracy": records(warehouse, LONGEST_HORIZONS),
+        "methods": records(warehouse, _METHODS),
+        "notes": records(warehouse, f"{notes} order by severity desc, kind, message"),
+        "sources": _sources(warehouse, folder),
+        **records(
+            warehouse,
+            "select first_reference_year, last_reference_year, working_age, old_age from raw.settings",
+        )[0],
+    }

@@ -1,0 +1,185 @@
+"""The report's numbers for every area, as arrays that are thinned until they fit in a mail."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from regiopop_engine.core.grid import SEXES, Floats
+
+OBSERVED = "observed"
+# Packed, these take about 8 MB.
+_MOST_NUMBERS = 2_400_000
+_INDICATORS = ("population", "labour_force", "ydr", "odr", "eodr")
+_VITAL = ("tfr", "life_expectancy_female", "life_expectancy_male")
+_QUANTILES = (0.025, 0.1, 0.9, 0.975)
+_COMPONENTS = ("births", "deaths", "internal", "international")
+# Years between the points of a line, years between pyramids, and the width of an age group.
+_DETAILS = ((1, 1, 1), (1, 1, 5), (1, 5, 5), (5, 5, 5), (5, 10, 5), (10, 20, 5), (25, 50, 10))
+
+_MEMBERS = """
+create temp table members as
+with listed as (
+    select 'system' as level, '' as typology, 'system' as area, region from harmonised.regions
+    union all select 'country', '', country, region from harmonised.regions
+    union all select 'type', typology, type, region from harmonised.region_types
+    union all select 'region', '', region, region from harmonised.regions
+)
+select
+    *,
+    dense_rank() over (
+        order by list_position(['system', 'country', 'type', 'region'], level), typology, area
+    ) - 1 as place,
+    count(*) over (partition by level, typology, area) as regions
+from listed
+"""
+_BY_AREA = """
+select place, given.*
+from {table} as given
+inner join (select distinct place, level, typology, area from members) as areas
+    on (areas.level, areas.typology, areas.area)
+    = (given.level, coalesce(given.typology, ''), given.area)
+where scenario = ? and list_contains(?, indicator)
+"""
+_PYRAMIDS = """
+select place, year, sex, age, sum(value) as value
+from (
+    select region, year, sex, age // ? * ? as age, sum(population) as value
+    from {stocks} and list_contains(?, year) group by all
+) inner join members using (region)
+group by place, year, sex, age, regions having count(*) = regions
+"""
+_CHANGES = """
+select place, ? + (year - ?) // ? * ? as year, component, sum(value) as value
+from (
+    select
+        region, year,
+        case
+            when component like 'internal%' then 'internal'
+            when component in ('births', 'deaths') then component
+            else 'international'
+        end as component,
+        case when component like '%\\_out' escape '\\' then -value else value end as value
+    from results.accounts
+    where scenario = ? and regexp_full_match(component, 'births|deaths|.*_in|.*_out')
+) inner join members using (region)
+group by all
+"""
+_HISTORY = """
+select place, year, sum(value) as value
+from (select region, year, sum(population) as value from harmonised.stocks group by all)
+inner join members using (region)
+group by place, year, regions having count(*) = regions
+"""
+
+
+def _array(rows: pl.DataFrame, areas: int, **axes: list[Any]) -> Floats:
+    """[area, *axes], NaN where there is no row."""
+    rows = rows.filter(pl.col(name).is_in(labels) for name, labels in axes.items())
+    result = np.full((areas, *map(len, axes.values())), np.nan)
+    if len(rows):
+        at = [
+            rows[name].replace_strict(labels, range(len(labels))) for name, labels in axes.items()
+        ]
+        result[rows["place"].to_numpy(), *(each.to_numpy() for each in at)] = rows["value"]
+    return result
+
+
+def _lists(values: Floats, digits: int = 0) -> Any:
+    """For JSON, which has no NaN."""
+    known = np.isfinite(values)
+    rounded = np.round(np.where(known, values, 0), digits)
+    return np.where(known, rounded if digits else rounded.astype(np.int64), None).tolist()  # type: ignore[call-overload]
+
+
+def _every(years: list[int], apart: int) -> list[int]:
+    return [year for year in years if (year - years[0]) % apart == 0 or year == years[-1]]
+
+
+@dataclass
+class Figures:
+    """Without `scenarios`, the project has only its stocks."""
+
+    warehouse: DuckDBPyConnection
+    scenarios: list[str]
+
+    def __post_init__(self) -> None:
+        self.warehouse.execute(_MEMBERS)
+        self.areas = int(self._rows("select count(distinct place) from members").item())
+        self.step, self.open_age = self._rows("select step, open_age from scenario.years").row(0)
+        self.past = self._rows("select distinct year from harmonised.stocks order by all")[
+            "year"
+        ].to_list()
+        every = self._rows("select year from scenario.years order by year")["year"].to_list()
+        every = every if self.scenarios else self.past
+        self.drawn = set(self._rows("select distinct scenario from results.intervals")["scenario"])
+        lines = sum(12 + 20 * (name in self.drawn) for name in self.scenarios)
+        for apart, pyramids, width in _DETAILS:
+            self.apart, self.width = max(apart, self.step), max(width, self.step)
+            self.years, self.pyramid_years = _every(every, self.apart), _every(every, pyramids)
+            self.ages = list(range(0, self.open_age + 1, self.width))
+            cells = max(len(self.scenarios), 1) * len(self.pyramid_years) * 2 * len(self.ages)
+            if self.areas * (lines * len(self.years) + cells) <= _MOST_NUMBERS:
+                break
+
+    def _rows(self, sql: str, *parameters: object) -> pl.DataFrame:
+        return pl.DataFrame(self.warehouse.sql(sql, params=parameters))
+
+    def _lines(
+        self, table: str, scenario: str, names: tuple[str, ...], **axes: list[Any]
+    ) -> dict[str, Any]:
+        rows = self._rows(_BY_AREA.format(table=table), scenario, list(names))
+        return {
+            name: _lists(_array(part, self.areas, **axes), 0 if name in _INDICATORS[:2] else 3)
+            for (name,), part in rows.partition_by("indicator", as_dict=True).items()
+        }
+
+    def _pyramids(self, stocks: str, *parameters: str) -> Any:
+        years = self.pyramid_years
+        rows = self._rows(
+            _PYRAMIDS.format(stocks=stocks), self.width, self.width, *parameters, years
+        )
+        return _lists(_array(rows, self.areas, year=years, sex=list(SEXES), age=self.ages))
+
+    def _changes(self, scenario: str) -> Any:
+        """[area, component, period]: people a year."""
+        base, starts = self.years[0], self.years[:-1]
+        rows = self._rows(_CHANGES, base, base, self.apart, self.apart, scenario)
+        totals = _array(rows, self.areas, component=list(_COMPONENTS), year=starts)
+        return _lists(totals / np.diff(self.years), 1 if self.areas < 500 else 0)
+
+    def _of_scenario(self, name: str) -> dict[str, Any]:
+        steps = [self.years[0], self.years[-1] - self.step]
+        found = {
+            "name": name,
+            "lines": self._lines("results.indicators", name, _INDICATORS, year=self.years),
+            "vital": self._lines("results.indicators", name, _VITAL, year=sorted(set(steps))),
+            "pyramids": self._pyramids("results.population where scenario = ?", name),
+            "changes": self._changes(name),
+        }
+        if name in self.drawn:
+            axes: dict[str, list[Any]] = {"quantile": list(_QUANTILES), "year": self.years}
+            found["intervals"] = self._lines("results.intervals", name, _INDICATORS, **axes)
+        return found
+
+    def _of_stocks(self) -> dict[str, Any]:
+        return {
+            "name": OBSERVED,
+            "lines": self._lines("results.indicators", OBSERVED, _INDICATORS, year=self.years),
+            "pyramids": self._pyramids("harmonised.stocks where true"),
+        }
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "step": self.step,
+            "years": self.years,
+            "pyramidYears": self.pyramid_years,
+            "ages": self.ages,
+            "pastYears": self.past,
+            "past": _lists(_array(self._rows(_HISTORY), self.areas, year=self.past)),
+            "projected": bool(self.scenarios),
+            "scenarios": [self._of_scenario(name) for name in self.scenarios]
+            or [self._of_stocks()],
+        }

@@ -1,0 +1,26 @@
+"""What the commands that write results to files have in common."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from regiopop.support.errors import RegiopopError
+from regiopop.support.paths import PROJECT_FILE, WAREHOUSE
+
+
+@contextmanager
+def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
+    """Files to write, which take the place of `paths` only once all of them are whole."""
+    for path in paths:
+        if path.name in (PROJECT_FILE, WAREHOUSE) or path.is_dir():
+            raise RegiopopError(f"{path} would be overwritten. Give `--to` another name.")
+    partial = [path.with_name(f".{path.name}.part") for path in paths]
+    try:
+        for path in paths:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        yield partial
+        for written, path in zip(partial, paths, strict=True):
+            written.replace(path)
+    finally:
+        for each in partial:
+            each.unlink(missing_ok=True)

@@ -1,0 +1,127 @@
+"""One row per cell: duplicates refused, intended sums made, Lexis triangles folded."""
+
+from typing import Any
+
+import polars as pl
+
+from regiopop.files.sheet import FILE, ROW, refuse
+from regiopop.labels.ages import ALL_AGES, describe
+from regiopop.labels.dictionary import TOTAL, meaning
+from regiopop.sources.mapping import SUMMED, UNUSED
+from regiopop.sources.tables import Table
+
+# Stands for a place or sex that a file says is unknown; a country's code may follow.
+UNSTATED = " unstated "
+PLACE = ["region", "origin", "destination", "birthplace"]
+# A series is one area's figures for one year; its cells are its sexes and ages.
+KINDS = ["citizenship", "component", "scenario", "duration", "reporter"]
+SERIES = [*PLACE, *KINDS, "year", "year_to", "elapsed", "interval"]
+AGES = ["age_from", "age_until"]
+CELL = [*SERIES, "sex", *AGES]
+
+
+# One number for each series and sex: female, male, then both.
+SERIES_AND_SEX = 3 * pl.col("series").cast(pl.Int64) + (pl.col("sex") == "male").cast(
+    pl.Int64
+).fill_null(2)
+
+
+def _varying(rows: pl.DataFrame, keys: list[str]) -> list[str]:
+    """Most tables leave most keys empty, and grouping is faster without them."""
+    return [key for key in keys if rows[key].null_count() < len(rows)] or keys[:1]
+
+
+def numbered(cells: pl.DataFrame, *more: str) -> pl.DataFrame:
+    """With `series`, a number for each series: far cheaper to group by than its keys."""
+    keys = _varying(cells, [*SERIES, *more])
+    indexed = cells.drop("series", strict=False).with_row_index("series")
+    return indexed.with_columns(pl.col("series").first().over(keys))
+
+
+def describe_cell(row: dict[str, Any]) -> str:
+    keys = (*PLACE, "citizenship", "scenario", "year", "duration", "reporter", "sex")
+    parts = [f"{key} {row[key]}" for key in keys if row.get(key) is not None]
+    if row.get("age_from", -1) >= 0 and (row["age_from"], row["age_until"]) != ALL_AGES:
+        parts.append(f"age {describe(row['age_from'], row['age_until'])}")
+    return ", ".join(parts)
+
+
+def _refuse_repeats(rows: pl.DataFrame, table: Table) -> None:
+    summed = [c for c in rows.columns if c.startswith(SUMMED)] if table.is_count else []
+    keys = _varying(rows, [*CELL, "reached", "triangle", *summed])
+    if rows.select(keys).hash_rows().n_unique() == len(rows):
+        return
+    repeated = rows.filter(rows.select(keys).is_duplicated())
+    repeated = repeated.with_columns(first=pl.col(ROW).first().over(keys))
+    later = repeated.filter(~pl.struct(keys).is_first_distinct())
+    splitting = [
+        column.removeprefix(UNUSED)
+        for column in rows.columns
+        if column.startswith(UNUSED)
+        and repeated.select(*keys, column).n_unique() > repeated.select(keys).n_unique()
+    ]
+
+    def explain(row: dict[str, Any]) -> str:
+        same = f"the same {describe_cell(row)} as row {row['first']}"
+        if not splitting:
+            return f"a duplicate: {same}. Remove one of the two."
+        name = splitting[0]
+        labels = rows[UNUSED + name].drop_nulls().unique()
+        label = next((each for each in labels if meaning("any", each) == TOTAL), row[UNUSED + name])
+        summing = f", or add them up with `sum_over: [{name}]`" if table.is_count else ""
+        return (
+            f"{same}, split by the column '{name}', which is never summed unasked. Under "
+            f"`sources:`, choose rows with `where: {{{name}: {label}}}`{summing}."
+        )
+
+    refuse(later, explain)
+
+
+def _sum(column: str) -> pl.Expr:
+    """Not known if any part is not."""
+    return pl.when(pl.col(column).null_count() == 0).then(pl.col(column).sum())
+
+
+def cells_of(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """CELL, reached, value, lower_value (its lower triangle, if known), prorated, flag,
+    FILE and ROW."""
+    _refuse_repeats(rows, table)
+    keys = [*CELL, "reached"]
+    origin = [pl.col("flag").drop_nulls().first(), pl.col(FILE, ROW).first()]
+    if any(column.startswith(SUMMED) for column in rows.columns):
+        rows = rows.group_by(*keys, "triangle", maintain_order=True).agg(_sum("value"), *origin)
+    if rows["triangle"].is_null().all():
+        lower = pl.lit(None, pl.Float64).alias("lower_value")
+        return rows.select(*keys, "value", lower, "flag", FILE, ROW, prorated=False)
+
+    halved = pl.col("triangle").is_not_null()
+    rows = rows.filter(halved | ~halved.any().over(keys))
+    # Counts of two triangles add up; rates average.
+    weight = 1.0 if table.is_count else 1 / pl.len()
+    lower = pl.col("value").filter(pl.col("triangle") == "lower").sum()
+    return rows.group_by(keys, maintain_order=True).agg(
+        (_sum("value") * weight).alias("value"),
+        pl.when(halved.any() & (table.is_count | (pl.len() == 2)))
+        .then(lower * weight)
+        .alias("lower_value"),
+        *origin,
+        prorated=False,
+    )
+
+
+def refuse_overlap(cells: pl.DataFrame) -> None:
+    """Refuse a cell that two files give, and a series that mixes two definitions of age."""
+    cell = ["series", "sex", *AGES]
+    cells = cells.with_columns(other=pl.col(FILE).first().over(cell))
+    refuse(
+        cells.filter(~pl.struct(cell).is_first_distinct()),
+        lambda row: (
+            f"a duplicate: {row['other']} also has {describe_cell(row)}. "
+            "Remove one, or leave it out with `where`."
+        ),
+    )
+    aged = cells.filter((pl.col("age_from") > 0) | (pl.col("age_until") < ALL_AGES[1]))
+    refuse(
+        aged.filter(pl.col("reached") & ~pl.col("reached").all().over("series")),
+        lambda row: f"{describe_cell(row)} is by age_reached, but also given by age. Keep one.",
+    )

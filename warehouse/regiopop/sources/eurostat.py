@@ -1,0 +1,130 @@
+"""Recognise Eurostat's datasets, by `seeds/reference/eurostat_datasets.csv`."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import PurePath
+
+import polars as pl
+
+from regiopop.config.settings import Source
+from regiopop.files.sheet import ROW, Sheet
+from regiopop.labels.dictionary import TOTAL, column_meaning, fold, meaning, reference_rows, words
+from regiopop.sources.tables import TABLES
+from regiopop.support.errors import RegiopopError, listing
+
+_ABOUT = ("dataflow", "structure_id")
+# Dimensions that pick out part of the population, and of which the whole is wanted.
+_PARTS = ("citizen", "isced11", "birthplace", "wstatus", "deg_urb", "duration")
+_IDS = {"region": "geo", "year": "time"}
+
+
+@dataclass(frozen=True)
+class Dataset:
+    code: str
+    rank: int
+    table: str
+    unit: str
+    scale: float
+    places: dict[str, str]
+
+
+@cache
+def registry() -> dict[str, Dataset]:
+    return {
+        row["dataset"]: Dataset(
+            row["dataset"],
+            rank,
+            row["table"],
+            row["unit"],
+            float(row["scale"]),
+            {name: row[name] for name in ("geo", "partner") if row[name]},
+        )
+        for rank, row in enumerate(reference_rows("eurostat_datasets"), 1)
+    }
+
+
+def dataset_of(sheet: Sheet, file: str) -> str | None:
+    """The code in the file, else a known one in its name."""
+    about = [sheet.rows[c].first() for c in sheet.headers if fold(c) in _ABOUT]
+    if stated := sheet.dataset or next(iter(about), None):
+        code = re.split(r"[($]|__", fold(str(stated)).removeprefix("estat:"))[0]
+        if re.fullmatch(r"\w+", code):
+            return code
+    return dataset_in_name(file)
+
+
+def dataset_in_name(file: str) -> str | None:
+    name = PurePath(file).name.lower()
+    known = [code for code in registry() if re.search(rf"(?<![a-z0-9]){code}(?![a-z0-9])", name)]
+    return max(known, key=len, default=None)
+
+
+def _code(label: str) -> str:
+    """From `T:Total` and `Total [T]`, which exports give when asked for codes and labels."""
+    match = re.fullmatch(r"([A-Z0-9_-]+): ?.+|.+ \[([\w-]+)\]", label)
+    return match[1] or match[2] if match else words("eurostat").get(fold(label), label)
+
+
+def with_ids(sheet: Sheet) -> Sheet:
+    """Columns under the ids of Eurostat's dimensions, with codes wherever the file has them."""
+    columns: dict[str, str] = {}
+    for header in sheet.headers:
+        key = fold(re.sub(r"^(\w+): ?.+", r"\1", header))
+        key = words("eurostat").get(key) or column_meaning(key) or key
+        # A column of labels follows its column of codes.
+        columns.setdefault(_IDS.get(key, key), header)
+    rows = sheet.rows.select(ROW, *(pl.col(header).alias(key) for key, header in columns.items()))
+    for key in set(columns) - {"value", "flag"}:
+        labels = rows[key].drop_nulls().unique()
+        if codes := {label: code for label in labels if (code := _code(label)) != label}:
+            rows = rows.with_columns(pl.col(key).replace(codes))
+    names = {key: sheet.labels[header] for key, header in columns.items() if header in sheet.labels}
+    return replace(sheet, rows=rows, labels=names, titles={}, totals={})
+
+
+def as_native(sheet: Sheet, source: Source, dataset: Dataset) -> tuple[Sheet, Source]:
+    rows, table = sheet.rows, TABLES[dataset.table]
+    for key, wanted in (("unit", dataset.unit), ("freq", "A")):
+        if key in rows.columns:
+            found = [code for code in rows[key].unique() if code and code.startswith(wanted)]
+            if not found:
+                raise RegiopopError(
+                    f"{source.file}: {dataset.code} is read in {key} {wanted}, but the file has "
+                    f"{listing(rows[key].unique())}. Download that {key}."
+                )
+            rows = rows.filter(pl.col(key).is_in(found)).drop(key)
+    for key in set(_PARTS) & set(rows.columns) - {*table.columns, *source.where, *source.sum_over}:
+        labels = rows[key].drop_nulls().unique().sort()
+        whole = [
+            each for each in labels if meaning("any", each) == TOTAL or each.startswith("All ")
+        ]
+        if not whole:
+            raise RegiopopError(
+                f"{source.file}: {key} has {listing(labels)} but no TOTAL. Download the total, or "
+                f"add them up under `sources:` with `sum_over: [{key}]`."
+            )
+        rows = rows.filter(pl.col(key).is_in(whole))
+    if table.name == "fertility_rates" and "age" in rows.columns:
+        # There the total is the TFR, and no rate.
+        sums = [each for each in rows["age"].drop_nulls().unique() if meaning("age", each) == TOTAL]
+        rows = rows.filter(~pl.col("age").is_in(sums))
+    if "agedef" in rows.columns and "age" in rows.columns:
+        reached = pl.col("agedef") == "REACH"
+        rows = rows.with_columns(
+            age=pl.when(~reached).then("age"), age_reached=pl.when(reached).then("age")
+        ).drop("agedef")
+    rows = rows.select(c for c in rows.columns if c not in ("country", "date", "name"))
+    if absent := [key for key in (*dataset.places, "time", "value") if key not in rows.columns]:
+        raise RegiopopError(
+            f"{source.file}: is named as Eurostat's {dataset.code}, but has no column {absent[0]}. "
+            "Download it again, or map it under `sources:` with `table` and `columns`."
+        )
+    if "reporter" in table.columns:
+        rows = rows.with_columns(reporter=pl.lit(dataset.places["geo"]))
+    update = {
+        "table": table.name,
+        "columns": {**{ours: theirs for theirs, ours in dataset.places.items()}, "year": "time"},
+        "scale": source.scale if "scale" in source.model_fields_set else dataset.scale,
+    }
+    return replace(sheet, rows=rows, decimal_point=True), source.model_copy(update=update)

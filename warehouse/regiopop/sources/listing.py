@@ -1,0 +1,54 @@
+"""Which files a project may read, told without opening them."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from regiopop.config.settings import Settings
+from regiopop.support.errors import RegiopopError, suggestion
+from regiopop.support.paths import DATA, DOWNLOADS, PROJECT_FILE
+
+_NOT_DATA = (".md", ".wal", ".part")
+
+
+def matching(project: Path, name: str, key: str) -> list[str]:
+    """The file, or all that a pattern with `*` matches."""
+    path = project / name
+    if path.is_file():
+        return [name]
+    # A project file written on Windows may be built elsewhere.
+    name = name.replace("\\", "/")
+    folder, pattern = (project / name).parent, Path(name).name
+    nearby = (
+        sorted(each.name for each in folder.iterdir() if each.is_file()) if folder.is_dir() else []
+    )
+    wanted = ".*".join(map(re.escape, pattern.split("*")))
+    if found := [each for each in nearby if re.fullmatch(wanted, each)]:
+        return [name.removesuffix(pattern) + each for each in found]
+    hint = suggestion(pattern, nearby) if nearby else "Paths start at the project's folder."
+    raise RegiopopError(f"{PROJECT_FILE}, {key}: there is no file {name}. {hint}")
+
+
+def in_data_folder(project: Path) -> list[str]:
+    return [
+        f"{DATA}/{path.name}"
+        for path in sorted((project / DATA).glob("*"))
+        if path.is_file()
+        and not (lower := path.name.lower()).startswith((".", "~$"))
+        and not lower.endswith(_NOT_DATA)
+        and lower != DOWNLOADS
+    ]
+
+
+def candidates(project: Path, settings: Settings) -> list[str]:
+    """With the logs of those that are databases. Reading the inputs reports a missing file."""
+    patterns = [source.file for source in settings.sources]
+    if geography := settings.geography:
+        patterns += geography.files or []
+        patterns += [geography.conversion.file] if geography.conversion else []
+    names = set(in_data_folder(project))
+    for pattern in patterns:
+        with suppress(RegiopopError):
+            names.update(matching(project, pattern, "sources"))
+    logs = {f"{name}{end}" for name in names for end in (".wal", "-wal")}
+    return sorted(names | {log for log in logs if (project / log).is_file()})

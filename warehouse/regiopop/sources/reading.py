@@ -1,0 +1,106 @@
+"""One source, from its file to typed rows of a native table."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+from regiopop.config.settings import Source
+from regiopop.files.layout import Expected
+from regiopop.files.reader import open_file, table_in
+from regiopop.files.sheet import FILE, ROW, Sheet
+from regiopop.labels.dictionary import fold
+from regiopop.sources import eurostat
+from regiopop.sources.mapping import kept_rows, mapped
+from regiopop.sources.parsing import parsed, require_filled
+from regiopop.sources.tables import TABLES, Table
+from regiopop.support.errors import RegiopopError
+from regiopop.support.notes import Notes
+
+_NATIVE_COLUMNS = {column for table in TABLES.values() for column in table.columns}
+
+
+@dataclass(frozen=True)
+class Reading:
+    file: str
+    table: Table
+    rows: pl.DataFrame
+    # 0 for the project's own files; for Eurostat's, the dataset's place in the registry.
+    rank: int = 0
+    # The labels of a cube's places by their codes, and the code of all regions together.
+    names: dict[str, str] = field(default_factory=dict)
+    total: str | None = None
+
+
+class UnplacedError(RegiopopError):
+    """A file that was read, but of which nothing says what table it fills."""
+
+    def __init__(self, file: str, sheet: Sheet, dataset: str | None) -> None:
+        why = (
+            f"Eurostat's {dataset} is not a dataset that regiopop knows"
+            if dataset
+            else "it is not named after a table or a Eurostat dataset"
+        )
+        super().__init__(
+            f"{file}: {why}. Say which table it fills under `sources:`, with `table:`."
+        )
+        self.sheet, self.why = sheet, why
+
+
+def expected_of(source: Source) -> Expected:
+    table = TABLES.get(source.table or "")
+    names = {
+        *(table.columns if table else _NATIVE_COLUMNS - {"name", "type", "parent"}),
+        *source.columns.values(),
+        *source.where,
+        *source.sum_over,
+    }
+    value = None if table and table.kind == "zones" else source.columns.get("value", "value")
+    return Expected(source.file, frozenset(map(fold, names)), value, tuple(source.across))
+
+
+def _one_spelling(labels: pl.Series) -> pl.Series:
+    """`Rural` beside `rural` is no second type. The commonest spelling stands."""
+    counts = (
+        labels.drop_nulls()
+        .value_counts(name=" n")
+        .sort(" n", labels.name, descending=[True, False])
+    )
+    spellings: dict[str, str] = {}
+    same = {
+        each: spellings.setdefault(fold(each).rstrip("."), each) for each in counts[labels.name]
+    }
+    return labels.replace(same) if same else labels
+
+
+def read_source(folder: Path, source: Source, notes: Notes, sheet: Sheet | None = None) -> Reading:
+    sheet = sheet or table_in(
+        open_file(folder / source.file, source, notes), source, expected_of(source)
+    )
+    code = eurostat.dataset_of(sheet, source.file)
+    dataset = eurostat.registry().get(code or "")
+    if dataset and source.table in (None, dataset.table) and not source.columns:
+        sheet = kept_rows(eurostat.with_ids(sheet), source)
+        sheet, source = eurostat.as_native(sheet, source, dataset)
+    elif source.table is None:
+        raise UnplacedError(source.file, sheet, code)
+    else:
+        sheet = kept_rows(sheet, source)
+    table = TABLES[source.table or ""]
+    rows, pairs = mapped(sheet, source, table)
+    if table.kind == "zones":
+        require_filled(rows, table)
+        kept = [column for column in table.columns if column in rows.columns]
+        rows = rows.with_columns(
+            _one_spelling(rows[c]) for c in kept if c not in ("region", "name")
+        )
+        return Reading(source.file, table, rows.select(FILE, ROW, *kept))
+    places = [pairs[key] for key in ("region", "origin", "destination") if key in pairs]
+    return Reading(
+        source.file,
+        table,
+        parsed(rows, source, table, sheet.decimal_point, notes),
+        rank=dataset.rank if dataset else 0,
+        names={code: name for c in places for code, name in sheet.labels.get(c, {}).items()},
+        total=sheet.totals.get(pairs.get("region", "")),
+    )

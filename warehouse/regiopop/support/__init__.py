@@ -1,0 +1,1 @@
+"""What every other package needs: errors, paths, notes, progress and digests."""
