@@ -7,7 +7,7 @@ import polars as pl
 
 from regiopop.support.paths import REFERENCE
 from regiopop_engine.core.grid import Floats, Grid, ratio
-from regiopop_engine.demography.model_schedules import model_patterns, pattern_by_group
+from regiopop_engine.demography.model_schedules import model_schedule_by_group, model_schedules
 from regiopop_engine.estimation.smoothing.hierarchy import Hierarchy
 from regiopop_engine.estimation.smoothing.smoothers import Counts, at_level, smoothed
 
@@ -72,12 +72,12 @@ def rates_by_choice(family: str, counts: Counts) -> dict[str, Floats]:
     regions = [f"{number:02}" for number in range(counts.events.shape[2])]
     grid = Grid.of(pl.DataFrame({"region": regions, "country": "all"}), 1, 100)
     depths = {"region": regions * 2, "area": ["all"] * len(regions) + regions}
-    lineage = pl.DataFrame(depths).with_columns(depth=(pl.col("area") != "all").cast(int))
+    area_hierarchy = pl.DataFrame(depths).with_columns(depth=(pl.col("area") != "all").cast(int))
     models = pl.read_csv(REFERENCE / "migration_models.csv").filter(model="western_standard")
-    model = pattern_by_group(model_patterns(models.drop("model")), family, grid)
+    model = model_schedule_by_group(model_schedules(models.drop("model")), family, grid)
     return {"none": ratio(counts.events, counts.exposure)} | {
         choice: at_level(
-            smoothed(choice, family, counts, Hierarchy.of(grid, lineage), model)[0], counts
+            smoothed(choice, family, counts, Hierarchy.of(grid, area_hierarchy), model)[0], counts
         )
         for choice in CHOICES[family]
     }

@@ -2,12 +2,9 @@ models:
   - name: raw_settings
     description: One row of the project file's settings.
 
-  - name: raw_lineage
+  - name: raw_area_hierarchy
     description: >-
       A row per region and area that contains it, itself included; depth 0 is the country.
-
-  - name: raw_region_types
-    description: A row per typology and region.
 
   - name: raw_observations
     description: >-
@@ -22,9 +19,6 @@ models:
 
   - name: raw_rules
     description: A row per scenario and rule, with what it states as JSON.
-
-  - name: raw_controls
-    description: A row per top-down scenario and national control.
 
   - name: raw_files
     description: A row per file read, with its checksum.

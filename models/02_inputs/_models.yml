@@ -51,10 +51,10 @@ models:
     description: >-
       A row per count of an area, component and year, with internal flows summed by origin.
 
-  - name: int_model_patterns
+  - name: int_model_schedules
     description: Model age patterns by sex and single age, for figures without ages.
 
-  - name: int_ages
+  - name: int_single_ages
     description: A row per sex and single age, with its age group and its share of that group.
 
   - name: int_given_shares
@@ -63,19 +63,19 @@ models:
   - name: int_memberships
     description: A row per region and area for which indicators are made.
 
-  - name: int_rate_rows
-    description: The rates given, and those of int_counted_activity, in their own age groups.
+  - name: int_input_rates
+    description: The rates given, and those of int_counted_activity_rates, in their own age groups.
 
-  - name: int_places
+  - name: int_gravity_attributes
     description: What a gravity model needs of each region.
 
-  - name: int_last_residence
+  - name: int_last_residence_migrants
     description: Migrants of the last five years, from last residence by duration.
 
-  - name: int_transitions
-    description: Every census's changes of residence, as given or from int_last_residence.
+  - name: int_census_transitions
+    description: Every census's changes of residence, as given or from int_last_residence_migrants.
 
-  - name: int_cohort_rates
+  - name: int_given_cohort_rates
     description: Survival ratios and migration proportions as annual rates by Lexis triangle.
 
   - name: int_areas
@@ -86,6 +86,3 @@ models:
 
   - name: stg_flows
     description: The counts that have both an origin and a destination.
-
-  - name: stg_reported_flows
-    description: Flows between countries, from one reporter for each pair and year.

@@ -22,5 +22,5 @@ select
         when prorated then 'prorated'
         else 'observed'
     end as method
-from {{ ref('int_transitions') }}
+from {{ ref('int_census_transitions') }}
 where origin is not null and destination is not null

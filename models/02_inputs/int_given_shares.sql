@@ -10,7 +10,7 @@ with given as (
 ),
 
 sexes as (
-    select distinct sex from {{ ref('int_ages') }}
+    select distinct sex from {{ ref('int_single_ages') }}
 ),
 
 destinations as (
@@ -33,7 +33,7 @@ by_single_age as (
         case when destinations.has_ages then ages.share else 1 end as share,
         destinations.value
     from destinations
-    inner join {{ ref('int_ages') }} as ages
+    inner join {{ ref('int_single_ages') }} as ages
         on
             destinations.age_from <= ages.single_age
             and destinations.age_until > ages.single_age
@@ -56,7 +56,7 @@ by_age as (
 ),
 
 age_groups as (
-    select distinct age from {{ ref('int_ages') }}
+    select distinct age from {{ ref('int_single_ages') }}
 ),
 
 series as (

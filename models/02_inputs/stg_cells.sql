@@ -1,5 +1,28 @@
--- Those who reach an age in a year are, half of them, a year younger when it happens to them.
-with counts as (
+with international_reports as (
+    select
+        *,
+        sum(value) filter (where role = 'part')
+            over (partition by origin, destination, year, reporter) as reported
+    from {{ ref('raw_observations') }}
+    where input_table = 'international_migration' and role != 'total'
+),
+
+-- Where both countries report a year's flow, one report is taken whole, so that its ages and
+-- sexes stay consistent. The setting `reporter` says whose, and by default it is the larger.
+chosen_reports as (
+    select * exclude (reported)
+    from international_reports
+    qualify rank() over (
+        partition by origin, destination, year
+        order by
+            reported is null asc,
+            reporter is not distinct from {{ setting('reporter') }} desc,
+            reported desc,
+            reporter asc
+    ) = 1
+),
+
+counts as (
     select *
     from {{ ref('raw_observations') }}
     where
@@ -8,9 +31,11 @@ with counts as (
             or (input_table like '%migration' and input_table != 'international_migration')
         )
     union all
-    select * from {{ ref('stg_reported_flows') }}
+    select * from chosen_reports
 ),
 
+-- Counts by age reached become counts by completed age. Of those who reach an age during a year,
+-- half are still a year younger when the event happens, so that half moves to the age below.
 by_age_reached as (
     select
         *,

@@ -39,13 +39,13 @@ models:
   - name: int_base_population
     description: The stock of the base year, with countries.
 
-  - name: int_stocks
+  - name: int_single_age_stocks
     description: The stocks by single age, with the method of each age group.
 
   - name: int_area_stocks
     description: The stocks of each area above the regions, by single age.
 
-  - name: int_birthplaces
+  - name: int_birthplace_stocks
     description: >-
       The stocks by birthplace. A region's first row of a year has the method asked for, and the
       gap between its counts and its population.

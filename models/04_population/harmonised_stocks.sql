@@ -2,11 +2,11 @@ with grouped as (
     select
         region,
         sex,
-        {{ age_group('int_stocks.age') }} as age,
+        {{ age_group('int_single_age_stocks.age') }} as age,
         year,
         method,
         sum(population) as population
-    from {{ ref('int_stocks') }}
+    from {{ ref('int_single_age_stocks') }}
     group by all
 )
 

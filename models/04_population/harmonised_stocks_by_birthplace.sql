@@ -9,4 +9,4 @@ select
     population,
     method,
     fitted
-from {{ ref('int_birthplaces') }}
+from {{ ref('int_birthplace_stocks') }}

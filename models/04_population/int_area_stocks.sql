@@ -6,7 +6,7 @@ with members as (
         region,
         area,
         count(*) over (partition by area) as regions
-    from {{ ref('raw_lineage') }}
+    from {{ ref('raw_area_hierarchy') }}
 )
 
 select
@@ -15,7 +15,7 @@ select
     stocks.age,
     stocks.year,
     sum(stocks.population) as population
-from {{ ref('int_stocks') }} as stocks
+from {{ ref('int_single_age_stocks') }} as stocks
 inner join members on stocks.region = members.region
 group by members.area, members.regions, stocks.sex, stocks.age, stocks.year
 having count(*) = members.regions

@@ -8,7 +8,7 @@ with years as (
         sum(gap) as gap,
         max(wanted) as wanted,
         list(distinct method) as methods
-    from {{ ref('int_birthplaces') }}
+    from {{ ref('int_birthplace_stocks') }}
     group by region, year
 ),
 

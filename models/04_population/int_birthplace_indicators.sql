@@ -6,7 +6,7 @@ with by_region as (
         birthplace,
         year,
         sum(population) as population
-    from {{ ref('int_birthplaces') }}
+    from {{ ref('int_birthplace_stocks') }}
     group by region, birthplace, year
 ),
 

@@ -47,14 +47,14 @@ models:
   - name: int_given_rates
     description: Rates given directly, on the project's age groups.
 
-  - name: int_counted_activity
+  - name: int_counted_activity_rates
     description: Activity rates by area and age group, from counts of the labour force.
 
-  - name: int_shaped_rates
+  - name: int_graduated_rates
     description: Single ages for open groups of mortality, and for broad groups of activity.
 
-  - name: int_rate_areas
+  - name: int_rate_source_areas
     description: The area whose given rates each region takes, and whether they only lend ages.
 
-  - name: int_lent_schedules
+  - name: int_standard_schedules
     description: Given rates by region and year, where they lend their ages to counted totals.

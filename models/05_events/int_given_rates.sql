@@ -2,12 +2,12 @@ with given as (
     select
         *,
         'given' as method
-    from {{ ref('int_rate_rows') }}
+    from {{ ref('int_input_rates') }}
     union all by name
     select
         *,
         false as reached
-    from {{ ref('int_shaped_rates') }}
+    from {{ ref('int_graduated_rates') }}
 ),
 
 -- Single ages go as far as it takes to tell the groups apart; the last stands for all above.
@@ -29,7 +29,7 @@ ages as (
         ages.age,
         sum(ages.share) as share,
         sum(ages.share * ages.migration_rate) as migration_rate
-    from {{ ref('int_ages') }} as ages
+    from {{ ref('int_single_ages') }} as ages
     cross join oldest
     group by all
 ),
@@ -122,14 +122,14 @@ grouped as (
 -- A migration rate without ages takes the model schedule, scaled to keep the number of movers.
 model_means as (
     select
-        lineage.area,
+        hierarchy.area,
         base.sex,
         {{ per('sum(base.population * ages.migration_rate)', 'sum(base.population * ages.share)') }}
             as migration_rate
     from {{ ref('int_base_population') }} as base
-    inner join {{ ref('raw_lineage') }} as lineage on base.region = lineage.region
+    inner join {{ ref('raw_area_hierarchy') }} as hierarchy on base.region = hierarchy.region
     inner join ages on base.sex = ages.sex and base.age = ages.age
-    group by lineage.area, base.sex
+    group by hierarchy.area, base.sex
 ),
 
 scaled as (
@@ -157,4 +157,4 @@ select
     )
 from scaled
 union all by name
-select * from {{ ref('int_cohort_rates') }}
+select * from {{ ref('int_given_cohort_rates') }}

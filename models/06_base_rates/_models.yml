@@ -2,10 +2,10 @@ models:
   - name: int_pooled_years
     description: A row per component, region and year that is pooled, and why that year.
 
-  - name: int_benchmarks
+  - name: int_base_rates
     description: Pooled rates and annual numbers by component, region, sex and age group.
 
-  - name: int_regional_rates
+  - name: int_regional_given_rates
     description: Given rates by region, each from the smallest area that has some.
 
   - name: int_count_diagnostics

@@ -19,14 +19,14 @@ with methods (method, meaning) as (
 
 used as (
     select distinct
-        benchmarks.component,
-        benchmarks.region,
-        benchmarks.counted,
-        benchmarks.rate_method,
-        benchmarks.annual_method,
+        base_rates.component,
+        base_rates.region,
+        base_rates.counted,
+        base_rates.rate_method,
+        base_rates.annual_method,
         -- Where a source has nobody, a fit leaves only dust to the model.
-        benchmarks.annual_method != 'modelled' or benchmarks.annual > 1e-6 as matters
-    from {{ ref('int_benchmarks') }} as benchmarks
+        base_rates.annual_method != 'modelled' or base_rates.annual > 1e-6 as matters
+    from {{ ref('int_base_rates') }} as base_rates
 ),
 
 years as (
@@ -141,11 +141,11 @@ gaps as (
         sum(harmonised_totals.total) as summed,
         abs(summed - given_totals.given) / greatest(abs(given_totals.given), 1) as gap
     from given_totals
-    inner join {{ ref('raw_lineage') }} as lineage on given_totals.area = lineage.area
+    inner join {{ ref('raw_area_hierarchy') }} as hierarchy on given_totals.area = hierarchy.area
     left join harmonised_totals
         on
             given_totals.component = harmonised_totals.component
-            and lineage.region = harmonised_totals.region
+            and hierarchy.region = harmonised_totals.region
             and given_totals.year = harmonised_totals.year
     group by given_totals.component, given_totals.area, given_totals.year, given_totals.given
     having count(harmonised_totals.total) = count(*)

@@ -1,11 +1,10 @@
-{{ config(materialized='plain_view') }}
-
+-- Each count is summed over its pooled years. If the smoothed rates are to give back the latest
+-- year's births and deaths, that year is summed once more on its own, marked as `latest`.
 with years as (
     select
         *,
         false as latest
     from {{ ref('int_pooled_years') }}
-    where component in ('births', 'deaths', 'internal_out', 'emigration')
     union all
     select
         *,
@@ -25,6 +24,7 @@ born as (
     group by region, year
 ),
 
+-- Rates by cohort need the stocks at both ends of a year, and exist only by single ages.
 stocks as (
     select * from {{ ref('harmonised_stocks') }}
     where
@@ -40,6 +40,13 @@ select
     sum(events.events) as events,
     sum(events.lower_events) as lower_events,
     sum(exposures.exposure) as exposure,
+    count(*) as years,
+    -- The most estimated year gives its method to the sum.
+    case
+        when bool_or(events.method = 'modelled') then 'modelled'
+        when bool_or(events.method = 'borrowed') then 'borrowed'
+        else coalesce(max(nullif(events.method, 'observed')), 'observed')
+    end as method,
     sum(coalesce(earlier.population, exposures.exposure)) as start,
     sum(coalesce(later.population, exposures.exposure)) as "end",
     case

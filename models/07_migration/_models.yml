@@ -1,5 +1,5 @@
 models:
-  - name: int_emigrants
+  - name: int_base_emigration_rates
     description: The benchmark's emigration rate and population by region, sex and age group.
 
   - name: int_system_flows
@@ -30,14 +30,14 @@ models:
   - name: int_census_stocks
     description: The stock nearest to each chosen census.
 
-  - name: int_counted_moves
+  - name: int_internal_migration_coverage
     description: A row per country with counted moves, saying in what detail.
 
-  - name: int_pooled_moves
+  - name: int_base_internal_migration
     description: People and arrivals by region, sex and age, for fitting a matrix.
 
-  - name: int_internal_estimates
+  - name: int_estimated_internal_migration
     description: Schedules of internal migration from censuses, margins or a gravity model.
 
   - name: int_estimated_schedules
-    description: The pooled schedules, replaced where int_internal_estimates has rows.
+    description: The pooled schedules, replaced where int_estimated_internal_migration has rows.

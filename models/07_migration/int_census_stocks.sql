@@ -8,7 +8,7 @@ with censuses as (
 )
 
 select stocks.*
-from {{ ref('int_stocks') }} as stocks
+from {{ ref('int_single_age_stocks') }} as stocks
 inner join {{ ref('harmonised_regions') }} as regions on stocks.region = regions.region
 inner join censuses on regions.country = censuses.country
 qualify rank() over (

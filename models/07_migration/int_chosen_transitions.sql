@@ -2,11 +2,11 @@
 with transitions as (
     select
         transitions.*,
-        lineage.country,
+        hierarchy.country,
         transitions.year + transitions.interval as census_year
-    from {{ ref('int_transitions') }} as transitions
-    inner join {{ ref('harmonised_regions') }} as lineage
-        on coalesce(transitions.origin, transitions.destination) = lineage.region
+    from {{ ref('int_census_transitions') }} as transitions
+    inner join {{ ref('harmonised_regions') }} as hierarchy
+        on coalesce(transitions.origin, transitions.destination) = hierarchy.region
 )
 
 select * from transitions

@@ -1,3 +1,3 @@
 {{ config(materialized='plain_view') }}
 
-{{ with_estimates(ref('int_pooled_schedules'), ref('int_internal_estimates')) }}
+{{ with_estimates(ref('int_pooled_schedules'), ref('int_estimated_internal_migration')) }}

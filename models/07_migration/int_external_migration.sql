@@ -2,17 +2,17 @@ with balance as (
     select * from {{ ref('int_system_balance') }}
 ),
 
-benchmarks as (
+base_rates as (
     select
-        benchmarks.*,
+        base_rates.*,
         regions.country
-    from {{ ref('int_benchmarks') }} as benchmarks
-    inner join {{ ref('harmonised_regions') }} as regions on benchmarks.region = regions.region
+    from {{ ref('int_base_rates') }} as base_rates
+    inner join {{ ref('harmonised_regions') }} as regions on base_rates.region = regions.region
 ),
 
 -- Net numbers stand in for the two gross flows unless both of those are known.
 net_countries as (
-    select country from benchmarks
+    select country from base_rates
     where component = 'net_migration'
     except
     select country from balance
@@ -31,7 +31,7 @@ emigration as (
         regional.rate + added as value,
         regional.lower_rate + added / 2 as lower_value,
         case when added > 0 then 'raised' else coalesce(regional.method, 'observed') end as method
-    from {{ ref('int_emigrants') }} as regional
+    from {{ ref('int_base_emigration_rates') }} as regional
     inner join balance using (country, sex, age)
     where not regional.is_given
     qualify regional.is_known or sum(balance.more_emigrants) over (partition by balance.country) > 0
@@ -41,10 +41,7 @@ given_arrivals as (
     select *
     from {{ ref('int_given_shares') }}
     where component = 'system_arrivals' and scenario is null and total > 0
-    qualify rank() over (
-        partition by area, sex
-        order by {{ years_from_benchmark('year_from', 'year_to') }}, year_from
-    ) = 1
+    qualify {{ is_nearest_period('area, sex') }}
 ),
 
 arrival_shares as (
@@ -74,14 +71,14 @@ arrival_shares as (
 
 less_system as (
     select
-        benchmarks.*,
-        benchmarks.annual
+        base_rates.*,
+        base_rates.annual
         + (balance.more_immigrants - balance.system_in) * coalesce(arrival_shares.share, 0)
             as remainder
-    from benchmarks
+    from base_rates
     inner join balance using (country, sex, age)
     inner join arrival_shares using (region, sex)
-    where benchmarks.component = 'immigration' and not balance.from_world
+    where base_rates.component = 'immigration' and not balance.from_world
 ),
 
 -- No cell is left negative, and the others give up as much, so that the country's total holds.
@@ -109,7 +106,7 @@ numbers as (
     select
         * replace (replace(component, 'world_', '') as component),
         annual as value
-    from benchmarks
+    from base_rates
     where component in ('world_immigration', 'net_migration')
 )
 

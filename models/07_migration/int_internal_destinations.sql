@@ -46,7 +46,7 @@ overlaps_of as (
             age_until
         from chosen
     ) as ranges
-    inner join {{ ref('int_ages') }} as ages
+    inner join {{ ref('int_single_ages') }} as ages
         on ranges.age_from <= ages.single_age and ranges.age_until > ages.single_age
     group by ranges.age_from, ranges.age_until, ages.sex, ages.age
 ),
@@ -87,15 +87,15 @@ pooling as (
 arrivals as (
     select
         regions.country as area,
-        benchmarks.region as destination,
-        benchmarks.sex,
-        benchmarks.age,
-        benchmarks.annual as movers,
-        benchmarks.lower_annual as lower_movers
-    from {{ ref('int_benchmarks') }} as benchmarks
-    inner join regions on benchmarks.region = regions.region
+        base_rates.region as destination,
+        base_rates.sex,
+        base_rates.age,
+        base_rates.annual as movers,
+        base_rates.lower_annual as lower_movers
+    from {{ ref('int_base_rates') }} as base_rates
+    inner join regions on base_rates.region = regions.region
     inner join pooling on regions.country = pooling.country
-    where benchmarks.component = 'internal_in' and benchmarks.annual > 0
+    where base_rates.component = 'internal_in' and base_rates.annual > 0
 ),
 
 observed as (
@@ -157,22 +157,22 @@ unseen as (
 -- An area with no arrivals on record at all shares them by population.
 by_population as (
     select
-        lineage.area,
+        hierarchy.area,
         people.region as destination,
         sum(people.population + 1e-12)
-        / sum(sum(people.population + 1e-12)) over (partition by lineage.area) as share
+        / sum(sum(people.population + 1e-12)) over (partition by hierarchy.area) as share
     from (
         select distinct
             area,
             country
-        from {{ ref('raw_lineage') }}
+        from {{ ref('raw_area_hierarchy') }}
         where
             area in (select unseen.area from unseen)
             and area not in (select overall.area from overall)
-    ) as lineage
+    ) as hierarchy
     inner join {{ ref('int_base_population') }} as people
-        on lineage.country = people.country and lineage.area != people.region
-    group by lineage.area, people.region
+        on hierarchy.country = people.country and hierarchy.area != people.region
+    group by hierarchy.area, people.region
 ),
 
 fallback as (

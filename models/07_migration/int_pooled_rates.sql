@@ -9,12 +9,12 @@ with pooled as (
         rate as value,
         -- Births and deaths change so evenly with age that their rates need no triangles.
         case
-            when int_benchmarks.component = 'internal_out' then lower_rate
+            when int_base_rates.component = 'internal_out' then lower_rate
             else rate / 2
         end as lower_value,
         rate_method as method
-    from {{ ref('int_benchmarks') }}
-    where int_benchmarks.component in ('births', 'deaths', 'internal_out')
+    from {{ ref('int_base_rates') }}
+    where int_base_rates.component in ('births', 'deaths', 'internal_out')
 ),
 
 together as (
@@ -22,7 +22,7 @@ together as (
     union all by name
     select * from {{ ref('int_external_migration') }}
     union all by name
-    select * from {{ ref('int_regional_rates') }}
+    select * from {{ ref('int_regional_given_rates') }}
 )
 
 select

@@ -4,7 +4,7 @@ with countries as (
     select distinct
         area,
         country
-    from {{ ref('raw_lineage') }}
+    from {{ ref('raw_area_hierarchy') }}
 ),
 
 schedules as (

@@ -62,32 +62,32 @@ world_arrivals as (
         'population' as method
     from countries_and_sexes
     where area in (
-        select lineage.country
+        select hierarchy.country
         from {{ ref('int_counts') }} as counts
-        inner join {{ ref('raw_lineage') }} as lineage on counts.area = lineage.area
+        inner join {{ ref('raw_area_hierarchy') }} as hierarchy on counts.area = hierarchy.area
         where counts.component in ('immigration', 'world_immigration')
-        group by lineage.country
-        having max(lineage.depth) = 0
+        group by hierarchy.country
+        having max(hierarchy.depth) = 0
     )
 ),
 
 births_by_sex as (
     select
-        lineage.country as area,
+        hierarchy.country as area,
         {{ per("sum(counts.value) filter (where counts.sex = 'male')", 'sum(counts.value)') }}
             as value
     from {{ ref('int_counts') }} as counts
     inner join (
         select distinct
-            lineage.area,
-            lineage.country,
+            hierarchy.area,
+            hierarchy.country,
             pooled.year
-        from {{ ref('raw_lineage') }} as lineage
-        inner join {{ ref('int_pooled_years') }} as pooled on lineage.region = pooled.region
+        from {{ ref('raw_area_hierarchy') }} as hierarchy
+        inner join {{ ref('int_pooled_years') }} as pooled on hierarchy.region = pooled.region
         where pooled.component = 'births'
-    ) as lineage on counts.area = lineage.area and counts.year = lineage.year
+    ) as hierarchy on counts.area = hierarchy.area and counts.year = hierarchy.year
     where counts.component = 'births' and counts.sex is not null and counts.role = 'part'
-    group by lineage.country
+    group by hierarchy.country
 ),
 
 male_births as (

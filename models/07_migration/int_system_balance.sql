@@ -9,21 +9,21 @@ with emigration as (
         sum(rate * population) as emigrants,
         bool_or(is_known) as has_emigration,
         bool_or(is_given) as is_given
-    from {{ ref('int_emigrants') }}
+    from {{ ref('int_base_emigration_rates') }}
     group by country, sex, age
 ),
 
 immigration as (
     select
         regions.country,
-        benchmarks.sex,
-        benchmarks.age,
-        sum(benchmarks.annual) filter (where benchmarks.component = 'immigration') as immigrants,
-        bool_or(benchmarks.component = 'world_immigration') as from_world
-    from {{ ref('int_benchmarks') }} as benchmarks
-    inner join {{ ref('harmonised_regions') }} as regions on benchmarks.region = regions.region
-    where benchmarks.component in ('immigration', 'world_immigration')
-    group by regions.country, benchmarks.sex, benchmarks.age
+        base_rates.sex,
+        base_rates.age,
+        sum(base_rates.annual) filter (where base_rates.component = 'immigration') as immigrants,
+        bool_or(base_rates.component = 'world_immigration') as from_world
+    from {{ ref('int_base_rates') }} as base_rates
+    inner join {{ ref('harmonised_regions') }} as regions on base_rates.region = regions.region
+    where base_rates.component in ('immigration', 'world_immigration')
+    group by regions.country, base_rates.sex, base_rates.age
 ),
 
 ends as (
@@ -67,7 +67,7 @@ cells as (
     left join flows using (country, sex, age)
 ),
 
-covering_departures as (
+covering_emigrants as (
     select
         *,
         -- Rates that were given stand as they are.
@@ -80,7 +80,7 @@ covering_departures as (
     from cells
 ),
 
-covering_arrivals as (
+covering_immigrants as (
     select
         *,
         more_out + coalesce(
@@ -88,11 +88,11 @@ covering_arrivals as (
             / nullif(sum(greatest(shortfall, 0)) over whole, 0),
             0
         ) as more_emigrants
-    from covering_departures
+    from covering_emigrants
     window whole as (partition by country)
 )
 
 select
     * exclude (more_out, shortfall, balanced),
     case when balanced then more_emigrants else 0 end as more_immigrants
-from covering_arrivals
+from covering_immigrants

@@ -5,7 +5,7 @@ with emigrants as (
         age,
         sum(rate * population) as emigrants,
         sum(population) as population
-    from {{ ref('int_emigrants') }}
+    from {{ ref('int_base_emigration_rates') }}
     group by country, sex, age
 ),
 
@@ -13,10 +13,7 @@ given_shares as (
     select *
     from {{ ref('int_given_shares') }}
     where component = 'emigration_destinations' and scenario is null
-    qualify rank() over (
-        partition by area, sex
-        order by {{ years_from_benchmark('year_from', 'year_to') }}, year_from
-    ) = 1
+    qualify {{ is_nearest_period('area, sex') }}
 ),
 
 -- Each pair's reference years; without any, its latest earlier year, else its first later one.
@@ -61,7 +58,7 @@ patterns as (
             age_until
         from annual
     ) as ranges
-    inner join {{ ref('int_ages') }} as ages
+    inner join {{ ref('int_single_ages') }} as ages
         on
             ranges.age_from <= ages.single_age
             and ranges.age_until > ages.single_age

@@ -92,10 +92,10 @@ models:
   - name: int_uncalibrated_schedules
     description: The estimated schedules, replaced where smoothed.
 
-  - name: int_benchmark_schedules
+  - name: int_base_schedules
     description: The uncalibrated schedules as they stand in the reference years.
 
-  - name: int_residual_plan
+  - name: int_residual_intervals
     description: A row per region and pair of stocks that gives its net migration.
 
   - name: int_residuals
@@ -104,11 +104,8 @@ models:
   - name: int_calibrated_countries
     description: A row per country with a residual, saying which migration is calibrated.
 
-  - name: int_calibration
+  - name: int_calibrated_schedules
     description: The schedules that calibration changes.
-
-  - name: int_final_schedules
-    description: The uncalibrated schedules, replaced where calibrated.
 
   - name: int_migration_diagnostics
     description: What was estimated of migration, and what is left unexplained.

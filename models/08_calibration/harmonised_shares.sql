@@ -10,5 +10,5 @@ select
     value,
     lower_value,
     method
-from {{ ref('int_final_schedules') }}
+from ({{ with_estimates(ref('int_uncalibrated_schedules'), ref('int_calibrated_schedules')) }})
 where {{ is_share('component') }}

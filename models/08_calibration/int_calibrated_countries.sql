@@ -14,14 +14,14 @@ with schedules as (
 
 regional_counts as (
     select
-        lineage.country,
+        hierarchy.country,
         bool_or(cells.input_table = 'net_migration') as has_net
     from {{ ref('stg_cells') }} as cells
-    inner join {{ ref('raw_lineage') }} as lineage on cells.region = lineage.area
+    inner join {{ ref('raw_area_hierarchy') }} as hierarchy on cells.region = hierarchy.area
     where
         cells.input_table in ('emigration', 'immigration', 'net_migration')
-        and (lineage.depth > 0 or lineage.area = lineage.region)
-    group by lineage.country
+        and (hierarchy.depth > 0 or hierarchy.area = hierarchy.region)
+    group by hierarchy.country
 ),
 
 countries as (
@@ -30,7 +30,7 @@ countries as (
         count(distinct regions.region) > 1 as has_regions,
         bool_or(plan.method like 'census%') as relative
     from {{ ref('harmonised_regions') }} as regions
-    left join {{ ref('int_residual_plan') }} as plan on regions.region = plan.region
+    left join {{ ref('int_residual_intervals') }} as plan on regions.region = plan.region
     group by regions.country
     having count(plan.region) > 0
 )

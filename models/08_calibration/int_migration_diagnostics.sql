@@ -63,7 +63,7 @@ censuses as (
         'events_unused' as kind,
         'The census''s internal_migration in ' || {{ listing('regions.country') }}
         || ' is not used, as moves are counted.' as message
-    from {{ ref('int_transitions') }} as transitions
+    from {{ ref('int_census_transitions') }} as transitions
     inner join {{ ref('harmonised_regions') }} as regions
         on coalesce(transitions.origin, transitions.destination) = regions.region
     where
@@ -77,7 +77,7 @@ censuses as (
         'last_residence' as kind,
         'short_durations changes nothing in ' || {{ listing('year + 5') }}
         || ': it needs last_residence by single years of duration, from 0 to at least 3.' as message
-    from {{ ref('int_last_residence') }}
+    from {{ ref('int_last_residence_migrants') }}
     where {{ setting('short_durations') }} in ('linear', 'exponential') and not regressed
     having count(*) > 0
 ),
@@ -91,7 +91,7 @@ estimated as (
             when 'gravity' then ' follow a gravity model.'
             when 'pooled' then ' are pooled: where people go does not depend on their origin.'
         end as message
-    from {{ ref('int_final_schedules') }}
+    from {{ ref('int_schedules') }}
     where method in ('fitted', 'gravity', 'pooled')
     group by component, method
 )

@@ -7,9 +7,9 @@ from regiopop_engine.estimation.migration.residual import RESIDUALS, residuals
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="plain_table")
-    settings, stocks = dbt.ref("raw_settings"), dbt.ref("int_stocks")
-    schedules, regions = dbt.ref("int_benchmark_schedules"), dbt.ref("harmonised_regions")
-    plan = dbt.ref("int_residual_plan").pl()
+    settings, stocks = dbt.ref("raw_settings"), dbt.ref("int_single_age_stocks")
+    schedules, regions = dbt.ref("int_base_schedules"), dbt.ref("harmonised_regions")
+    plan = dbt.ref("int_residual_intervals").pl()
     if plan.is_empty():
         return RESIDUALS.to_frame()
     base_year = settings_of(settings)["base_year"]

@@ -9,17 +9,19 @@ from regiopop_engine.estimation.smoothing.hierarchy import Hierarchy
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="plain_table")
-    lineage, settings = dbt.ref("raw_lineage"), dbt.ref("raw_settings")
-    grid = grid_of(settings, lineage)
+    area_hierarchy, settings = dbt.ref("raw_area_hierarchy"), dbt.ref("raw_settings")
+    grid = grid_of(settings, area_hierarchy)
     benchmark = Benchmark(
         grid,
         dbt.ref("int_estimated_schedules")
         .filter("year_from is null and component not like '%destinations'")
         .pl(),
-        dbt.ref("int_pooled_counts").pl(),
+        dbt.ref("int_pooled_counts")
+        .filter("component in ('births', 'deaths', 'internal_out', 'emigration')")
+        .pl(),
         grid.array(dbt.ref("int_base_population").pl(), "population"),
-        Hierarchy.of(grid, lineage.pl()),
-        dbt.ref("int_model_patterns").pl(),
+        Hierarchy.of(grid, area_hierarchy.pl()),
+        dbt.ref("int_model_schedules").pl(),
         settings_of(settings),
     )
     return together(benchmark.smoothed_rows())

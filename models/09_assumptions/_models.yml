@@ -5,16 +5,16 @@ models:
   - name: int_assumption_diagnostics
     description: What was assumed on the way from benchmarks to scenarios.
 
-  - name: int_benchmark_weights
+  - name: int_base_rate_weights
     description: Each period's weight in the year before the base year.
 
-  - name: int_resolved
+  - name: int_resolved_rules
     description: What each scenario's rules come to, in rows of five kinds.
 
-  - name: int_factors
+  - name: int_regional_factors
     description: The factors of rules by region.
 
-  - name: int_yearly_changes
+  - name: int_yearly_variances
     description: How much each country's and its regions' rates changed from year to year.
 
   - name: scenario_scenarios

@@ -76,10 +76,10 @@ no_data as (
 
 pooled_anyway as (
     select distinct
-        {{ rate_of('benchmarks.component') }} as component,
-        benchmarks.region
-    from {{ ref('int_benchmarks') }} as benchmarks
-    where benchmarks.counted
+        {{ rate_of('base_rates.component') }} as component,
+        base_rates.region
+    from {{ ref('int_base_rates') }} as base_rates
+    where base_rates.counted
 ),
 
 given_rates as (
@@ -89,7 +89,7 @@ given_rates as (
         given.component,
         given.component || ' in ' || {{ listing('given.region') }}
         || ': the rates given are used, and not those of the events.' as message
-    from {{ ref('int_regional_rates') }} as given
+    from {{ ref('int_regional_given_rates') }} as given
     inner join pooled_anyway using (component, region)
     where given.scenario is null and given.method != 'standardised'
     group by given.component

@@ -16,13 +16,13 @@ ranked as (
         scenarios.scenario,
         offered.*,
         case
-            when offered.year_from is null then len(scenarios.lineage) + 2
-            when offered.given_for is null then len(scenarios.lineage) + 1
-            else list_position(scenarios.lineage, offered.given_for)
+            when offered.year_from is null then len(scenarios.ancestors) + 2
+            when offered.given_for is null then len(scenarios.ancestors) + 1
+            else list_position(scenarios.ancestors, offered.given_for)
         end as distance
     from {{ ref('raw_scenarios') }} as scenarios
     inner join offered
-        on offered.given_for is null or list_contains(scenarios.lineage, offered.given_for)
+        on offered.given_for is null or list_contains(scenarios.ancestors, offered.given_for)
 ),
 
 -- A nearer source takes over from its first year on, and from the benchmark altogether.

@@ -11,5 +11,5 @@ select
     age_from,
     age_until,
     factor
-from {{ ref('int_resolved') }}
+from {{ ref('int_resolved_rules') }}
 where kind = 'factor'

@@ -9,7 +9,7 @@ select
     resolved.sex,
     resolved.year,
     resolved.value
-from {{ ref('int_resolved') }} as resolved
+from {{ ref('int_resolved_rules') }} as resolved
 inner join {{ ref('raw_rules') }} as rules
     on resolved.scenario = rules.scenario and resolved.rule = rules.rule
 where resolved.kind = 'path'

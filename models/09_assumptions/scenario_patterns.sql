@@ -9,5 +9,5 @@ select
     age,
     value,
     lower_value
-from {{ ref('int_resolved') }}
+from {{ ref('int_resolved_rules') }}
 where kind = 'pattern'

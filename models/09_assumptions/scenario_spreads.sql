@@ -20,7 +20,7 @@ default_parts as (
 ),
 
 history as (
-    select * from {{ ref('int_yearly_changes') }}
+    select * from {{ ref('int_yearly_variances') }}
     where changes >= 3
 ),
 

@@ -1,5 +1,5 @@
 models:
-  - name: int_national
+  - name: int_national_projection
     description: The national accounts and the ex-ante indicators of top-down scenarios.
 
   - name: results_cohort_accounts

@@ -12,10 +12,10 @@ def model(dbt: Any, session: Any) -> Any:
         scenarios=dbt.ref("scenario_scenarios").filter("decompose"),
         schedules=dbt.ref("scenario_schedules"),
         weights=dbt.ref("scenario_weights"),
-        benchmark_weights=dbt.ref("int_benchmark_weights"),
+        base_rate_weights=dbt.ref("int_base_rate_weights"),
         reference=dbt.ref("scenario_reference_population"),
         controls=dbt.ref("scenario_national_controls"),
-        models=dbt.ref("int_model_patterns"),
+        model_schedules=dbt.ref("int_model_schedules"),
         factors=dbt.ref("scenario_factors"),
         patterns=dbt.ref("scenario_patterns"),
     )

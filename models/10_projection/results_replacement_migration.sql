@@ -8,5 +8,5 @@ select
     target,
     value,
     migrants
-from {{ ref('int_resolved') }}
+from {{ ref('int_resolved_rules') }}
 where kind = 'replacement'

@@ -16,7 +16,7 @@ def model(dbt: Any, session: Any) -> Any:
         patterns=dbt.ref("scenario_patterns"),
         reference=dbt.ref("scenario_reference_population"),
         controls=dbt.ref("scenario_national_controls"),
-        models=dbt.ref("int_model_patterns"),
+        model_schedules=dbt.ref("int_model_schedules"),
         spreads=dbt.ref("scenario_spreads"),
         activity=dbt.ref("scenario_rates").filter("component = 'activity'"),
         population=dbt.ref("results_population").select("* exclude (country)"),

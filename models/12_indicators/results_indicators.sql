@@ -7,7 +7,6 @@ with indicators as (
     select * from {{ ref('int_birthplace_indicators') }}
     union all by name
     select * from {{ ref('int_step_indicators') }}
-    where isfinite(value)
     union all by name
     select
         scenario,
@@ -15,7 +14,7 @@ with indicators as (
         area_id,
         indicator,
         value
-    from {{ ref('int_national') }}
+    from {{ ref('int_national_projection') }}
     where area_id is not null
 )
 

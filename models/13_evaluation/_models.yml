@@ -1,5 +1,5 @@
 models:
-  - name: int_backtests
+  - name: int_backtest_projections
     description: What the project and the simple models projected from each past year.
 
   - name: results_diagnostics

@@ -6,7 +6,7 @@ with bounds as (
         region,
         min(projected) as low,
         max(projected) as high
-    from {{ ref('int_backtests') }}
+    from {{ ref('int_backtest_projections') }}
     where quantile in (0.1, 0.9)
     group by model, base_year, year, region
     having count(*) = 2

@@ -7,7 +7,7 @@ select
     projections.age,
     projections.projected,
     stocks.population as observed
-from {{ ref('int_backtests') }} as projections
+from {{ ref('int_backtest_projections') }} as projections
 inner join {{ ref('harmonised_stocks') }} as stocks using (year, region, sex, age)
 where stocks.method != 'interpolated'
 order by all

@@ -147,7 +147,7 @@ of_rules as (
         notes.diagnostic as kind,
         rules.component,
         notes.scenario || ', ' || rules.stated_in || ': ' || notes.message as message
-    from {{ ref('int_resolved') }} as notes
+    from {{ ref('int_resolved_rules') }} as notes
     inner join {{ ref('raw_rules') }} as rules
         on notes.scenario = rules.scenario and notes.rule = rules.rule
     where notes.kind = 'note'

@@ -1,4 +1,4 @@
-"""Figures of United Nations (1992), Preparing Migration Data for Subnational Population Projections."""
+"""AnnualRates of United Nations (1992), Preparing Migration Data for Subnational Population Projections."""
 
 import numpy as np
 

@@ -4,7 +4,7 @@ import polars as pl
 
 from regiopop.support.paths import REFERENCE
 from regiopop_engine.core.grid import NO_LIMIT, SEXES
-from regiopop_engine.demography.model_schedules import model_patterns
+from regiopop_engine.demography.model_schedules import model_schedules
 from regiopop_engine.estimation.harmonising.counts import Harmoniser
 
 _LOWER_BOUND = pl.col("age").cast(pl.String).str.extract(r"^(\d+)").cast(pl.Int32)
@@ -52,10 +52,10 @@ def _net_migrants(shared, grid, base):
         lower_value=pl.lit(None, pl.Float64),
         prorated=False,
     )
-    lineage = base.select("region", area="region", depth=0).unique()
+    area_hierarchy = base.select("region", area="region", depth=0).unique()
     models = pl.read_csv(REFERENCE / "migration_models.csv").filter(model="western_standard")
     exposures = base.rename({"population": "exposure"}).join(totals[["year"]].unique(), how="cross")
-    harmoniser = Harmoniser(grid, lineage, model_patterns(models.drop("model")), 2020)
+    harmoniser = Harmoniser(grid, area_hierarchy, model_schedules(models.drop("model")), 2020)
     return harmoniser.events(totals, exposures, pl.DataFrame(schema=LENT)).rename(
         {"events": "value"}
     )

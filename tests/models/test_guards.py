@@ -17,7 +17,7 @@ FAULTS = {
     ),
     "steps_join_up": "update results.accounts set value = 0 where year = 2015 and component = 'start'",
     "birthplaces_sum_to_the_stocks": (
-        "insert into intermediate.int_birthplaces by name select *, 'native' as birthplace "
+        "insert into intermediate.int_birthplace_stocks by name select *, 'native' as birthplace "
         "from harmonised.stocks where age > 0"
     ),
     "areas_sum_to_the_whole": "delete from results.population_by_type where type = 'type 5'",

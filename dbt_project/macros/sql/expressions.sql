@@ -26,9 +26,18 @@
     ))
 {%- endmacro %}
 
-{# How far a period lies from the benchmark year. #}
-{% macro years_from_benchmark(year_from, year_to) -%}
-    greatest(0, {{ year_from }} - {{ setting('base_year') }} + 1, {{ setting('base_year') }} - 1 - {{ year_to }})
+{#
+    True for each series' rows of the given period that lies nearest to the year before the base
+    year. Pooled rows have no period, and win only if nothing is given. For use in `qualify`.
+#}
+{% macro is_nearest_period(series) -%}
+    rank() over (
+        partition by {{ series }}
+        order by
+            year_from is null,
+            greatest(0, year_from - {{ setting('base_year') }} + 1, {{ setting('base_year') }} - 1 - year_to),
+            year_from
+    ) = 1
 {%- endmacro %}
 
 {# The first few of a group's distinct values, as text. #}

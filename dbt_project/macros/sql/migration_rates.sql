@@ -27,7 +27,7 @@
                 when schedules.component = 'internal_destinations' then 'internal_migration'
                 else 'emigration'
             end as component,
-            lineage.region,
+            hierarchy.region,
             schedules.destination,
             schedules.sex,
             ages.age,
@@ -35,14 +35,14 @@
             weights.step_weight * schedules.lower_value as lower_share
         from {{ ref('scenario_schedules') }} as schedules
         inner join {{ ref('scenario_weights') }} as weights on schedules.period = weights.period
-        inner join {{ ref('raw_lineage') }} as lineage on schedules.area = lineage.area
+        inner join {{ ref('raw_area_hierarchy') }} as hierarchy on schedules.area = hierarchy.area
         inner join ages on coalesce(schedules.age, -1) = ages.given
         where
             schedules.component in ('internal_destinations', 'emigration_destinations')
             {% if not pools %}
                 and not (
                     schedules.component = 'internal_destinations' and schedules.area != schedules.destination
-                    and schedules.area = lineage.country
+                    and schedules.area = hierarchy.country
                     and schedules.area in (select p.area from {{ ref('harmonised_shares') }} as p where p.component = 'internal_destinations')
                 )
             {% endif %}
@@ -73,7 +73,7 @@
             (routed.upper_value + routed.lower_value) * coalesce(towards.factor, 1) as value,
             routed.lower_value * coalesce(towards.factor, 1) as lower_value
         from routed
-        left join {{ ref('int_factors') }} as towards
+        left join {{ ref('int_regional_factors') }} as towards
             on towards.pattern is null and {{ on_factor('routed', 'towards', 'routed.destination') }}
         union all by name
         select * from rates

@@ -1,4 +1,4 @@
-{# Joins cells to the one row of int_factors, if any, that reaches them at a destination or at none. #}
+{# Joins cells to the one row of int_regional_factors, if any, that reaches them at a destination or at none. #}
 {% macro on_factor(cells, factors, destination='null') -%}
     {{ cells }}.scenario = {{ factors }}.scenario
     and {{ cells }}.year = {{ factors }}.year
@@ -20,12 +20,12 @@
     from (
         select patterns.*, levels.year, levels.factor
         from {{ ref('scenario_patterns') }} as patterns
-        inner join {{ ref('int_factors') }} as levels using (scenario, pattern, region, sex)
+        inner join {{ ref('int_regional_factors') }} as levels using (scenario, pattern, region, sex)
         where
             levels.destination is null
             and patterns.age >= levels.age_from and patterns.age < levels.age_until
     ) as levelled
-    left join {{ ref('int_factors') }} as towards
+    left join {{ ref('int_regional_factors') }} as towards
         on
             levelled.pattern = towards.pattern
             and {{ on_factor('levelled', 'towards', 'towards.destination') }}
@@ -50,11 +50,11 @@
             cells.lower_value * cells.weight * coalesce(levels.factor, 1) * coalesce(towards.factor, 1)
                 as lower_value
         from ({{ weighted }}) as cells
-        left join {{ ref('int_factors') }} as levels
+        left join {{ ref('int_regional_factors') }} as levels
             on
                 levels.pattern is null
                 and {{ on_factor('cells', 'levels') }}
-        left join {{ ref('int_factors') }} as towards
+        left join {{ ref('int_regional_factors') }} as towards
             on towards.pattern is null and {{ on_factor('cells', 'towards', 'cells.destination') }}
     {% endset %}
     select * exclude (weight) from ({{ ruled }})

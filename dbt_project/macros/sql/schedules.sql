@@ -10,7 +10,7 @@
 {%- endmacro %}
 
 {# The schedules of the benchmark year, without any scenario: given ones if any, else pooled ones. #}
-{% macro benchmark_of(schedules) -%}
+{% macro base_schedules(schedules) -%}
     select * exclude (scenario, year_from, year_to, pair)
     from (
         select *, case when component = 'internal_migration' then destination end as pair
@@ -18,10 +18,7 @@
         where scenario is null
     ) as offered
     qualify
-        rank() over (
-            partition by component, area, pair, sex
-            order by year_from is null, {{ years_from_benchmark('year_from', 'year_to') }}, year_from
-        ) = 1
+        {{ is_nearest_period('component, area, pair, sex') }}
         and (pair is not null or count(pair) over (partition by component, area, sex) = 0)
         and not (
             destination is not distinct from 'world'

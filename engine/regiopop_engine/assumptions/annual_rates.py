@@ -24,7 +24,7 @@ class EarlierRates:
 
     _kept: dict[str, tuple[Hashable, Sequence[Term], Any]] = field(default_factory=dict)
 
-    def or_new(self, figures: "Figures", component: str, make: Callable[[], T]) -> T:
+    def or_new(self, figures: "AnnualRates", component: str, make: Callable[[], T]) -> T:
         state = figures.schedules.state(component, figures.weights)
         terms, kept = figures.terms_of(component), self._kept.pop(component, None)
         if kept is None or kept[:2] != (state, terms):
@@ -41,7 +41,7 @@ def _times(figures: ByAge, factor: Floats | None) -> ByAge:
 
 
 @dataclass(frozen=True)
-class Figures:
+class AnnualRates:
     """`population[sex, age, region]` is that at the step's start."""
 
     schedules: Schedules

@@ -3,7 +3,7 @@
 import polars as pl
 
 from regiopop_engine.assumptions.adjustment_rows import read_patterns, read_terms
-from regiopop_engine.assumptions.annual_rates import EarlierRates, Figures
+from regiopop_engine.assumptions.annual_rates import AnnualRates, EarlierRates
 from regiopop_engine.assumptions.schedules import Schedules, weights_by_year
 from regiopop_engine.cohort_component.movement import StepRates
 from regiopop_engine.core.grid import Floats
@@ -29,4 +29,6 @@ class Assumptions:
             for (first, component), rows in self._factors.items()
             if first == year
         }
-        return Figures(self.schedules, self._weights[year], population, terms).rates(self._earlier)
+        return AnnualRates(self.schedules, self._weights[year], population, terms).rates(
+            self._earlier
+        )

@@ -8,11 +8,12 @@ import polars as pl
 
 from regiopop_engine.cohort_component.movement import Outcome, StepRates, project_step
 from regiopop_engine.cohort_component.top_down.national import NationalAccounts, Nations
-from regiopop_engine.cohort_component.top_down.regional import Regions, dying, exposed
+from regiopop_engine.cohort_component.top_down.regional import Regions, exposed
 from regiopop_engine.cohort_component.top_down.whole_base import whole_persons
 from regiopop_engine.cohort_component.transition import exposed_to_moving, project_transitions
 from regiopop_engine.core.grid import Floats
 from regiopop_engine.core.runs import Run
+from regiopop_engine.demography.life_table import cohort_survivorship
 
 
 class Movement:
@@ -56,7 +57,7 @@ class TopDown(Movement):
     @cached_property
     def nations(self) -> Nations:
         run = self.run
-        tables = run.load("models"), run.load("controls")
+        tables = run.load("model_schedules"), run.load("controls")
         return Nations(run.grid, run.reference, *tables, run.calendar.base_year, run.whole_persons)
 
     @cached_property
@@ -76,7 +77,7 @@ class TopDown(Movement):
         grid, accounts = self.run.grid, outcome.accounts
         nations = grid.by_country(accounts.start + accounts.end) / 2
         living = nations[..., grid.country_of] * self.nations.weights
-        moving = exposed(accounts.start + accounts.births, dying(outcome.death))
+        moving = exposed(accounts.start + accounts.births, 1 - cohort_survivorship(outcome.death))
         return [living, moving * accounts.exit_scale, living]
 
 

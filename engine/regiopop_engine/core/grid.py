@@ -93,6 +93,14 @@ class Grid:
         result[sex, frame["age"].to_numpy() // self.step, region] = frame[value].to_numpy()
         return result
 
+    def cohort_arrays(self, frame: pl.DataFrame, *values: str | pl.Expr) -> Floats:
+        """[value, sex, cohort, region] from a frame with one row per region, sex and age_reached."""
+        result = np.zeros((len(values), len(SEXES), len(self.ages) + 1, len(self.regions)))
+        sex, region = positions(frame["sex"], SEXES), positions(frame["region"], self.regions)
+        cohort = frame["age_reached"].to_numpy() // self.step
+        result[:, sex, cohort, region] = frame.select(values).to_numpy().T
+        return result
+
     def keys(self, ages: Ints | None = None) -> pl.DataFrame:
         """Country, region, sex and age of the rows that `rows` gives."""
         ages = self.ages if ages is None else ages

@@ -60,14 +60,6 @@ def proportional_adjustment(table: Floats, margin: Margin) -> Floats:
     return table * margin.spread(margin.factors(margin.sums(table)), table.ndim)
 
 
-def direct_fit(shape: Sequence[int], margins: Sequence[Margin]) -> Floats:
-    """Equation 8, for margins that share no axis and no first estimate of the table."""
-    table: Floats = np.ones(shape)
-    for margin in reversed(margins):
-        table = proportional_adjustment(table, margin)
-    return table
-
-
 def _in_common(one: Margin, other: Margin) -> tuple[Margin, Margin]:
     """What both say of the axes that they share, each as a margin of the other's own totals."""
     axes, groups = [], {}

@@ -43,12 +43,15 @@ class Calendar:
 
 @dataclass(frozen=True)
 class Run:
-    """`load` gives the scenario's rows of a table by name, and is called only for those needed."""
+    """`load` gives the scenario's rows of a table by name, or with a year those of that year.
+
+    It is called only for the tables that are needed.
+    """
 
     scenario: str
     grid: Grid
     calendar: Calendar
-    load: Callable[[str], pl.DataFrame]
+    load: Callable[..., pl.DataFrame]
     method: str = "movement"
     whole_persons: bool = True
 
@@ -62,5 +65,5 @@ class Run:
         return self.grid.array(self.load("reference"), "population", self.base)
 
     @cached_property
-    def benchmark_weights(self) -> dict[int, float]:
-        return dict(self.load("benchmark_weights").select("period", "weight").rows())
+    def base_rate_weights(self) -> dict[int, float]:
+        return dict(self.load("base_rate_weights").select("period", "weight").rows())

@@ -1,31 +1,96 @@
-"""Areas' fertility and life expectancy, as `results.indicators` has them.
+"""The definitions of the summary measures in `results.indicators`.
 
-`total` sums the last axis from regions to areas. An area's rates are weighted by `exposure`.
+Targets, replacement migration and intervals all use these, so that what a scenario states is what
+its results show.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from regiopop_engine.core.grid import FEMALE, Floats, Grid, ratio
+import numpy as np
+import polars as pl
+
+from regiopop_engine.core.areas import Memberships
+from regiopop_engine.core.grid import FEMALE, SEXES, Floats, Grid, ratio
 from regiopop_engine.demography.life_table import cohort_life_expectancy
 
+# Sums the last axis, from regions to areas.
 Total = Callable[[Floats], Floats]
-# Lets an empty cell keep its rate.
-_TRACE = 1e-30
+# The groups of people that the indicators of a stock are made of.
+AGE_TOTALS = ("young", "working_age", "old", "very_old", "labour_force", "active", "active_old")
+# Added to each exposure, so that an area with nobody at some age gets the mean of its regions'
+# rates there, and not 0/0.
+_EPSILON = 1e-30
+
+
+def age_totals(
+    grid: Grid, age_limits: Sequence[int], population: Floats, activity: Floats
+) -> Floats:
+    """[total, region], in the order of `AGE_TOTALS`. The limits are working, old and very old."""
+    ages, (working, old, very_old) = grid.ages, age_limits
+    of_people = [ages < working, (ages >= working) & (ages < old), ages >= old, ages >= very_old]
+    of_workers = [ages >= 0, ages >= working, ages >= old]
+    people, workers = population.sum(axis=0), (population * np.minimum(activity, 1.0)).sum(axis=0)
+    return np.concatenate([np.array(of_people) @ people, np.array(of_workers) @ workers])
+
+
+def stock_indicators(totals: Floats) -> dict[str, tuple[Floats, Floats]]:
+    """Each indicator's numerator and denominator, from `age_totals` along the first axis.
+
+    The model int_stock_indicators has the same table in SQL, and a test holds the two equal.
+    """
+    young, working, old, very_old, labour_force, active, active_old = totals
+    population, one = young + working + old, np.ones_like(young)
+    # A draw's totals are each cut at zero, which can leave more workers than people.
+    inactive_old, inactive = np.maximum(old - active_old, 0), np.maximum(working + old - active, 0)
+    return {
+        "population": (population, one),
+        "population_young": (young, one),
+        "population_working_age": (working, one),
+        "population_old": (old, one),
+        "labour_force": (labour_force, one),
+        "old_share": (old, population),
+        "ydr": (young, working),
+        "odr": (old, working),
+        "eodr": (inactive_old, active),
+        "lmdr": (inactive, active),
+        "vodr": (very_old, active),
+    }
 
 
 def childbearing(
     grid: Grid, fertility: Floats, exposure: Floats, total: Total
 ) -> tuple[Floats, Floats]:
-    """The TFR and the mean age, from rates [cohort, region]."""
-    women = exposure[FEMALE] + _TRACE
+    """Each area's TFR and mean age at childbearing, from fertility rates [cohort, region]."""
+    women = exposure[FEMALE] + _EPSILON
     rates = (total(fertility * women) / total(women))[1:-1]
     children = rates.sum(axis=0)
     return children, ratio(grid.ages[1:] @ rates, children)
 
 
 def life_expectancies(grid: Grid, death: Floats, exposure: Floats, total: Total) -> Floats:
-    """[sex, area], from rates [sex, cohort, region]."""
-    people = exposure + _TRACE
+    """Life expectancy at birth [sex, area], from death rates [sex, cohort, region]."""
+    people = exposure + _EPSILON
     deaths, people = total(death * people), total(people)
     last = deaths[:, -2:].sum(axis=1) / people[:, -2:].sum(axis=1)
     return cohort_life_expectancy((deaths / people)[:, :-2], last, grid.step)
+
+
+def vital_indicators(
+    grid: Grid, areas: Memberships, death: Floats, fertility: Floats, exposure: Floats
+) -> pl.DataFrame:
+    """Rows of area_id, indicator and value. An area's rates are its regions', weighted by exposure.
+
+    Where nobody dies there is no life expectancy, and where nobody is born no mean age.
+    """
+    tfr, mean_age = childbearing(grid, fertility, exposure, areas.total)
+    with np.errstate(invalid="ignore"):
+        years = life_expectancies(grid, death, exposure, areas.total)
+    values = {
+        "tfr": tfr,
+        "mean_age_at_childbearing": np.where(tfr > 0, mean_age, np.nan),
+        **{f"life_expectancy_{sex}": each for sex, each in zip(SEXES, years, strict=True)},
+    }
+    rows = pl.DataFrame({"area_id": areas.area_ids, **values})
+    return rows.unpivot(index="area_id", variable_name="indicator").filter(
+        pl.col("value").is_finite()
+    )

@@ -44,14 +44,6 @@ def survivorship(rates: Floats, step: int) -> Floats:
     return shares.clip(max=1.0)
 
 
-def life_expectancy(rates: Floats, step: int) -> Floats:
-    """Life expectancy at birth; infinite where nobody dies in the open group."""
-    survivors, lived = _closed_groups(rates, step)
-    alive = np.cumprod(survivors, axis=1)
-    years: Floats = lived[:, 0] + (alive[:, :-1] * lived[:, 1:]).sum(axis=1)
-    return years + ratio(alive[:, -1], rates[:, -1], np.inf)
-
-
 def cohort_death_rates(surviving: Floats) -> Floats:
     """The rates with which the movement accounts give each cohort that survivorship.
 
@@ -64,11 +56,16 @@ def cohort_death_rates(surviving: Floats) -> Floats:
     return rates
 
 
+def cohort_survivorship(rates: Floats) -> Floats:
+    """The inverse of `cohort_death_rates`: the share of each cohort that survives the step."""
+    surviving: Floats = np.maximum(2 - rates, 0.0) / (2 + rates)
+    surviving[:, 0] = 2 / (2 + rates[:, 0])
+    return surviving
+
+
 def cohort_life_expectancy(closed: Floats, last: Floats, step: int) -> Floats:
     """Life expectancy at birth, back from cohort death rates. The last two cohorts share one."""
-    surviving = np.maximum(2 - closed, 0.0) / (2 + closed)
-    surviving[:, 0] = 2 / (2 + closed[:, 0])
-    alive = np.cumprod(surviving, axis=1)
+    alive = np.cumprod(cohort_survivorship(closed), axis=1)
     beyond = np.maximum(ratio(np.ones(1), last, np.inf) - 0.5, 0.0)
     years: Floats = step * (alive.sum(axis=1) + alive[:, -1] * beyond)
     return years

@@ -25,7 +25,7 @@ def _mortality(ages: Floats, sex: int) -> Floats:
     return rates
 
 
-def model_patterns(migration: pl.DataFrame) -> pl.DataFrame:
+def model_schedules(migration: pl.DataFrame) -> pl.DataFrame:
     """Pattern, sex, single age and value, given each sex and its Rogers-Castro parameters.
 
     The pattern `population` is the stationary population of the pattern `mortality`.
@@ -44,18 +44,18 @@ def model_patterns(migration: pl.DataFrame) -> pl.DataFrame:
         }
         frames += [
             pl.DataFrame(
-                {"pattern": name, "sex": sex, "age": middle.astype(np.int32), "value": values}
+                {"schedule": name, "sex": sex, "age": middle.astype(np.int32), "value": values}
             )
             for name, values in patterns.items()
         ]
     return pl.concat(frames)
 
 
-def pattern_array(patterns: pl.DataFrame, name: str, ages: int) -> Floats:
-    """[sex, single age, 1] from `model_patterns`, the last age standing for all above it."""
+def model_schedule(patterns: pl.DataFrame, name: str, ages: int) -> Floats:
+    """[sex, single age, 1] from `model_schedules`, the last age standing for all above it."""
 
     def of(pattern: str) -> Floats:
-        rows = patterns.filter(pl.col("pattern") == pattern).sort("sex", "age")
+        rows = patterns.filter(pl.col("schedule") == pattern).sort("sex", "age")
         return rows["value"].to_numpy().reshape(len(SEXES), -1, 1)
 
     people = of("population")
@@ -65,7 +65,7 @@ def pattern_array(patterns: pl.DataFrame, name: str, ages: int) -> Floats:
     return np.add.reduceat(of(name) * people, np.arange(ages), axis=1) / total
 
 
-def pattern_by_group(patterns: pl.DataFrame, name: str, grid: Grid) -> Floats:
+def model_schedule_by_group(patterns: pl.DataFrame, name: str, grid: Grid) -> Floats:
     """[sex, age, 1]: a pattern of rates on the project's age groups."""
-    singles = pattern_array(patterns, name, grid.open_age + 1)
+    singles = model_schedule(patterns, name, grid.open_age + 1)
     return np.add.reduceat(singles, grid.ages, axis=1) / grid.widths[:, None]

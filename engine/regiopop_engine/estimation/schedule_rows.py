@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import polars as pl
 
-from regiopop_engine.assumptions.annual_rates import Figures
+from regiopop_engine.assumptions.annual_rates import AnnualRates
 from regiopop_engine.assumptions.schedules import Schedules
 from regiopop_engine.cohort_component.movement import StepRates
 from regiopop_engine.core.cohorts import ByAge
@@ -37,7 +37,7 @@ def by_region(grid: Grid, schedules: pl.DataFrame, component: str) -> ByAge:
 def step_rates(grid: Grid, schedules: pl.DataFrame, population: Floats) -> StepRates:
     """What the projection would run on, if these schedules held and no rule changed them."""
     rows = schedules.with_columns(period=0, by_cohort=pl.col("method").str.starts_with("cohort"))
-    return Figures(Schedules(grid, rows), {0: 1.0}, population).rates()
+    return AnnualRates(Schedules(grid, rows), {0: 1.0}, population).rates()
 
 
 def from_cohorts(values: Floats, per: float) -> ByAge:

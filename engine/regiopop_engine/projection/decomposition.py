@@ -10,13 +10,14 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from regiopop_engine.assumptions.annual_rates import Figures
+from regiopop_engine.assumptions.annual_rates import AnnualRates
 from regiopop_engine.assumptions.scenario import Assumptions
 from regiopop_engine.cohort_component.methods import METHODS
 from regiopop_engine.cohort_component.movement import StepRates
 from regiopop_engine.core.cohorts import age_groups
 from regiopop_engine.core.grid import FEMALE, Floats, ratio
 from regiopop_engine.core.runs import Run
+from regiopop_engine.demography.life_table import cohort_survivorship
 
 CAUSES = (
     "age_structure",
@@ -38,10 +39,7 @@ DECOMPOSITION = pl.Schema(
 
 def _at_replacement(rates: StepRates, fertility: Floats) -> StepRates:
     """With these ages of childbearing, and a net reproduction rate of 1 in each region."""
-    death = rates.death[FEMALE]
-    surviving = np.maximum(2 - death, 0.0) / (2 + death)
-    surviving[0] = 2 / (2 + death[0])
-    alive = np.cumprod(surviving, axis=0)
+    alive = np.cumprod(cohort_survivorship(rates.death)[FEMALE], axis=0)
     daughters = (fertility[1:] * (alive[:-1] + alive[1:]) / 2).sum(axis=0) * (1 - rates.male_share)
     return replace(rates, fertility=ratio(fertility, daughters), fertility_reached=None)
 
@@ -60,7 +58,7 @@ def _variants(rates: StepRates, benchmark: StepRates) -> list[StepRates]:
 def decompose(run: Run) -> Iterator[pl.DataFrame]:
     """A frame for each step: the growth from the base year to the step's end."""
     grid, assumptions, method = run.grid, Assumptions(run), METHODS[run.method](run)
-    benchmark = Figures(assumptions.schedules, run.benchmark_weights, run.base).rates()
+    benchmark = AnnualRates(assumptions.schedules, run.base_rate_weights, run.base).rates()
 
     def without_controls(table: str) -> pl.DataFrame:
         return run.load(table).clear() if table == "controls" else run.load(table)

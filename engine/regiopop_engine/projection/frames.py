@@ -12,7 +12,7 @@ from regiopop_engine.cohort_component.top_down.controls import CONTROLS
 from regiopop_engine.core.errors import ImpossibleError
 from regiopop_engine.core.grid import SEXES, WORLD, Grid
 from regiopop_engine.core.runs import Calendar, Run
-from regiopop_engine.demography.model_schedules import model_patterns
+from regiopop_engine.demography.model_schedules import model_schedules
 from regiopop_engine.demography.rogers_castro import usual_parameters
 from regiopop_engine.projection.steps import project as projected_steps
 
@@ -155,7 +155,9 @@ def project(
         "factors": FACTORS.to_frame().with_columns(year=base_year),
         "patterns": PATTERNS.to_frame(),
         "controls": CONTROLS.to_frame(),
-        "models": model_patterns(pl.DataFrame([{"sex": s, **usual_parameters()} for s in SEXES])),
+        "model_schedules": model_schedules(
+            pl.DataFrame([{"sex": s, **usual_parameters()} for s in SEXES])
+        ),
     }
     run = Run("", grid, calendar, loaded.__getitem__, method, whole_persons=method == "top_down")
     accounts = pl.concat(projected_steps(run, METHODS[method](run))).drop("scenario", "country")

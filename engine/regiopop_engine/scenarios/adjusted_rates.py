@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from regiopop_engine.assumptions.adjustments import Factor, Term, narrowed
-from regiopop_engine.assumptions.annual_rates import Figures
+from regiopop_engine.assumptions.annual_rates import AnnualRates
 from regiopop_engine.assumptions.schedules import INTERNAL, ROUTED
 from regiopop_engine.cohort_component.origin_destination import Route
 from regiopop_engine.core.cohorts import ByAge, cohort_exposure, cohort_rates
@@ -115,7 +115,7 @@ class Step:
     """
 
     year: int
-    before: Figures
+    before: AnnualRates
     living: Floats
     moving: Floats
     emigrating: Floats
@@ -159,7 +159,7 @@ class Step:
         draft.add(name, pattern, shape)
         draft._layers[-1].size = Factor(ratio(whole.level, shape.level, 1.0), towards)
 
-    def figures(self, *components: str) -> Figures:
+    def figures(self, *components: str) -> AnnualRates:
         """Under the rules so far, of these components or of all."""
         names = components or self.drafts
         return replace(self.before, terms={name: self.draft(name).terms() for name in names})

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from regiopop_engine.assumptions.annual_rates import Figures
+from regiopop_engine.assumptions.annual_rates import AnnualRates
 from regiopop_engine.assumptions.schedules import EMIGRATION, Schedules
 from regiopop_engine.core.cohorts import ByAge, cohort_exposure
 from regiopop_engine.core.grid import SEXES, Floats, ratio
 from regiopop_engine.core.runs import Run
-from regiopop_engine.demography.model_schedules import pattern_array, pattern_by_group
+from regiopop_engine.demography.model_schedules import model_schedule, model_schedule_by_group
 from regiopop_engine.scenarios.adjusted_rates import Step
 from regiopop_engine.scenarios.paths import path
 from regiopop_engine.scenarios.rules import Rule
@@ -36,7 +36,7 @@ class Context:
         self.schedules = Schedules(run.grid, run.load("schedules"))
 
     def benchmark_on(self, population: Floats) -> Step:
-        figures = Figures(self.schedules, self.run.benchmark_weights, self.base)
+        figures = AnnualRates(self.schedules, self.run.base_rate_weights, self.base)
         exposures = cohort_exposure(population), population, population
         return Step(self.calendar.base_year - 1, figures, *exposures)
 
@@ -47,13 +47,13 @@ class Context:
     @cached_property
     def model_rates(self) -> Floats:
         """[sex, age, 1]: the model schedule of migration."""
-        return pattern_by_group(self.load("models"), "migration", self.grid)
+        return model_schedule_by_group(self.load("model_schedules"), "migration", self.grid)
 
     @cached_property
     def model_numbers(self) -> Floats:
         """[sex, age, 1]: that schedule on a stationary population."""
-        ages, models = self.grid.open_age + 1, self.load("models")
-        singles = pattern_array(models, "migration", ages) * pattern_array(
+        ages, models = self.grid.open_age + 1, self.load("model_schedules")
+        singles = model_schedule(models, "migration", ages) * model_schedule(
             models, "population", ages
         )
         return np.add.reduceat(singles, self.grid.ages, axis=1)

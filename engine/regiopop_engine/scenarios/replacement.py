@@ -9,6 +9,7 @@ import polars as pl
 from regiopop_engine.cohort_component.movement import Accounts
 from regiopop_engine.core.cohorts import age_groups
 from regiopop_engine.core.grid import Floats, ratio
+from regiopop_engine.demography.indicators import age_totals, stock_indicators
 from regiopop_engine.scenarios.adjusted_rates import Step
 from regiopop_engine.scenarios.context import Context
 from regiopop_engine.scenarios.numbers import IMMIGRATION, on_cells
@@ -38,24 +39,10 @@ class Replacement:
         self.rows: list[pl.DataFrame] = []
 
     def _parts(self, population: Floats, year: int) -> tuple[Floats, Floats]:
-        """The indicator's top and bottom by area, as in `results.indicators`."""
-        rule, ages = self.rule, self._context.grid.ages
-        workers = population * np.minimum(self._activity(year), 1.0)
-
-        def aged(people: Floats, limit: str | None = None) -> Floats:
-            first = rule.details["age_limits"][limit] if limit else 0
-            return rule.total(people[:, ages >= first].sum(axis=(0, 1)))
-
-        adult, old = aged(population, "working"), aged(population, "old")
-        active, one = aged(workers, "working"), np.ones_like(adult)
-        return {
-            "population": (aged(population), one),
-            "labour_force": (aged(workers), one),
-            "odr": (old, adult - old),
-            "eodr": (old - aged(workers, "old"), active),
-            "lmdr": (adult - active, active),
-            "vodr": (aged(population, "very_old"), active),
-        }[self._hold]
+        """The indicator's numerator and denominator, by area."""
+        limits = [self.rule.details["age_limits"][each] for each in ("working", "old", "very_old")]
+        totals = age_totals(self._context.grid, limits, population, self._activity(year))
+        return stock_indicators(self.rule.total(totals))[self._hold]
 
     def _target(self, year: int) -> Floats:
         calendar = self._context.calendar

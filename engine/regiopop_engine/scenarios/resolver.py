@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from regiopop_engine.assumptions.adjustment_rows import FACTORS, PATTERNS, factor_rows, pattern_rows
-from regiopop_engine.assumptions.annual_rates import EarlierRates, Figures
+from regiopop_engine.assumptions.annual_rates import AnnualRates, EarlierRates
 from regiopop_engine.assumptions.schedules import ROUTED, weights_by_year
 from regiopop_engine.cohort_component.methods import METHODS
 from regiopop_engine.cohort_component.movement import Outcome
@@ -206,7 +206,7 @@ class _Resolver:
         return {True: weights_by_year(weights, "date_weight"), False: weights_by_year(weights)}
 
     def _step(self, year: int, population: Floats, exposures: list[Floats], by_date: bool) -> Step:
-        figures = Figures(
+        figures = AnnualRates(
             self._context.schedules,
             self._weights[by_date].get(year, {}),
             self._method.settled_by(population),

@@ -13,9 +13,9 @@ from regiopop_engine.cohort_component.movement import StepRates
 from regiopop_engine.core.cohorts import age_groups
 from regiopop_engine.core.grid import Floats, Grid
 from regiopop_engine.core.runs import Calendar, Run
+from regiopop_engine.demography.indicators import AGE_TOTALS, age_totals
 from regiopop_engine.uncertainty.shocks import Central, Shocks, Spreads, by_chance
 
-TOTALS = ("young", "working_age", "old", "very_old", "labour_force", "active", "active_old")
 _TABLES = ("base", "reference", "schedules", "weights", "factors", "patterns", "spreads")
 # The steps' rates are kept between batches while they take no more than this.
 _KEPT_BYTES = 300_000_000
@@ -41,11 +41,11 @@ class Simulation:
         cls, run: Run, age_limits: tuple[int, int, int], seed: int, chance: float
     ) -> "Simulation":
         """A region without activity rates for both sexes has NaN for them."""
-        names = (*_TABLES, *("models", "controls") * (run.method == "top_down"))
+        names = (*_TABLES, *("model_schedules", "controls") * (run.method == "top_down"))
         dates, rates = (*run.calendar.steps, run.calendar.final_year), run.load("activity")
         activity = np.array([run.grid.array(rates.filter(year=d), "value", np.nan) for d in dates])
         known = (~np.isnan(activity)).any(axis=2, keepdims=True)
-        activity = np.where(known, np.minimum(np.nan_to_num(activity), 1.0), np.nan)
+        activity = np.where(known, np.nan_to_num(activity), np.nan)
         tables = {name: run.load(name) for name in names}
         return cls(run.grid, run.calendar, run.method, tables, activity, age_limits, seed, chance)
 
@@ -53,16 +53,9 @@ class Simulation:
     def _run(self) -> Run:
         return Run("", self.grid, self.calendar, self.tables.__getitem__, self.method, False)
 
-    @cached_property
-    def _bands(self) -> Floats:
-        ages, (working, old, very_old) = self.grid.ages, self.age_limits
-        people = [ages < working, (ages >= working) & (ages < old), ages >= old, ages >= very_old]
-        return np.array([*people, ages >= 0, ages >= working, ages >= old], dtype=float)
-
     def totals(self, date: int, population: Floats) -> Floats:
         """[total, region], at the date with that number."""
-        people, workers = population.sum(axis=0), (population * self.activity[date]).sum(axis=0)
-        return np.concatenate([self._bands[:4] @ people, self._bands[4:] @ workers])
+        return age_totals(self.grid, self.age_limits, population, self.activity[date])
 
     @cached_property
     def _kept(self) -> list[tuple[StepRates, Central, Floats]]:
@@ -101,7 +94,7 @@ class Simulation:
         shocks = [Shocks.drawn(grid, calendar, spreads, random) for random in randoms]
         methods = [METHODS[self.method](self._run) for _ in draws]
         people = [method.base for method in methods]
-        result = np.empty((len(calendar.steps), len(draws), len(TOTALS), len(grid.regions)))
+        result = np.empty((len(calendar.steps), len(draws), len(AGE_TOTALS), len(grid.regions)))
         for number, (rates, central, totals) in enumerate(self._central()):
             for at, method in enumerate(methods):
                 own = shocks[at].applied(number, rates, central)

@@ -1,12 +1,13 @@
 """From one date's totals by draw and region to the rows of `results.intervals`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
-from scipy.sparse import csr_array
 
-from regiopop_engine.core.grid import Floats, Grid, positions, ratio
+from regiopop_engine.core.areas import Memberships
+from regiopop_engine.core.grid import Floats, Grid, ratio
+from regiopop_engine.demography.indicators import stock_indicators
 
 QUANTILES = pl.Schema(
     {
@@ -20,22 +21,6 @@ QUANTILES = pl.Schema(
 )
 
 
-def _indicators(totals: Sequence[Floats]) -> Iterator[tuple[str, Floats]]:
-    """As in `results.indicators`, from the totals named in `TOTALS`."""
-    young, working, old, very_old, labour_force, active, active_old = totals
-    yield "population", (population := young + working + old)
-    yield "population_young", young
-    yield "population_working_age", working
-    yield "population_old", old
-    yield "labour_force", labour_force
-    yield "old_share", ratio(old, population, np.nan)
-    yield "ydr", ratio(young, working, np.nan)
-    yield "odr", ratio(old, working, np.nan)
-    yield "eodr", ratio(np.maximum(old - active_old, 0.0), active, np.nan)
-    yield "lmdr", ratio(np.maximum(working + old - active, 0.0), active, np.nan)
-    yield "vodr", ratio(very_old, active, np.nan)
-
-
 def quantile_rows(
     grid: Grid, memberships: pl.DataFrame, totals: Floats, quantiles: Sequence[float]
 ) -> pl.DataFrame:
@@ -43,19 +28,16 @@ def quantile_rows(
 
     An indicator that some draw leaves undefined, as a ratio to nobody, has no rows.
     """
-    areas, area = np.unique(memberships["area_id"].to_numpy(), return_inverse=True)
-    members = csr_array(
-        (np.ones(len(area)), (area, positions(memberships["region"], grid.regions)))
-    )
-    by_area = [members @ each.T for each in totals.swapaxes(0, 1)]
+    areas = Memberships.of(grid, memberships)
+    by_area = np.stack([areas.total(each).T for each in totals.swapaxes(0, 1)])
     return pl.concat(
         pl.DataFrame(
             {
-                "area_id": np.tile(areas, len(quantiles)),
+                "area_id": np.tile(areas.area_ids, len(quantiles)),
                 "indicator": name,
-                "quantile": np.repeat(quantiles, len(areas)),
-                "value": np.quantile(values, quantiles, axis=1).ravel(),
+                "quantile": np.repeat(quantiles, len(areas.area_ids)),
+                "value": np.quantile(ratio(*parts, np.nan), quantiles, axis=1).ravel(),
             }
         ).filter(pl.col("value").is_not_nan())
-        for name, values in _indicators(by_area)
+        for name, parts in stock_indicators(by_area).items()
     )

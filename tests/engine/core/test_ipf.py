@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from regiopop_engine.core.errors import ImpossibleError
-from regiopop_engine.core.ipf import Margin, direct_fit, iterative_fit, proportional_adjustment
+from regiopop_engine.core.ipf import Margin, iterative_fit, proportional_adjustment
 from regiopop_engine.demography.graduation import graduate, multipliers
 
 
@@ -16,8 +16,11 @@ def test_proportional_adjustment_keeps_the_pattern():
     assert_allclose(got, [[2, 6], [1, 1]])
 
 
-def test_direct_fitting_is_the_product_of_the_margins():
-    got = direct_fit((2, 2), [margin("rows", (0,), [30, 70]), margin("columns", (1,), [40, 60])])
+def test_an_even_seed_gives_the_product_of_the_margins():
+    """Equation 8."""
+    got = iterative_fit(
+        np.ones((2, 2)), [margin("rows", (0,), [30, 70]), margin("columns", (1,), [40, 60])]
+    )
     assert_allclose(got, [[12, 18], [28, 42]])
 
 

@@ -3,7 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regiopop_engine.demography.life_table import cohort_death_rates, life_expectancy, survivorship
+from regiopop_engine.demography.life_table import (
+    cohort_death_rates,
+    cohort_life_expectancy,
+    survivorship,
+)
 
 
 def gompertz_table(step):
@@ -19,7 +23,9 @@ def gompertz_table(step):
 @pytest.mark.parametrize("step", [1, 5])
 def test_the_life_table_matches_an_integrated_hazard(step):
     rates, lived = gompertz_table(step)
-    assert life_expectancy(rates, step)[0] == pytest.approx(lived.sum(), abs=0.02)
+    cohorts = cohort_death_rates(survivorship(rates, step))
+    years = cohort_life_expectancy(cohorts[:, :-2], cohorts[:, -1], step)
+    assert years[0] == pytest.approx(lived.sum(), abs=0.02)
     last = lived[-1] / lived[-2:].sum()
     expected = [lived[0] / step, *(lived[1:-1] / lived[:-2]), last, last]
     np.testing.assert_allclose(survivorship(rates, step)[0], expected, atol=2e-3)

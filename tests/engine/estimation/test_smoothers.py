@@ -43,12 +43,12 @@ def test_the_fertility_spline_is_concave_and_nearer_the_truth_than_the_counts():
 def test_a_region_with_too_few_deaths_takes_its_parents_curve():
     chains = {"a": ["X", "P", "a"], "b": ["X", "P", "b"], "c": ["X", "c"]}
     rows = [(r, area, depth) for r, chain in chains.items() for depth, area in enumerate(chain)]
-    lineage = pl.DataFrame(rows, ["region", "area", "depth"], orient="row")
-    grid = Grid.of(lineage.select("region", country=pl.lit("X")).unique(), 1, 99)
+    area_hierarchy = pl.DataFrame(rows, ["region", "area", "depth"], orient="row")
+    grid = Grid.of(area_hierarchy.select("region", country=pl.lit("X")).unique(), 1, 99)
     people = np.ones((2, 100, 1)) * [1e5, 0.1, 1e5]
     counts = Counts(AGES, (people * DYING[:, None] * [1, 1, 0.5]).round(), people)
     curves, failed = smoothed(
-        "heligman_pollard", "mortality", counts, Hierarchy.of(grid, lineage), DYING
+        "heligman_pollard", "mortality", counts, Hierarchy.of(grid, area_hierarchy), DYING
     )
     assert failed.tolist() == [[False, True, False]] * 2
     np.testing.assert_allclose(curves[..., 1], curves[..., 0], rtol=1e-3)

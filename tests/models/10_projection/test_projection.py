@@ -7,7 +7,7 @@ import pytest
 
 from dense import dense_step
 from projects import SEXES, build, table, write
-from regiopop_engine.demography.life_table import cohort_death_rates, life_expectancy, survivorship
+from regiopop_engine.demography.life_table import cohort_death_rates, survivorship
 
 REGIONS = ["A1", "A2", "A3", "B1", "C1", "C2"]
 COUNTRIES = ["A", "B", "C"]
@@ -185,5 +185,8 @@ def test_a_regions_tfr_and_life_expectancy_are_those_of_its_rates(case):
         "where scenario = 'half' and area = 'A2' and year = 2020"
     )
     assert built["tfr"] == pytest.approx(case.step * case.fertility[0, :, 1].sum() / 2)
-    expected = life_expectancy(case.mortality, case.step)[1, 1]
+    # The years lived in each age group, and in the open one a geometric series.
+    surviving = survivorship(case.mortality, case.step)[1, :-1, 1]
+    lived = case.step * np.cumprod(surviving)
+    expected = lived[:-1].sum() + lived[-1] / (1 - surviving[-1])
     assert built["life_expectancy_male"] == pytest.approx(expected)

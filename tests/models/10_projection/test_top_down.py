@@ -184,7 +184,7 @@ COHORT = "scenario = 'official' and year = 2021 and age_reached = 70 and sex = '
             "regions_sum_to_the_nation",
             f"update results.cohort_accounts set deaths = deaths + 1 where {COHORT}",
         ),
-        ("controls_are_met", "update raw.controls set value = 45 where value = 44"),
+        ("controls_are_met", "update scenario.national_controls set value = 45 where value = 44"),
     ],
 )
 def test_a_wrong_row_fails_its_data_test(warehouse, tmp_path, test, fault):

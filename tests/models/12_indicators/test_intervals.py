@@ -10,10 +10,10 @@ from pytest import approx
 
 import history
 from projects import build, read, table
+from regiopop import RegiopopError
 from regiopop.config.settings import Limits
 from regiopop.modelling import workers
 from regiopop.modelling.graph import grid_of
-from regiopop_engine.core.errors import ImpossibleError
 from regiopop_engine.core.runs import Calendar, Run
 from regiopop_engine.uncertainty.draws import Simulation
 from regiopop_engine.uncertainty.shocks import COMPONENTS
@@ -223,7 +223,7 @@ def simulation(warehouse):
         return warehouse.frame("from scenario." + tables.get(name, f"{own} scenario = 'trend'"))
 
     with warehouse.connect() as connection:
-        grid = grid_of(connection.table("raw.settings"), connection.table("raw.lineage"))
+        grid = grid_of(connection.table("raw.settings"), connection.table("raw.area_hierarchy"))
     return Simulation.of(Run("trend", grid, Calendar(2020, 2035, 5), load), (15, 65, 75), 5, 1.0)
 
 
@@ -239,7 +239,7 @@ def test_a_cluster_that_loses_a_worker_draws_the_same(simulation, tmp_path):
 
     with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster:
         address = cluster.scheduler_address
-        with pytest.raises(ImpossibleError, match="has no workers"):
+        with pytest.raises(RegiopopError, match="has no workers"):
             next(workers.departures(simulation, 2, Limits(scheduler=address, wait=0)))
         command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
         command += [

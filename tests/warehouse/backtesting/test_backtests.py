@@ -8,7 +8,7 @@ from projects import SEXES, Warehouse, build, read, refusal, run, table
 
 BASE = 2018
 SCENARIOS = {"status_quo": {}, "trend": {"uncertainty": {"draws": 30}}}
-PROJECTED = "from intermediate.int_backtests order by all"
+PROJECTED = "from intermediate.int_backtest_projections order by all"
 
 
 def project(folder, later=1, scenarios=SCENARIOS, **more):
@@ -104,7 +104,7 @@ def test_the_errors_are_those_of_the_rows(warehouse):
 
 def test_coverage_counts_the_regions_inside_their_intervals(warehouse):
     bounds = warehouse.pairs(
-        "select region, quantile, projected from intermediate.int_backtests "
+        "select region, quantile, projected from intermediate.int_backtest_projections "
         "where year = 2019 and quantile is not null"
     )
     inside = [

@@ -8,7 +8,7 @@ import polars as pl
 from regiopop.config.birthplace import Birthplace
 from regiopop.config.settings import Backtest, Settings
 from regiopop.inputs.project import Project, assembled
-from regiopop.scenarios.ancestors import backtested, defined_in, lineage_of
+from regiopop.scenarios.ancestors import ancestors_of, backtested, defined_in
 from regiopop.sources.reading import Reading
 from regiopop.support.errors import Problems, RegiopopError
 from regiopop.support.notes import Notes
@@ -34,7 +34,7 @@ def _settings(settings: Settings, base_year: int, last_year: int) -> Settings:
     span = min(last_year - base_year, settings.backtest.horizon or last_year)
     first, last = (year + base_year - settings.first_year for year in settings.reference_period)
     late = max(last - base_year + 1, 0)
-    needed = {name for each in backtested(settings) for name in lineage_of(each, settings)}
+    needed = {name for each in backtested(settings) for name in ancestors_of(each, settings)}
     scenarios = {
         name: scenario.model_copy(update={"decompose": False})
         for name, scenario in defined_in(settings).items()
@@ -68,6 +68,5 @@ def as_known_in(project: Project, folder: Path, base_year: int) -> Project:
     try:
         return assembled(folder, settings, inputs, Notes(), Problems(), project.areas)
     except RegiopopError as error:
-        raise RegiopopError(
-            *(f"In the back-test from {base_year}: {each}" for each in error.problems)
-        ) from None
+        message = f"In the back-test from {base_year}: {' '.join(error.problems)}"
+        raise RegiopopError(message) from None

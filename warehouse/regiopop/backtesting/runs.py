@@ -1,4 +1,4 @@
-"""Run a project's back-tests, for the model `int_backtests`."""
+"""Run a project's back-tests, for the model `int_backtest_projections`."""
 
 import json
 import pickle
@@ -19,7 +19,6 @@ from regiopop.scenarios.ancestors import backtested
 from regiopop.support.errors import RegiopopError
 from regiopop.support.paths import WAREHOUSE, WORK
 from regiopop.support.progress import report_or_stop
-from regiopop_engine.core.errors import ImpossibleError
 from regiopop_engine.projection.simple_models import simple_projections
 
 # A row is a cell's projection, or without a sex, a quantile of the region's total.
@@ -53,7 +52,9 @@ def past_warehouses(project: Project, folder: Path) -> Iterator[tuple[int, Path]
                 child.stdin.flush()
                 answer = child.stdout.readline()
                 if problems := json.loads(answer) if answer else ["its process was killed."]:
-                    raise RegiopopError(f"In the back-test from {year}: {' '.join(problems)}")
+                    raise RegiopopError(
+                        f"In the back-test from {year}: {' '.join(' '.join(problems).split())}"
+                    )
                 yield year, work / WAREHOUSE
         finally:
             with suppress(BrokenPipeError):
@@ -65,8 +66,10 @@ def past_warehouses(project: Project, folder: Path) -> Iterator[tuple[int, Path]
 def _rows(warehouse: duckdb.DuckDBPyConnection, models: list[str], year: int) -> pl.DataFrame:
     settings = warehouse.table("raw.settings")
     simple = simple_projections(
-        grid_of(settings, warehouse.table("raw.lineage")),
-        warehouse.sql("from intermediate.int_stocks where method != 'interpolated'").pl(),
+        grid_of(settings, warehouse.table("raw.area_hierarchy")),
+        warehouse.sql(
+            "from intermediate.int_single_age_stocks where method != 'interpolated'"
+        ).pl(),
         *settings.select("base_year", "final_year").pl().row(0),
     )
     own: pl.DataFrame = warehouse.sql(_PROJECTED).pl().filter(pl.col("model").is_in(models))
@@ -76,11 +79,7 @@ def _rows(warehouse: duckdb.DuckDBPyConnection, models: list[str], year: int) ->
 
 def run_backtests(project: Project, folder: Path) -> pl.DataFrame:
     frames = [_ROWS.to_frame()]
-    try:
-        for year, path in past_warehouses(project, folder) if project.inputs else ():
-            with duckdb.connect(path, read_only=True) as warehouse:
-                frames.append(_rows(warehouse, backtested(project.settings), year))
-    except RegiopopError as error:
-        # The kind of failure that the build shows as it is.
-        raise ImpossibleError(" ".join(str(error).split())) from None
+    for year, path in past_warehouses(project, folder) if project.inputs else ():
+        with duckdb.connect(path, read_only=True) as warehouse:
+            frames.append(_rows(warehouse, backtested(project.settings), year))
     return pl.concat(frames)

@@ -113,7 +113,7 @@ def build_graph(
                 f"The check {result.node.name} failed on {result.failures} rows. "
                 f"{result.node.description}".strip()
             )
-        elif refused := re.search(r"ImpossibleError: (.*)", result.message or ""):
+        elif refused := re.search(r"(?:Impossible|Regiopop)Error: (.*)", result.message or ""):
             raise RegiopopError(refused[1])
         elif result.status == "error":
             reason = (result.message or "").strip().splitlines()

@@ -30,7 +30,7 @@ _AFTER_THE_DATA = [
     "raw_notes+",
     "raw_rules+",
     "raw_scenarios+",
-    "raw_controls+",
+    "scenario_national_controls+",
     *_OWN_MODELS,
 ]
 
@@ -47,11 +47,11 @@ class _Plan:
 
 def _of_backtests(project: "Project", data: str) -> str:
     """All that they depend on but the years: the data, and the scenarios that are tested."""
-    from regiopop.scenarios.ancestors import backtested, defined_in, lineage_of
+    from regiopop.scenarios.ancestors import ancestors_of, backtested, defined_in
 
     settings = project.settings
     tested = [
-        [defined_in(settings)[each].model_dump_json() for each in lineage_of(name, settings)]
+        [defined_in(settings)[each].model_dump_json() for each in ancestors_of(name, settings)]
         for name in backtested(settings)
     ]
     schedules = settings.model_dump_json(include={"age_schedules"})
@@ -88,7 +88,7 @@ def _plan(
             f"Name a year to start from, with --base-year or `backtest.base_years` in {PROJECT_FILE}."
         )
     again = backtest is not None or stages["backtests"] != done.stages.get("backtests")
-    selected = [*_AFTER_THE_DATA, *["int_backtests+"] * again]
+    selected = [*_AFTER_THE_DATA, *["int_backtest_projections+"] * again]
     same_data = stages["data"] == done.stages.get("data")
     return _Plan(stages, scenarios, selected if same_data else [], project)
 

@@ -127,10 +127,23 @@ def run_query(folder: Path, sql: str, output: str) -> None:
                 print(f"These are the first {_MOST_TABLE_ROWS} rows; --format csv gives them all.")
 
 
-def chosen_scenarios(warehouse: duckdb.DuckDBPyConnection, asked: Sequence[str]) -> list[str]:
-    """Those asked for, or all with `status_quo` first."""
+def chosen_scenarios(
+    warehouse: duckdb.DuckDBPyConnection, asked: Sequence[str], observed: bool = True
+) -> list[str]:
+    """Those asked for, or all with `status_quo` first. `observed` allows that name too."""
     listed = "select scenario from scenario.scenarios order by scenario != 'status_quo', scenario"
     known = [name for (name,) in warehouse.sql(listed).fetchall()]
-    for name in set(asked) - {*known, "observed"}:
+    for name in set(asked) - {*known, *["observed"] * observed}:
         raise RegiopopError(f"There is no scenario '{name}'. {suggestion(name, known)}")
     return list(dict.fromkeys(asked)) or known
+
+
+def area_names(warehouse: duckdb.DuckDBPyConnection) -> dict[str, str]:
+    """The names of the regions and of the areas above them, by code."""
+    raw = warehouse.sql(
+        "select table_name from duckdb_tables() where schema_name = 'raw'"
+    ).fetchall()
+    # A warehouse that has not been rebuilt since release f6d4276 has the table under another name.
+    table = "area_hierarchy" if ("area_hierarchy",) in raw else "lineage"
+    named = f"select distinct area, name from raw.{table} where name is not null"
+    return dict(warehouse.sql(named).fetchall())

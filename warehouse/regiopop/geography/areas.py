@@ -29,23 +29,23 @@ def _loose(code: str) -> str:
 
 @dataclass(frozen=True)
 class Areas:
-    """`lineage` has a row for each region and each area that it is in, itself included:
+    """`hierarchy` has a row for each region and each area that it is in, itself included:
     region, country, area, name (the area's), depth (0 for the country), latitude and longitude."""
 
-    lineage: pl.DataFrame
+    hierarchy: pl.DataFrame
     types: pl.DataFrame
 
     @cached_property
     def regions(self) -> list[str]:
-        return self.lineage["region"].unique().sort().to_list()
+        return self.hierarchy["region"].unique().sort().to_list()
 
     @cached_property
     def countries(self) -> list[str]:
-        return self.lineage["country"].unique().sort().to_list()
+        return self.hierarchy["country"].unique().sort().to_list()
 
     @cached_property
     def codes(self) -> list[str]:
-        return self.lineage["area"].unique().sort().to_list()
+        return self.hierarchy["area"].unique().sort().to_list()
 
     @cached_property
     def code_set(self) -> frozenset[str]:
@@ -54,14 +54,14 @@ class Areas:
     @cached_property
     def nuts_level(self) -> int | None:
         """None unless the regions have NUTS codes of one level."""
-        pairs = self.lineage.select("region", "country").unique().rows()
+        pairs = self.hierarchy.select("region", "country").unique().rows()
         lengths = {len(r) if is_nuts(r) and r[:2] == country else 0 for r, country in pairs}
         return lengths.pop() - 2 if len(lengths) == 1 and 0 not in lengths else None
 
     @cached_property
     def _by_name(self) -> dict[str, list[str]]:
         """Of areas that contain one another and share a name, the smallest has it."""
-        named = self.lineage.with_columns(key=pl.col("name").map_elements(fold, pl.String))
+        named = self.hierarchy.with_columns(key=pl.col("name").map_elements(fold, pl.String))
         above = named.filter(pl.col("depth") < pl.max("depth").over("region", "key"))
         kept = named.join(above, on="area", how="anti")
         return dict(kept.group_by("key").agg(pl.col("area").unique().sort()).rows())
@@ -84,10 +84,10 @@ class Areas:
         return found[0] if len(found) == 1 else None
 
     def regions_in(self, areas: list[str]) -> set[str]:
-        return set(self.lineage.filter(pl.col("area").is_in(areas))["region"])
+        return set(self.hierarchy.filter(pl.col("area").is_in(areas))["region"])
 
     def country_of(self, column: str) -> pl.Expr:
-        pairs = self.lineage.unique("area")
+        pairs = self.hierarchy.unique("area")
         return pl.col(column).replace_strict(pairs["area"], pairs["country"], default=None)
 
 
@@ -110,7 +110,7 @@ def _chain(region: str, rows: dict[str, dict[str, str]]) -> list[str]:
     return chain
 
 
-def lineage_from(regions: pl.DataFrame) -> pl.DataFrame:
+def hierarchy_from(regions: pl.DataFrame) -> pl.DataFrame:
     """From the rows of `regions`. The regions are the areas that contain no other."""
     refuse(
         regions.filter(~pl.col("region").is_first_distinct()),
@@ -134,7 +134,7 @@ def lineage_from(regions: pl.DataFrame) -> pl.DataFrame:
     elif len({chain[-1] for chain in chains.values()}) > 1:
         chains = {region: [*chain, ONE_COUNTRY] for region, chain in chains.items()}
 
-    lineage = pl.DataFrame(
+    hierarchy = pl.DataFrame(
         [
             (region, chain[-1], area, rows.get(area, {}).get("name") or area, depth)
             for region, chain in sorted(chains.items())
@@ -146,13 +146,13 @@ def lineage_from(regions: pl.DataFrame) -> pl.DataFrame:
         },
         orient="row",
     )
-    places = lineage.unique(["area", "country", "depth"])
+    places = hierarchy.unique(["area", "country", "depth"])
     for area in places.filter(pl.col("area").is_duplicated() | (pl.col("area") == WORLD))["area"]:
         raise RegiopopError(
             f"{regions[FILE][0]}: '{area}' would stand for two different areas "
             f"('{WORLD}' is the rest of the world). Give each its own code."
         )
-    return lineage.join(_coordinates(regions), on="area", how="left", maintain_order="left")
+    return hierarchy.join(_coordinates(regions), on="area", how="left", maintain_order="left")
 
 
 def _coordinates(regions: pl.DataFrame) -> pl.DataFrame:
@@ -183,11 +183,11 @@ def refuse_unknown(rows: pl.DataFrame, column: str, known: list[str], what: str)
     )
 
 
-def types_from(given: pl.DataFrame | None, lineage: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+def types_from(given: pl.DataFrame | None, hierarchy: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     """Each region's type in each typology: its own, else the nearest parent's."""
     if given is None:
         return pl.DataFrame(schema=_TYPES)
-    refuse_unknown(given, "region", lineage["area"].unique().to_list(), "region")
+    refuse_unknown(given, "region", hierarchy["area"].unique().to_list(), "region")
     refuse(
         given.filter(~pl.struct("typology", "region").is_first_distinct()),
         lambda row: (
@@ -196,14 +196,14 @@ def types_from(given: pl.DataFrame | None, lineage: pl.DataFrame, notes: Notes) 
         ),
     )
     nearest = (
-        lineage.join(given.select("typology", "type", area="region"), on="area")
+        hierarchy.join(given.select("typology", "type", area="region"), on="area")
         .sort("depth")
         .unique(["typology", "region"], keep="last")
     )
     types = (
         given.select("typology")
         .unique()
-        .join(lineage.select("region").unique(), how="cross")
+        .join(hierarchy.select("region").unique(), how="cross")
         .join(nearest, on=["typology", "region"], how="left")
         .sort("typology", "region")
     )

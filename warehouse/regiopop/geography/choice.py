@@ -5,7 +5,7 @@ import polars as pl
 from regiopop.config.settings import Geography
 from regiopop.files.sheet import FILE, ROW
 from regiopop.geography import nuts
-from regiopop.geography.areas import Areas, lineage_from, types_from
+from regiopop.geography.areas import Areas, hierarchy_from, types_from
 from regiopop.labels.dictionary import country_codes, meaning
 from regiopop.sources.cells import cells_of, numbered
 from regiopop.sources.partitions import with_roles
@@ -173,16 +173,16 @@ def choose_areas(
         regions = _nuts_regions(stocks, lists, geography or Geography())
     else:
         regions = _own_regions(stocks)
-    lineage = lineage_from(regions)
+    hierarchy = hierarchy_from(regions)
     types = rows_of("region_types")
     if lists:
         given = {typology for each in types for typology in each["typology"].unique()}
-        listed = nuts.types_table(lists, lineage["region"].unique().to_list())
+        listed = nuts.types_table(lists, hierarchy["region"].unique().to_list())
         types.append(listed.filter(~pl.col("typology").is_in(list(given))))
-    areas = Areas(lineage, types_from(None, lineage, notes))
+    areas = Areas(hierarchy, types_from(None, hierarchy, notes))
     if types := [each for each in types if len(each)]:
         table = pl.concat(types, how="diagonal")
         codes = {label: areas.code_of(label) or label for label in table["region"].unique()}
         table = table.with_columns(pl.col("region").replace(codes))
-        areas = Areas(lineage, types_from(table, lineage, notes))
+        areas = Areas(hierarchy, types_from(table, hierarchy, notes))
     return areas

@@ -52,16 +52,16 @@ def choices_for(cells: pl.DataFrame, grouping: Grouping) -> Choices:
         named = [r for area in each.region or areas.countries for r in regions(area, "overrides")]
         years = each.years or [0, 9999]
         overrides.append(Override(each.method, named, years[0], years[-1]))
-    lenders = {
-        region: lender
-        for area, lender in options.borrow.items()
-        if regions(lender, "borrow")
+    donors = {
+        region: donor
+        for area, donor in options.borrow.items()
+        if regions(donor, "borrow")
         for region in regions(area, "borrow")
     }
     return Choices(
         *_groups(cells, grouping),
         overrides,
-        lenders,
+        donors,
         options.growth,
         options.dividing_age,
         sorted(options.weights.items()),

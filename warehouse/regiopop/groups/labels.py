@@ -79,7 +79,7 @@ class Grouping:
         own = code == (_country(country) or country)
         own |= label == self.largest.get(country)
         named = label in (self.options.native or []) or meaning("birthplace", label) == NATIVE
-        return own or named or country in self.areas.lineage.filter(area=label)["country"]
+        return own or named or country in self.areas.hierarchy.filter(area=label)["country"]
 
     def of(self, label: str, country: str, published: bool) -> tuple[str | None, bool]:
         """The group, TOTAL or UNKNOWN, or None for a sum that cuts across the groups; and whether

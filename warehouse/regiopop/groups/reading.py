@@ -83,7 +83,7 @@ def _with_places(cells: pl.DataFrame, population: pl.DataFrame, areas: Areas) ->
     date = pl.col("year") + pl.col("elapsed").fill_null(0)
     population = population.filter(_PART, pl.col("region").is_in(areas.regions))
     stocks = population.group_by("region", date=date).agg(size=pl.sum("value"))
-    members = areas.lineage.join(stocks, on="region")
+    members = areas.hierarchy.join(stocks, on="region")
     cells = cells.with_columns(area="region", country=areas.country_of("region"), date=date)
     nearest = (
         cells.select("area", "date")
@@ -131,7 +131,7 @@ def _note_uncounted(counts: pl.DataFrame, choices: Choices, areas: Areas, notes:
     """One group without counts is what the others leave. Two cannot be told apart."""
     known = counts.filter(kind="birthplace").drop_nulls("value").select("area", "label").unique()
     lacking = (
-        areas.lineage.join(known, on="area")
+        areas.hierarchy.join(known, on="area")
         .group_by("region")
         .agg(
             pl.lit(choices.groups)

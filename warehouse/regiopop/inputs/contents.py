@@ -29,7 +29,7 @@ def contents(
             rows = rows.with_columns(scenario=pl.lit(None, pl.String))
         for (name,), part in rows.partition_by("scenario", as_dict=True, include_key=False).items():
             given[name].append((reading.table.name, reading.rank, reading.total, _of_rows(part)))
-    frames = [areas.lineage, areas.types, *([] if inputs.weights is None else [inputs.weights])]
+    frames = [areas.hierarchy, areas.types, *([] if inputs.weights is None else [inputs.weights])]
     apart = {
         "scenarios",
         "age_schedules",
@@ -46,9 +46,9 @@ def contents(
         name: digest(
             shared,
             how,
-            [given.get(each) for each in lineage],
+            [given.get(each) for each in ancestors],
             _of_rows(rules.filter(scenario=name).drop("stated_in")),
         )
-        for name, *how, lineage in scenarios.rows()
+        for name, *how, ancestors in scenarios.rows()
     }
     return digest(shared, sorted(given.items())), by_scenario

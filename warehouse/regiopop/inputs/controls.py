@@ -95,9 +95,9 @@ def control_table(
         notes.add("warning", "controls_unused", f"{files}: has no row for a projected year.", TABLE)
     if (inside["value"] % 1 != 0).any():
         notes.add("warning", "rounded", f"{files}: fractions are rounded to whole persons.", TABLE)
-    distance = pl.col("lineage").list.len()
-    sources = takers.select("lineage", taker="scenario", distance=pl.int_ranges(distance + 1))
-    sources = sources.with_columns(scenario=pl.concat_list("lineage", pl.lit(None, pl.String)))
+    distance = pl.col("ancestors").list.len()
+    sources = takers.select("ancestors", taker="scenario", distance=pl.int_ranges(distance + 1))
+    sources = sources.with_columns(scenario=pl.concat_list("ancestors", pl.lit(None, pl.String)))
     dealt = (
         sources.explode("scenario", "distance")
         .join(inside, on="scenario", nulls_equal=True)

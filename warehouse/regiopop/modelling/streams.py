@@ -16,6 +16,7 @@ from regiopop.support.progress import report
 from regiopop_engine.core.runs import Calendar, Run
 from regiopop_engine.projection.decomposition import DECOMPOSITION, decompose
 from regiopop_engine.projection.national_rows import NATIONAL, project_nations
+from regiopop_engine.projection.step_indicators import STEP_INDICATORS, step_indicators
 from regiopop_engine.projection.steps import COHORT_ACCOUNTS, project
 from regiopop_engine.scenarios.context import Context
 from regiopop_engine.scenarios.resolver import RESOLVED, resolve
@@ -48,14 +49,17 @@ def _stream(
     shared = {name for name, relation in tables.items() if "scenario" not in relation.columns}
     cursor = session.cursor()
 
-    def loader(scenario: str) -> Callable[[str], pl.DataFrame]:
-        def load(table: str) -> pl.DataFrame:
-            if table in shared:
-                return pl.DataFrame(cursor.sql(queries[table]))
-            chosen = f"from ({queries[table]}) where scenario = ?"
-            return pl.DataFrame(cursor.sql(chosen, params=[scenario]))
+    def loader(scenario: str) -> Callable[..., pl.DataFrame]:
+        def rows(table: str, **where: str | int) -> pl.DataFrame:
+            where |= {} if table in shared else {"scenario": scenario}
+            tests = "".join(f" and {column} = ${column}" for column in where)
+            return pl.DataFrame(
+                cursor.sql(f"from ({queries[table]}) where true{tests}", params=where)
+            )
 
-        return cache(load)
+        # A single year's rows are read once, and so are not kept.
+        whole = cache(rows)
+        return lambda table, year=None: whole(table) if year is None else rows(table, year=year)
 
     def batches() -> Iterator[pa.RecordBatch]:
         with cursor:
@@ -109,3 +113,7 @@ def stream_quantiles(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBat
 
 def stream_decomposition(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:
     return _stream(session, tables, DECOMPOSITION, _reporting("decomposing", decompose))
+
+
+def stream_step_indicators(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:
+    return _stream(session, tables, STEP_INDICATORS, step_indicators)

@@ -12,7 +12,7 @@ from loky import ProcessPoolExecutor, cpu_count
 
 from regiopop.config.settings import Limits
 from regiopop.database.resources import ONE_THREAD
-from regiopop_engine.core.errors import ImpossibleError
+from regiopop.support.errors import RegiopopError
 from regiopop_engine.core.grid import Floats
 from regiopop_engine.uncertainty.draws import Simulation
 
@@ -64,13 +64,13 @@ def _on_cluster(pickled: bytes, batches: list[range], limits: Limits) -> Iterato
     try:
         from distributed import Client
     except ImportError:
-        raise ImpossibleError(
+        raise RegiopopError(
             "limits.scheduler needs Dask. Install it with: pip install distributed"
         ) from None
     try:
         client: Any = Client(limits.scheduler, timeout=max(limits.wait, 1), set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError):
-        raise ImpossibleError(
+        raise RegiopopError(
             f"No Dask scheduler answers at {limits.scheduler}. Start it, or remove "
             "limits.scheduler to use this machine's cores."
         ) from None
@@ -78,7 +78,7 @@ def _on_cluster(pickled: bytes, batches: list[range], limits: Limits) -> Iterato
         try:
             client.wait_for_workers(1, max(limits.wait, 1))
         except TimeoutError:
-            raise ImpossibleError(
+            raise RegiopopError(
                 f"The Dask scheduler at {limits.scheduler} has no workers."
             ) from None
         # As a task and not scattered, so that the scheduler can give it again if a worker dies.

@@ -7,9 +7,9 @@ from pathlib import Path
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from regiopop.database.query import reading
+from regiopop.database.query import area_names, chosen_scenarios, reading
 from regiopop.outputs.writing import replacing
-from regiopop.support.errors import RegiopopError, listing, suggestion
+from regiopop.support.errors import RegiopopError, listing
 
 _FORMATS = {
     "tab": ("\t", "tsv"),
@@ -165,22 +165,19 @@ def export_multipoles(
     mark, extension = _FORMATS[separator]
     written = []
     with reading(project) as warehouse:
-        known = warehouse.sql("select scenario from results.runs order by 1").pl()["scenario"]
-        if known.is_empty():
+        known = chosen_scenarios(warehouse, [])
+        if not known:
             raise RegiopopError(
                 "Nothing was projected. Give the project an end_year, and build it."
             )
-        for name in scenarios:
-            if name not in known:
-                raise RegiopopError(f"There is no scenario '{name}'. {suggestion(name, known)}")
-        prefixes = {name: re.sub(r"[^\w-]", "_", name) for name in scenarios or known}
+        chosen = chosen_scenarios(warehouse, scenarios, observed=False)
+        prefixes = {name: re.sub(r"[^\w-]", "_", name) for name in chosen}
         if len({prefix.lower() for prefix in prefixes.values()}) < len(prefixes):
             raise RegiopopError(
                 f"Some of {listing(prefixes)} would have files of the same name. Export them to "
                 "different folders, with --scenario and --to."
             )
-        lineage = "select distinct area, name from raw.lineage where name is not null"
-        names = dict(warehouse.sql(lineage).fetchall())
+        names = area_names(warehouse)
         for name, prefix in prefixes.items():
             for suffix, rows in _Scenario(warehouse, name).files():
                 written.append(folder / f"{prefix}_{suffix}.{extension}")

@@ -18,7 +18,7 @@ _SCENARIOS = {
     "decompose": pl.Boolean(),
     "whole_persons": pl.Boolean(),
     "uncertainty": pl.String(),
-    "lineage": pl.List(pl.String),
+    "ancestors": pl.List(pl.String),
 }
 
 
@@ -31,7 +31,7 @@ def backtested(settings: Settings) -> list[str]:
     return settings.backtest.scenarios or ["status_quo", *[TREND] * has_trend(settings)]
 
 
-def lineage_of(name: str, settings: Settings) -> list[str]:
+def ancestors_of(name: str, settings: Settings) -> list[str]:
     """The scenario, then the one that it extends, and so on."""
     defined, chain = defined_in(settings), [name]
     while (parent := defined[chain[-1]].extends) is not None:
@@ -52,7 +52,7 @@ def lineage_of(name: str, settings: Settings) -> list[str]:
 
 
 def method_of(name: str, settings: Settings) -> str:
-    stated = (defined_in(settings)[each].method for each in lineage_of(name, settings))
+    stated = (defined_in(settings)[each].method for each in ancestors_of(name, settings))
     return next(filter(None, stated), settings.method)
 
 
@@ -60,7 +60,7 @@ def scenario_table(settings: Settings) -> pl.DataFrame:
     defined, rows, problems = defined_in(settings), [], Problems()
     for name, scenario in settings.scenarios.items():
         with problems.gathered():
-            chain = lineage_of(name, settings)
+            chain = ancestors_of(name, settings)
             method = method_of(name, settings)
             if method != "top_down" and scenario.whole_persons is not None:
                 raise RegiopopError(

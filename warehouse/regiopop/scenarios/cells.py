@@ -97,12 +97,12 @@ def reach(
 
 def areas_of(regions: list[str], named: list[str] | None, areas: Areas) -> list[str]:
     """For each region, the named area that it is in, or else its country."""
-    lineage = areas.lineage.filter(
+    hierarchy = areas.hierarchy.filter(
         pl.col("region").is_in(regions),
         pl.col("area").is_in(named) if named else pl.col("area") == pl.col("country"),
     ).unique(["region", "area"])
-    if len(twice := lineage.filter(pl.col("region").is_duplicated())):
+    if len(twice := hierarchy.filter(pl.col("region").is_duplicated())):
         overlapping = listing(twice["area"].unique().sort())
         raise ValueError(f"{overlapping} overlap, so that their targets contradict each other")
-    area = dict(lineage.select("region", "area").rows())
+    area = dict(hierarchy.select("region", "area").rows())
     return [area[region] for region in regions]

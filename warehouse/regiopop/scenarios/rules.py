@@ -10,7 +10,7 @@ from regiopop.config.scenarios import COMPONENTS, Statement, Where, statements
 from regiopop.config.settings import Settings
 from regiopop.geography.areas import SYSTEM, Areas
 from regiopop.scenarios.age_schedules import Reading, on_groups
-from regiopop.scenarios.ancestors import defined_in, lineage_of, method_of
+from regiopop.scenarios.ancestors import ancestors_of, defined_in, method_of
 from regiopop.scenarios.cells import ages_of, areas_of, reach
 from regiopop.support.errors import RegiopopError
 from regiopop.support.paths import PROJECT_FILE
@@ -58,14 +58,14 @@ def _check_where(component: str, rule: Statement, areas: Areas, regions: list[st
     if setting == "share" and component in ROUTED and not where.destination:
         raise ValueError("`share` needs the `destination` whose share it is, under `where`")
     if setting == "share" and component not in ROUTED:
-        countries = areas.lineage.filter(pl.col("region").is_in(regions))["country"].unique()
+        countries = areas.hierarchy.filter(pl.col("region").is_in(regions))["country"].unique()
         if areas.regions_in(countries.to_list()) == set(regions):
             raise ValueError("`share` needs some of a country's regions under `where`, not all")
 
 
 def _able_to_reach(component: str, regions: list[str], ends: list[str], areas: Areas) -> list[str]:
     """Internal migrants stay in their country, and emigrants leave it."""
-    country = dict(areas.lineage.select("area", "country").rows())
+    country = dict(areas.hierarchy.select("area", "country").rows())
     if component == "emigration":
         able = [region for region in regions if set(ends) != {country[region]}]
         problem = "nobody emigrates to their own country, so the rule matches nothing"
@@ -189,8 +189,10 @@ def rule_table(settings: Settings, areas: Areas) -> pl.DataFrame:
         raise RegiopopError(*problems)
     rows = []
     for name in settings.scenarios:
-        lineage = reversed(list(enumerate(lineage_of(name, settings))))
-        rules = [rule | {"distance": distance} for distance, each in lineage for rule in own[each]]
+        ancestors = reversed(list(enumerate(ancestors_of(name, settings))))
+        rules = [
+            rule | {"distance": distance} for distance, each in ancestors for rule in own[each]
+        ]
         if method_of(name, settings) == "top_down":
             rules = [
                 rule | {"distance": len(own)} for rule in _of_top_down(settings, areas)

@@ -145,7 +145,7 @@ def refuse_crossing(cells: pl.DataFrame, by: list[str]) -> None:
 def with_gaps(cells: pl.DataFrame, open_age: int) -> pl.DataFrame:
     """A row for each series and sex that lacks some ages, with those ages as text in `gap`."""
     known = cells.filter(pl.col("value").is_not_null()).with_columns(code=_CODE)
-    # Figures for both sexes stand in for a sex that is missing, but a bare total does not.
+    # AnnualRates for both sexes stand in for a sex that is missing, but a bare total does not.
     aged = pl.col("age_until") - pl.col("age_from") < NO_LIMIT
     known = known.filter(pl.col("sex").is_not_null() | aged | ~aged.any().over("series"))
     groups = pl.concat(

@@ -46,7 +46,7 @@ def check_totals(
     lacking = keys.filter(pl.col("role") == "margin")["series"].implode()
     totals = keys.filter(pl.col("role") == "total", ~pl.col("series").is_in(lacking))
     parts = keys.filter(pl.col("role") == "part", pl.col("value").is_not_null())
-    # Figures may be rounded to tens or hundreds, or at random to three.
+    # AnnualRates may be rounded to tens or hundreds, or at random to three.
     unit = int(
         np.gcd.reduce(
             keys["value"].drop_nulls().to_numpy().round().astype(np.int64), initial=0

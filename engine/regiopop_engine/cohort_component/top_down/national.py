@@ -12,7 +12,7 @@ from regiopop_engine.cohort_component.top_down.controls import Controls
 from regiopop_engine.cohort_component.top_down.rounding import Groups, Rounding
 from regiopop_engine.core.cohorts import ByAge, cohort_exposure, cohort_rates
 from regiopop_engine.core.grid import FEMALE, Bools, Floats, Grid, ratio
-from regiopop_engine.demography.model_schedules import pattern_by_group
+from regiopop_engine.demography.model_schedules import model_schedule_by_group
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Nations:
         self._controls = Controls(self.grid, controls, base_year, whole)
         self._rounding = Rounding(whole)
         self._models = {
-            name: cohort_rates(ByAge.even(pattern_by_group(models, name, grid)), 1)
+            name: cohort_rates(ByAge.even(model_schedule_by_group(models, name, grid)), 1)
             for name in ("fertility", "mortality", "migration")
         }
         sexes, cohorts, count = len(self.weights), len(grid.ages) + 1, len(grid.countries)

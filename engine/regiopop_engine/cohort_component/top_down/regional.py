@@ -19,15 +19,9 @@ from regiopop_engine.cohort_component.top_down.national import NationalAccounts
 from regiopop_engine.cohort_component.top_down.rounding import Groups, Rounding, shared_out
 from regiopop_engine.core.cohorts import cohort_exposure
 from regiopop_engine.core.grid import FEMALE, MALE, Floats, Grid, ratio
+from regiopop_engine.demography.life_table import cohort_survivorship
 
 _NEVER_RISING_AFTER = 80
-
-
-def dying(death: Floats) -> Floats:
-    """The probabilities, for those alive at the start, that cohort death rates come to."""
-    result = np.minimum(2 * death / (2 + death), 1.0)
-    result[:, 0] = death[:, 0] / (2 + death[:, 0])
-    return result
 
 
 def exposed(alive: Floats, probabilities: Floats) -> Floats:
@@ -119,7 +113,7 @@ class Regions:
         return leaving, arriving, np.where(wanted > present + 1, ratio(able, wanted), 1.0)
 
     def step(self, population: Floats, national: NationalAccounts, rates: StepRates) -> Outcome:
-        moves, probabilities = Moves.at(self._grid, rates), dying(rates.death)
+        moves, probabilities = Moves.at(self._grid, rates), 1 - cohort_survivorship(rates.death)
         per_person = {"deaths": probabilities, **self._per_person(rates, moves)}
         start = np.concatenate([np.zeros_like(population[:, :1]), population], axis=1)
         flows = {name: np.zeros_like(start) for name in (*per_person, "births", "end")}

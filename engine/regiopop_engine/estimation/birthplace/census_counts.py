@@ -39,7 +39,7 @@ class Snapshot:
         found = [
             (
                 setting.choices.groups_of(str(label)),
-                layers_of(part, setting.lineage, setting.grid, ages, by_sex=True),
+                layers_of(part, setting.area_hierarchy, setting.grid, ages, by_sex=True),
             )
             for (label,), part in sorted(self.counts.partition_by("label", as_dict=True).items())
         ]
@@ -60,7 +60,7 @@ class Snapshot:
             .group_by("area")
             .agg(detailed=(pl.col("fine") & pl.col("label").is_in(groups)).sum() >= len(groups) - 1)
         )
-        return self.setting.lineage.with_columns(
+        return self.setting.area_hierarchy.with_columns(
             above=pl.max("depth").over("region") - pl.col("depth")
         ).join(areas, on="area")
 
@@ -121,7 +121,7 @@ class Snapshot:
         for groups, layers in self._layers:
             for layer in reversed(layers):
                 sums = layer.sums(people[groups].sum(axis=0))[:-1]
-                people[groups] *= layer.spread(ratio(layer.value, sums, 1.0), 1.0)
+                people[groups] *= layer.factors(layer.value, sums)
         return people
 
     def _omitted(self, people: Floats, covered: Bools, population: Floats) -> Bools:

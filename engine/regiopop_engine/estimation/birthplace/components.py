@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from regiopop_engine.core.grid import Bools, Floats, ratio
-from regiopop_engine.demography.model_schedules import pattern_array
+from regiopop_engine.demography.model_schedules import model_schedule
 from regiopop_engine.estimation.birthplace.setting import Setting
 from regiopop_engine.estimation.birthplace.shares import shares_of
 from regiopop_engine.estimation.harmonising.ipf import fit
@@ -38,12 +38,14 @@ class Changes:
         """By age reached, and the regions that have any. A group that is not listed had none."""
         setting, ages = self.setting, people.shape[2]
         name = "mortality" if component == "deaths" else "migration"
-        prior = pattern_array(self.patterns, name, ages) * people + _TRACE
+        prior = model_schedule(self.patterns, name, ages) * people + _TRACE
         events, known = np.zeros_like(people), np.full(people.shape[-1], False)
         parts = counts.partition_by("label", "reached", as_dict=True)
         groups_of = setting.choices.groups_of
         for (label, reached), part in sorted(parts.items(), key=lambda e: -len(groups_of(e[0][0]))):
-            if not (layers := layers_of(part, setting.lineage, setting.grid, ages, by_sex=True)):
+            if not (
+                layers := layers_of(part, setting.area_hierarchy, setting.grid, ages, by_sex=True)
+            ):
                 continue
             groups = groups_of(label)
             fitted = fit(prior[groups].sum(axis=0), layers, component == "adjustments")

@@ -25,9 +25,9 @@ class Year:
     gap: Floats
 
 
-def _pooled(people: Floats, lenders: Bools, area: Ints) -> tuple[Floats, Bools]:
-    """For each region, the shares of the lenders in its area; and whether there are any."""
-    members = (area[:, None] == np.arange(area.max() + 1)) & lenders[:, None]
+def _pooled(people: Floats, donors: Bools, area: Ints) -> tuple[Floats, Bools]:
+    """For each region, the shares of the donors in its area; and whether there are any."""
+    members = (area[:, None] == np.arange(area.max() + 1)) & donors[:, None]
     return shares_of(people @ members)[..., area], members.any(axis=0)[area] & (area >= 0)
 
 
@@ -51,18 +51,18 @@ class Estimator:
 
     def _lend(self, shares: Estimate, date: float) -> None:
         """To regions without shares: from the area named, their parents, or citizenship."""
-        setting, lenders = self.setting, shares.known
+        setting, donors = self.setting, shares.known
         people = shares.value * setting.population(date)
-        for area in sorted(set(setting.choices.lenders.values())):
-            borrowers = [r for r, lender in setting.choices.lenders.items() if lender == area]
-            within = lenders & setting.regions_in(area)
+        for area in sorted(set(setting.choices.donors.values())):
+            borrowers = [r for r, donor in setting.choices.donors.items() if donor == area]
+            within = donors & setting.regions_in(area)
             lent, some = _pooled(people, within, np.zeros(len(within), dtype=np.int64))
             shares.take(
-                lent, Method.BORROWED, np.isin(setting.grid.regions, borrowers) & some & ~lenders
+                lent, Method.BORROWED, np.isin(setting.grid.regions, borrowers) & some & ~donors
             )
         for level in setting.levels:
             if not shares.known.all():
-                lent, some = _pooled(people, lenders, level)
+                lent, some = _pooled(people, donors, level)
                 shares.take(lent, Method.BORROWED, some & ~shares.known)
         if self.proxy:
             proxy = self.proxy[min(self.proxy, key=lambda year: abs(year - date))]
@@ -70,11 +70,11 @@ class Estimator:
 
     def _complete(self, shares: Estimate, year: int) -> None:
         """A country of which nothing at all is known takes the shares of the others."""
-        lenders = shares.known
+        donors = shares.known
         self._lend(shares, year)
-        lenders = lenders if lenders.any() else shares.known
+        donors = donors if donors.any() else shares.known
         people = shares.value * self.setting.population(year)
-        lent, some = _pooled(people, lenders, np.zeros(len(lenders), dtype=np.int64))
+        lent, some = _pooled(people, donors, np.zeros(len(donors), dtype=np.int64))
         shares.take(lent, Method.BORROWED, some & ~shares.known)
 
     def _anchors(self) -> Anchors:

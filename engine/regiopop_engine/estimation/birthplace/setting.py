@@ -49,13 +49,13 @@ class Override:
 @dataclass(frozen=True)
 class Choices:
     """`main` is the group of most people. `members` has the groups that a wider label stands
-    for, and `lenders` each borrower's area."""
+    for, and `donors` each borrower's area."""
 
     groups: list[str]
     main: str
     members: dict[str, list[str]] = field(default_factory=dict)
     overrides: list[Override] = field(default_factory=list)
-    lenders: dict[str, str] = field(default_factory=dict)
+    donors: dict[str, str] = field(default_factory=dict)
     growth: Growth = "linear"
     dividing_age: int = 35
     weights: list[tuple[int, float]] = field(default_factory=list)
@@ -86,11 +86,11 @@ class Choices:
 class Setting:
     """`stocks[year]` is [sex, single age, region], NaN for a region that lacks the year.
 
-    `lineage` is as in `layers_of`.
+    `area_hierarchy` is as in `layers_of`.
     """
 
     grid: Grid
-    lineage: pl.DataFrame
+    area_hierarchy: pl.DataFrame
     stocks: dict[int, Floats]
     choices: Choices
 
@@ -102,14 +102,16 @@ class Setting:
     def levels(self) -> list[Ints]:
         """From the smallest areas up to the countries: each region's area, or -1."""
         levels = []
-        for _, part in sorted(self.lineage.partition_by("depth", as_dict=True).items())[::-1]:
+        for _, part in sorted(self.area_hierarchy.partition_by("depth", as_dict=True).items())[
+            ::-1
+        ]:
             area = np.full(len(self.grid.regions), -1)
             area[positions(part["region"], self.grid.regions)] = part["area"].rank("dense") - 1
             levels.append(area)
         return levels
 
     def regions_in(self, area: str) -> Bools:
-        return np.isin(self.grid.regions, self.lineage.filter(area=area)["region"].to_list())
+        return np.isin(self.grid.regions, self.area_hierarchy.filter(area=area)["region"].to_list())
 
     def has_stock(self, date: float) -> Bools:
         if date not in self.stocks:

@@ -88,7 +88,7 @@ def _rows(setting: Setting, found: Year) -> Iterator[pl.DataFrame]:
 
 def stocks_by_birthplace(
     grid: Grid,
-    lineage: pl.DataFrame,
+    area_hierarchy: pl.DataFrame,
     stocks: pl.DataFrame,
     counts: pl.DataFrame,
     patterns: pl.DataFrame,
@@ -100,10 +100,10 @@ def stocks_by_birthplace(
         int(year): grid.by_single_age.array(part, "population", np.nan)
         for (year,), part in stocks.partition_by("year", as_dict=True).items()
     }
-    setting = Setting(grid, lineage, by_year, choices)
+    setting = Setting(grid, area_hierarchy, by_year, choices)
     born, citizens = counts.filter(kind="birthplace"), counts.filter(kind="citizenship")
     changes, divided = counts.filter(kind="change"), pl.col("citizenship").is_not_null()
-    counted = born.filter(divided).select("year", "area").unique().join(lineage, on="area")
+    counted = born.filter(divided).select("year", "area").unique().join(area_hierarchy, on="area")
     estimator = Estimator(
         setting,
         born.filter(~divided),

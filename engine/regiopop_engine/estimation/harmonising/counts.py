@@ -19,7 +19,7 @@ from regiopop_engine.core.grid import (
     rows,
 )
 from regiopop_engine.demography.graduation import FORMULAS, WIDTH, graduate
-from regiopop_engine.demography.model_schedules import pattern_array
+from regiopop_engine.demography.model_schedules import model_schedule
 from regiopop_engine.demography.old_ages import extended_deaths
 from regiopop_engine.estimation.harmonising.censuses import Intercensal
 from regiopop_engine.estimation.harmonising.ipf import Fit, fit
@@ -80,10 +80,10 @@ def _by_formula(fitted: Fit, formula: str) -> Fit:
 
 @dataclass(frozen=True)
 class Harmoniser:
-    """`lineage` is as in `layers_of`, `patterns` is from `model_patterns`, the rest settings."""
+    """`area_hierarchy` is as in `layers_of`, `patterns` is from `model_schedules`, the rest settings."""
 
     grid: Grid
-    lineage: pl.DataFrame
+    area_hierarchy: pl.DataFrame
     patterns: pl.DataFrame
     base_year: int
     age_split: str = "auto"
@@ -114,7 +114,7 @@ class Harmoniser:
 
         def fitted(year: int, prior: Floats) -> Fit:
             layers = layers_of(
-                years[year], self.lineage, self.grid, prior.shape[1], name != "births"
+                years[year], self.area_hierarchy, self.grid, prior.shape[1], name != "births"
             )
             return fit(prior, layers, signed, smooth=self.age_split != "prorate")
 
@@ -152,7 +152,7 @@ class Harmoniser:
         The method is that of the project's age group.
         """
         grid = self.grid
-        model = pattern_array(self.patterns, "population", self._single_ages(counts))
+        model = model_schedule(self.patterns, "population", self._single_ages(counts))
         prior = np.repeat(model, len(grid.regions), axis=2)
         fits = self._fits(
             "population",
@@ -213,9 +213,11 @@ class Harmoniser:
     ) -> list[pl.DataFrame]:
         grid, ages = self.grid, self._single_ages(counts)
         group = np.minimum(np.arange(ages), grid.open_age) // grid.step
-        people = pattern_array(self.patterns, "population", ages)
+        people = model_schedule(self.patterns, "population", ages)
         within_group = people / np.add.reduceat(people, grid.ages, axis=1)[:, group]
-        pattern = pattern_array(self.patterns, _PATTERN_OF.get(name, "migration"), ages) + _TRACE**2
+        pattern = (
+            model_schedule(self.patterns, _PATTERN_OF.get(name, "migration"), ages) + _TRACE**2
+        )
         group_mean = np.add.reduceat(pattern * within_group, grid.ages, axis=1)
         lent = np.isin(grid.regions, schedules["region"].unique().to_list())
 

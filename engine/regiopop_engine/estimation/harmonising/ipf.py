@@ -49,11 +49,11 @@ def _fitted_to(layer: Layer, cells: Floats, prior: Floats, target: Floats, signe
     """The cells, changed to sum to `target` in each block."""
     sums = layer.sums(cells)[:-1]
     if not signed and not np.any((sums == 0) & (target != 0)):
-        return cells * layer.spread(ratio(target, sums), 1.0)
+        return cells * layer.factors(target, sums)
     # Net figures cannot be scaled, nor can zeros: those get the difference, in the prior's shape.
     added = np.full(len(sums), True) if signed else sums == 0
     share = ratio(prior, layer.sums(prior)[layer.block])
-    scaled = cells * layer.spread(np.where(added, 1.0, ratio(target, sums)), 1.0)
+    scaled = cells * layer.factors(np.where(added, sums, target), sums)
     return scaled + share * layer.spread(np.where(added, target - sums, 0.0), 0.0)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 from scipy.sparse import csc_array
 
-from regiopop_engine.core.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, Ints, positions
+from regiopop_engine.core.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, Ints, positions, ratio
 
 
 class Method(IntEnum):
@@ -57,6 +57,10 @@ class Layer:
 
     def spread(self, per_count: Floats | Ints | Bools, outside: float) -> Floats:
         return np.append(per_count, outside).take(self.block)
+
+    def factors(self, totals: Floats, sums: Floats) -> Floats:
+        """One step of IPF: each cell's factor, so that counts with these `sums` come to `totals`."""
+        return self.spread(ratio(totals, sums, 1.0), 1.0)
 
 
 def _nesting(counts: pl.DataFrame) -> pl.DataFrame:
@@ -110,7 +114,7 @@ def _layer(counts: pl.DataFrame, block: Ints, grid: Grid, by_sex: bool) -> Layer
     return Layer(block, *(column.to_numpy() for column in described))
 
 
-def _redundant(counts: pl.DataFrame, lineage: pl.DataFrame) -> pl.Series:
+def _redundant(counts: pl.DataFrame, area_hierarchy: pl.DataFrame) -> pl.Series:
     """Parents that say nothing which each of their regions does not say of itself."""
     shapes = counts.group_by("area").agg(
         shape=pl.struct("sex", "age_from", "age_until").hash().bitwise_xor(),
@@ -119,7 +123,7 @@ def _redundant(counts: pl.DataFrame, lineage: pl.DataFrame) -> pl.Series:
     )
     same = pl.col("total_only") | (pl.col("shape") == pl.col("shape_right"))
     return (
-        lineage.filter(pl.col("area") != pl.col("region"))
+        area_hierarchy.filter(pl.col("area") != pl.col("region"))
         .join(shapes, on="area")
         .join(shapes, left_on="region", right_on="area", how="left")
         .group_by("area")
@@ -129,16 +133,18 @@ def _redundant(counts: pl.DataFrame, lineage: pl.DataFrame) -> pl.Series:
 
 
 def layers_of(
-    counts: pl.DataFrame, lineage: pl.DataFrame, grid: Grid, ages: int, by_sex: bool
+    counts: pl.DataFrame, area_hierarchy: pl.DataFrame, grid: Grid, ages: int, by_sex: bool
 ) -> list[Layer]:
     """One year's counts as layers, finest first.
 
     `counts` has area, sex (null: both), age_from, age_until, value (null: not known),
-    lower_value and prorated. `lineage` has a row of region, area and depth for each region and
+    lower_value and prorated. `area_hierarchy` has a row of region, area and depth for each region and
     for each area above it. In an area with counts, ages that no row mentions had none.
     """
-    areas = lineage.group_by("area", "depth").agg(own=(pl.col("area") == pl.col("region")).any())
-    counts = counts.filter(~pl.col("area").is_in(_redundant(counts, lineage).implode()))
+    areas = area_hierarchy.group_by("area", "depth").agg(
+        own=(pl.col("area") == pl.col("region")).any()
+    )
+    counts = counts.filter(~pl.col("area").is_in(_redundant(counts, area_hierarchy).implode()))
     counts = _nesting(counts.join(areas, on="area", maintain_order="left"))
     layers = []
     for depth in sorted(counts["depth"].unique(), reverse=True):
@@ -146,7 +152,7 @@ def layers_of(
         places = level.select("area", "own").unique().sort("area")
         names = places["area"].to_list()
         level = level.with_columns(place=positions(level["area"], names))
-        members = lineage.filter(pl.col("depth") == depth)
+        members = area_hierarchy.filter(pl.col("depth") == depth)
         place_of = np.full(len(grid.regions), -1)
         place_of[positions(members["region"], grid.regions)] = positions(members["area"], names)
 

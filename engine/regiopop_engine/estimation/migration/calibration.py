@@ -14,7 +14,7 @@ from regiopop_engine.cohort_component.movement import StepRates, arrivals, popul
 from regiopop_engine.cohort_component.network import Network
 from regiopop_engine.cohort_component.origin_destination import leaving
 from regiopop_engine.core.cohorts import ByAge, cohort_rates
-from regiopop_engine.core.grid import SEXES, WORLD, Floats, Grid, positions, ratio
+from regiopop_engine.core.grid import WORLD, Floats, Grid, ratio
 from regiopop_engine.core.ipf import plus_minus
 from regiopop_engine.demography.rogers_castro import scaled_to
 from regiopop_engine.estimation.migration.matrix import (
@@ -77,14 +77,8 @@ class Calibration:
     def of(
         cls, grid: Grid, residuals: pl.DataFrame, schedules: pl.DataFrame, prior: Prior
     ) -> "Calibration":
-        cell = (
-            positions(residuals["sex"], SEXES),
-            residuals["age_reached"].to_numpy() // grid.step,
-            positions(residuals["region"], grid.regions),
-        )
-        arrays = np.zeros((3, len(SEXES), len(grid.ages) + 1, len(grid.regions)))
         residual = pl.col("net_migration") - pl.col("known_migration")
-        arrays[:, *cell] = residuals.select("start", "exposure", residual).to_numpy().T
+        arrays = grid.cohort_arrays(residuals, "start", "exposure", residual)
         rates = step_rates(grid, schedules, arrays[0, :, 1:])
         return cls(grid, rates, arrays[0], arrays[1], arrays[2], prior)
 

@@ -12,7 +12,7 @@ import polars as pl
 from regiopop_engine.core.errors import ImpossibleError
 from regiopop_engine.core.grid import FEMALE, SEXES, Floats, Grid, Ints, positions, ratio
 from regiopop_engine.core.ipf import Margin, proportional_adjustment
-from regiopop_engine.demography.model_schedules import pattern_array
+from regiopop_engine.demography.model_schedules import model_schedule
 from regiopop_engine.estimation.migration.matrix import (
     AGE,
     DESTINATION,
@@ -100,7 +100,7 @@ class Census:
         return self.grid.regions[self.grid.blocks[self.country]]
 
     def _pattern(self, name: str) -> Floats:
-        return pattern_array(self.patterns, name, self.grid.open_age + 1)
+        return model_schedule(self.patterns, name, self.grid.open_age + 1)
 
     def _probabilities(self) -> tuple[Floats, Ints]:
         """[sex, group, origin, destination], and the groups' first ages."""

@@ -9,7 +9,7 @@ import polars as pl
 
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import FEMALE, Bools, Floats, Grid, positions, ratio, rows
-from regiopop_engine.demography.model_schedules import pattern_by_group
+from regiopop_engine.demography.model_schedules import model_schedule_by_group
 from regiopop_engine.estimation.schedule_rows import SCHEDULES, by_region, from_cohorts
 from regiopop_engine.estimation.smoothing.hierarchy import Hierarchy
 from regiopop_engine.estimation.smoothing.lexis import Pooled, from_probabilities
@@ -49,7 +49,7 @@ class Benchmark:
         """The rates, and [sex, region] where there are any and where a fit failed."""
         deaths, model = (
             component == "mortality",
-            pattern_by_group(self.models, component, self.grid),
+            model_schedule_by_group(self.models, component, self.grid),
         )
 
         def counts_of(latest: bool) -> Counts:
@@ -92,7 +92,7 @@ class Benchmark:
             counted.exposure.any(axis=1, keepdims=True), counted.exposure, self.base
         )
         counts = Counts(counted.by_age().ages, rates.value * exposure, exposure)
-        model = pattern_by_group(self.models, "migration", self.grid)
+        model = model_schedule_by_group(self.models, "migration", self.grid)
         curves, failed = smoothed(choice, "migration", counts, self.hierarchy, model)
         curves = at_level(curves, counts)
         return ByAge.even(curves), counts.events.sum(axis=1) > 0, failed

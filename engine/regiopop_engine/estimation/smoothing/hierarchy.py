@@ -18,14 +18,14 @@ class Hierarchy:
     chain: Ints
 
     @classmethod
-    def of(cls, grid: Grid, lineage: pl.DataFrame) -> "Hierarchy":
+    def of(cls, grid: Grid, area_hierarchy: pl.DataFrame) -> "Hierarchy":
         """From rows of region, area and depth."""
-        above = sorted(set(lineage["area"]) - set(grid.regions))
-        depth, count = lineage["depth"].to_numpy() + 1, len(grid.regions)
+        above = sorted(set(area_hierarchy["area"]) - set(grid.regions))
+        depth, count = area_hierarchy["depth"].to_numpy() + 1, len(grid.regions)
         chain = np.tile(np.arange(count), (depth.max() + 1, 1))
         chain[0] = count + len(above)
-        areas = positions(lineage["area"], [*grid.regions, *above])
-        chain[depth, positions(lineage["region"], grid.regions)] = areas
+        areas = positions(area_hierarchy["area"], [*grid.regions, *above])
+        chain[depth, positions(area_hierarchy["region"], grid.regions)] = areas
         return cls(chain)
 
     @property

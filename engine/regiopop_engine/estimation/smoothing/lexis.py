@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from regiopop_engine.core.cohorts import ByAge
-from regiopop_engine.core.grid import Floats, Grid, ratio
+from regiopop_engine.core.grid import Floats, Grid
+from regiopop_engine.demography.life_table import cohort_death_rates
 from regiopop_engine.estimation.schedule_rows import from_cohorts
 from regiopop_engine.estimation.smoothing.smoothers import Counts
 
@@ -59,7 +60,5 @@ class Pooled:
 
 def from_probabilities(dying: Floats) -> ByAge:
     """The rates with which each cohort of the accounts dies with that probability."""
-    dying = np.concatenate([dying, dying[:, -1:]], axis=1)
-    rates = 2 * dying / (2 - dying)
-    rates[:, 0] = ratio(2 * dying[:, 0], 1 - dying[:, 0])
-    return from_cohorts(rates, 1)
+    surviving = 1 - np.concatenate([dying, dying[:, -1:]], axis=1)
+    return from_cohorts(cohort_death_rates(surviving), 1)

@@ -8,7 +8,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from regiopop.backtesting.summary import LONGEST_HORIZONS
-from regiopop.database.query import records
+from regiopop.database.query import area_names, records
 from regiopop.labels.ages import ALL_AGES, describe
 from regiopop.support.errors import listing
 from regiopop.support.paths import DATA, DOWNLOADS
@@ -21,13 +21,8 @@ _IN_WORDS = {
     "age_damping": "a region's leavers take on {:.0%} of the ages of its arrivals",
 }
 _AREAS = """
-select
-    level, typology, members.area as code,
-    coalesce(any_value(names.name), members.area) as name, list(region order by region) as regions
-from members
-left join (select distinct area, name from raw.lineage) as names
-    on members.area = names.area and level in ('region', 'country')
-group by place, level, typology, members.area order by place
+select level, typology, area as code, list(region order by region) as regions
+from members group by place, level, typology, area order by place
 """
 # Each place's own largest flows, since the page shows those of one area at a time.
 _FLOWS = """
@@ -56,8 +51,12 @@ order by what not like 'population%', what, share desc
 
 
 def areas(warehouse: DuckDBPyConnection) -> list[dict[str, Any]]:
-    """In the order of the figures' first axis."""
-    return records(warehouse, _AREAS)
+    """In the order of the first axis of `Series`."""
+    names, found = area_names(warehouse), records(warehouse, _AREAS)
+    for area in found:
+        is_place = area["level"] in ("region", "country")
+        area["name"] = names.get(area["code"], area["code"]) if is_place else area["code"]
+    return found
 
 
 def _stated(value: Any) -> str:

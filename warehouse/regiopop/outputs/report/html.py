@@ -14,7 +14,7 @@ from markupsafe import Markup
 from regiopop.database.query import chosen_scenarios, has_table, reading
 from regiopop.outputs.report import background
 from regiopop.outputs.report.boundaries import outlines
-from regiopop.outputs.report.series import OBSERVED, Figures
+from regiopop.outputs.report.series import OBSERVED, Series
 from regiopop.outputs.writing import replacing
 from regiopop.support.errors import RegiopopError
 
@@ -36,7 +36,7 @@ def _content(folder: Path, scenarios: Sequence[str]) -> dict[str, Any]:
             and not warehouse.sql("from results.runs").filter("scenario = 'observed'").fetchall()
         ):
             raise RegiopopError("Every report shows the observed years. Name only projections.")
-        content = Figures(warehouse, names if projects else []).as_json()
+        content = Series(warehouse, names if projects else []).as_json()
         areas = background.areas(warehouse)
         regions = {area["code"]: area["name"] for area in areas if area["level"] == "region"}
         for scenario in content["scenarios"] if projects else ():

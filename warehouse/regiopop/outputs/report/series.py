@@ -21,19 +21,12 @@ _DETAILS = ((1, 1, 1), (1, 1, 5), (1, 5, 5), (5, 5, 5), (5, 10, 5), (10, 20, 5),
 
 _MEMBERS = """
 create temp table members as
-with listed as (
-    select 'system' as level, '' as typology, 'system' as area, region from harmonised.regions
-    union all select 'country', '', country, region from harmonised.regions
-    union all select 'type', typology, type, region from harmonised.region_types
-    union all select 'region', '', region, region from harmonised.regions
-)
 select
-    *,
+    level, coalesce(typology, '') as typology, area, region, regions,
     dense_rank() over (
         order by list_position(['system', 'country', 'type', 'region'], level), typology, area
-    ) - 1 as place,
-    count(*) over (partition by level, typology, area) as regions
-from listed
+    ) - 1 as place
+from intermediate.int_memberships
 """
 _BY_AREA = """
 select place, given.*
@@ -99,7 +92,7 @@ def _every(years: list[int], apart: int) -> list[int]:
 
 
 @dataclass
-class Figures:
+class Series:
     """Without `scenarios`, the project has only its stocks."""
 
     warehouse: DuckDBPyConnection

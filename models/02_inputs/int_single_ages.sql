@@ -10,7 +10,7 @@ select
             partition by people.sex, people.age < {{ setting('open_age') }}
         )
     end as share
-from {{ ref('int_model_patterns') }} as people
-inner join {{ ref('int_model_patterns') }} as migration
+from {{ ref('int_model_schedules') }} as people
+inner join {{ ref('int_model_schedules') }} as migration
     on people.sex = migration.sex and people.age = migration.age
-where people.pattern = 'population' and migration.pattern = 'migration'
+where people.schedule = 'population' and migration.schedule = 'migration'

@@ -5,4 +5,4 @@ from regiopop.modelling.graph import current_project
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="plain_table")
-    return current_project().areas.lineage
+    return current_project().areas.hierarchy

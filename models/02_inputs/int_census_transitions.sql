@@ -18,4 +18,4 @@ select
     * exclude (regressed),
     false as prorated,
     'last_residence' as method
-from {{ ref('int_last_residence') }}
+from {{ ref('int_last_residence_migrants') }}

@@ -87,8 +87,8 @@ above as (
         own.area,
         others.area as ancestor,
         others.depth
-    from {{ ref('raw_lineage') }} as own
-    inner join {{ ref('raw_lineage') }} as others
+    from {{ ref('raw_area_hierarchy') }} as own
+    inner join {{ ref('raw_area_hierarchy') }} as others
         on own.region = others.region and own.depth >= others.depth
     where own.area in (select rates.area from rates)
 ),

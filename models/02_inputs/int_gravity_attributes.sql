@@ -2,12 +2,12 @@
 
 with economic as (
     select
-        lineage.region,
-        arg_max(given.value, lineage.depth) as economic_index
+        hierarchy.region,
+        arg_max(given.value, hierarchy.depth) as economic_index
     from {{ ref('raw_observations') }} as given
-    inner join {{ ref('raw_lineage') }} as lineage on given.region = lineage.area
+    inner join {{ ref('raw_area_hierarchy') }} as hierarchy on given.region = hierarchy.area
     where given.input_table = 'economic_index'
-    group by lineage.region
+    group by hierarchy.region
 )
 
 select
@@ -15,6 +15,6 @@ select
     own.latitude,
     own.longitude,
     economic.economic_index
-from {{ ref('raw_lineage') }} as own
+from {{ ref('raw_area_hierarchy') }} as own
 left join economic on own.region = economic.region
 where own.region = own.area

@@ -1,5 +1,5 @@
 with areas as (
-    select * from {{ ref('int_rate_areas') }}
+    select * from {{ ref('int_rate_source_areas') }}
 ),
 
 -- A publisher's yearly rates are observations to be pooled, and no path for the future.
@@ -28,14 +28,14 @@ given as (
 -- The region's pooled rate, against its lender's in the same years.
 levels as (
     select
-        {{ rate_of('lent.component') }} as component,
-        lent.region,
-        lent.sex,
-        lent.age,
-        {{ per('any_value(benchmarks.rate)', 'avg(lent.value)') }} as factor
-    from {{ ref('int_lent_schedules') }} as lent
+        {{ rate_of('standard.component') }} as component,
+        standard.region,
+        standard.sex,
+        standard.age,
+        {{ per('any_value(base_rates.rate)', 'avg(standard.value)') }} as factor
+    from {{ ref('int_standard_schedules') }} as standard
     inner join {{ ref('int_pooled_years') }} using (component, region, year)
-    inner join {{ ref('int_benchmarks') }} as benchmarks using (component, region, sex, age)
+    inner join {{ ref('int_base_rates') }} as base_rates using (component, region, sex, age)
     group by all
 )
 
@@ -60,9 +60,9 @@ inner join given
         and areas.sex = given.sex
 left join levels
     on
-        areas.lends
+        areas.is_standard
         and areas.component = levels.component
         and areas.region = levels.region
         and areas.sex = levels.sex
         and given.age = levels.age
-where not (areas.lends and areas.published)
+where not (areas.is_standard and areas.published)

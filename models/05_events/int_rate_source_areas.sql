@@ -13,21 +13,21 @@ with offered as (
 nearest as (
     select
         offered.*,
-        lineage.region,
-        lineage.depth
+        hierarchy.region,
+        hierarchy.depth
     from offered
-    inner join {{ ref('raw_lineage') }} as lineage on offered.area = lineage.area
+    inner join {{ ref('raw_area_hierarchy') }} as hierarchy on offered.area = hierarchy.area
     qualify row_number() over (
-        partition by offered.component, offered.scenario, lineage.region, offered.sex
-        order by offered.published asc, lineage.depth desc
+        partition by offered.component, offered.scenario, hierarchy.region, offered.sex
+        order by offered.published asc, hierarchy.depth desc
     ) = 1
 ),
 
 counted as (
     select
         {{ rate_of('counts.component') }} as component,
-        lineage.region,
-        max(lineage.depth) as depth
+        hierarchy.region,
+        max(hierarchy.depth) as depth
     from (
         select distinct
             component,
@@ -35,13 +35,13 @@ counted as (
         from {{ ref('int_counts') }}
         where component in ('births', 'deaths') and value is not null
     ) as counts
-    inner join {{ ref('raw_lineage') }} as lineage on counts.area = lineage.area
+    inner join {{ ref('raw_area_hierarchy') }} as hierarchy on counts.area = hierarchy.area
     group by all
 )
 
 select
     nearest.* exclude (depth),
     coalesce(counted.depth > nearest.depth or (nearest.published and counted.depth >= 0), false)
-        as lends
+        as is_standard
 from nearest
 left join counted on nearest.component = counted.component and nearest.region = counted.region

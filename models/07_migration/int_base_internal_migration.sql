@@ -1,5 +1,5 @@
 {{ config(materialized='plain_view') }}
 
-{{ benchmark_of(
+{{ base_schedules(
     "(select * from " ~ ref('int_pooled_schedules') ~ " where component like 'internal%')"
 ) }}

@@ -1,40 +1,15 @@
 with pooled as (
-    select
-        events.component,
-        events.region,
-        events.sex,
-        events.age,
-        sum(events.events) as events,
-        sum(events.lower_events) as lower_events,
-        sum(exposures.exposure) as exposure,
-        count(*) as years,
-        case
-            when bool_or(events.method = 'modelled') then 'modelled'
-            when bool_or(events.method = 'borrowed') then 'borrowed'
-            else coalesce(max(nullif(events.method, 'observed')), 'observed')
-        end as method
-    from {{ ref('harmonised_events') }} as events
-    inner join {{ ref('int_pooled_years') }} as chosen
-        on
-            events.component = chosen.component
-            and events.region = chosen.region
-            and events.year = chosen.year
-    inner join {{ ref('harmonised_exposures') }} as exposures
-        on
-            events.region = exposures.region
-            and events.sex = exposures.sex
-            and events.age = exposures.age
-            and events.year = exposures.year
-    group by events.component, events.region, events.sex, events.age
+    select * from {{ ref('int_pooled_counts') }}
+    where not latest
 ),
 
 -- Above the countries stands the system, with a null code.
-lineage as (
+hierarchy as (
     select
         region,
         area,
         depth
-    from {{ ref('raw_lineage') }}
+    from {{ ref('raw_area_hierarchy') }}
     union all
     select
         region,
@@ -46,17 +21,17 @@ lineage as (
 by_area as (
     select
         pooled.component,
-        lineage.area,
+        hierarchy.area,
         pooled.sex,
         pooled.age,
         sum(pooled.events) as events,
         sum(pooled.lower_events) as lower_events,
         sum(pooled.exposure) as exposure
     from pooled
-    inner join lineage on pooled.region = lineage.region
+    inner join hierarchy on pooled.region = hierarchy.region
     -- Another country's migration says nothing of this one's.
-    where lineage.depth >= 0 or pooled.component in ('births', 'deaths')
-    group by pooled.component, lineage.area, pooled.sex, pooled.age
+    where hierarchy.depth >= 0 or pooled.component in ('births', 'deaths')
+    group by pooled.component, hierarchy.area, pooled.sex, pooled.age
 ),
 
 -- Where even the system gives no death rate, the group is widened downwards until it has one.
@@ -81,8 +56,8 @@ last_resort as (
 candidates as (
     select
         by_area.*,
-        lineage.region,
-        lineage.depth,
+        hierarchy.region,
+        hierarchy.depth,
         -- An open group without deaths would live for ever.
         by_area.exposure > 0 and not (
             by_area.component = 'deaths'
@@ -90,7 +65,7 @@ candidates as (
             and by_area.events = 0
         ) as usable
     from by_area
-    inner join lineage on by_area.area is not distinct from lineage.area
+    inner join hierarchy on by_area.area is not distinct from hierarchy.area
 ),
 
 nearest as (

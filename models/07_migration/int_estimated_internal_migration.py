@@ -9,13 +9,16 @@ from regiopop_engine.estimation.schedule_rows import together
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="plain_table")
-    base, benchmarks = dbt.ref("int_base_population"), dbt.ref("int_benchmarks")
+    base, benchmarks = dbt.ref("int_base_population"), dbt.ref("int_base_rates")
     grid, settings = grid_of(dbt.ref("raw_settings"), base), settings_of(dbt.ref("raw_settings"))
-    form, gravity = settings["internal_flows"], gravity_of(settings, dbt.ref("int_places"))
+    form, gravity = (
+        settings["internal_flows"],
+        gravity_of(settings, dbt.ref("int_gravity_attributes")),
+    )
     at_risk = benchmarks.filter("component = 'internal_out'").pl()
     moves = Moves(
         grid,
-        dbt.ref("int_pooled_moves").pl(),
+        dbt.ref("int_base_internal_migration").pl(),
         grid.array(at_risk, "population", absent=grid.array(base.pl(), "population")),
         grid.array(benchmarks.filter("component = 'internal_in'").pl(), "annual"),
         form,
@@ -25,9 +28,9 @@ def model(dbt: Any, session: Any) -> Any:
         grid,
         dbt.ref("int_chosen_transitions").pl(),
         dbt.ref("int_census_stocks").pl(),
-        dbt.ref("int_model_patterns").pl(),
+        dbt.ref("int_model_schedules").pl(),
         gravity,
         pooled=form == "pool",
     )
-    counted = dbt.ref("int_counted_moves").pl()
+    counted = dbt.ref("int_internal_migration_coverage").pl()
     return together([*moves.estimates(counted), *censuses])

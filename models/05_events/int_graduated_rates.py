@@ -7,10 +7,10 @@ from regiopop_engine.estimation.harmonising.given_rates import shaped_rates
 def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="plain_table")
     settings = settings_of(dbt.ref("raw_settings"))
-    given = dbt.ref("int_rate_rows").filter("component in ('mortality', 'activity')").pl()
+    given = dbt.ref("int_input_rates").filter("component in ('mortality', 'activity')").pl()
     return shaped_rates(
         given,
-        dbt.ref("int_counted_activity").pl(),
+        dbt.ref("int_counted_activity_rates").pl(),
         dbt.ref("int_area_stocks").filter(f"year = {settings['base_year']}").pl(),
         settings["base_year"],
         settings["open_age"],

@@ -1,15 +1,15 @@
 {{ config(materialized='plain_view') }}
 
-with lenders as (
-    select * from {{ ref('int_rate_areas') }}
-    where lends and scenario is null
+with donors as (
+    select * from {{ ref('int_rate_source_areas') }}
+    where is_standard and scenario is null
 ),
 
 given as (
     select * from {{ ref('int_given_rates') }}
     where
         scenario is null
-        and (component, area) in (select (lenders.component, lenders.area) from lenders)
+        and (component, area) in (select (donors.component, donors.area) from donors)
 ),
 
 closed as (
@@ -78,10 +78,10 @@ by_area as (
 
 select
     by_area.counted as component,
-    lenders.region,
+    donors.region,
     by_area.sex,
     by_area.age,
     by_area.year,
     by_area.value
 from by_area
-inner join lenders using (component, area, published, sex)
+inner join donors using (component, area, published, sex)

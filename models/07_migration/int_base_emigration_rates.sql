@@ -1,11 +1,8 @@
 with given as (
     select *
-    from {{ ref('int_regional_rates') }}
+    from {{ ref('int_regional_given_rates') }}
     where component = 'emigration' and scenario is null
-    qualify rank() over (
-        partition by region, sex
-        order by {{ years_from_benchmark('year_from', 'year_to') }}, year_from
-    ) = 1
+    qualify {{ is_nearest_period('region, sex') }}
 ),
 
 given_series as (
@@ -31,7 +28,7 @@ select
 from {{ ref('int_base_population') }} as base
 left join given_series on base.region = given_series.region and base.sex = given_series.sex
 left join given on base.region = given.region and base.sex = given.sex and base.age = given.age
-left join {{ ref('int_benchmarks') }} as pooled
+left join {{ ref('int_base_rates') }} as pooled
     on
         pooled.component = 'emigration'
         and base.region = pooled.region

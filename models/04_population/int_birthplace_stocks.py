@@ -7,15 +7,15 @@ from regiopop_engine.estimation.birthplace.table import SCHEMA, stocks_by_birthp
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="plain_table")
-    settings, lineage = dbt.ref("raw_settings"), dbt.ref("raw_lineage")
+    settings, area_hierarchy = dbt.ref("raw_settings"), dbt.ref("raw_area_hierarchy")
     counts = dbt.ref("raw_birthplaces").pl()
     if counts.is_empty():
         return SCHEMA.to_frame()
     return stocks_by_birthplace(
-        grid_of(settings, lineage),
-        lineage.pl(),
-        dbt.ref("int_stocks").pl(),
+        grid_of(settings, area_hierarchy),
+        area_hierarchy.pl(),
+        dbt.ref("int_single_age_stocks").pl(),
         counts,
-        dbt.ref("int_model_patterns").pl(),
+        dbt.ref("int_model_schedules").pl(),
         choices_of(settings),
     )

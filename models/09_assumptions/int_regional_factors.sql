@@ -2,6 +2,6 @@
 
 select
     factors.* exclude (area),
-    lineage.region
+    hierarchy.region
 from {{ ref('scenario_factors') }} as factors
-inner join {{ ref('raw_lineage') }} as lineage on factors.area = lineage.area
+inner join {{ ref('raw_area_hierarchy') }} as hierarchy on factors.area = hierarchy.area

@@ -16,6 +16,6 @@ def model(dbt: Any, session: Any) -> Any:
         patterns=dbt.ref("scenario_patterns"),
         reference=dbt.ref("scenario_reference_population"),
         controls=dbt.ref("scenario_national_controls"),
-        models=dbt.ref("int_model_patterns"),
+        model_schedules=dbt.ref("int_model_schedules"),
         memberships=dbt.ref("int_memberships"),
     )

@@ -1,5 +1,0 @@
-select
-    typology,
-    region,
-    type
-from {{ ref('raw_region_types') }}

@@ -1,0 +1,3 @@
+{{ config(materialized='plain_view') }}
+
+{{ base_schedules(ref('int_uncalibrated_schedules')) }}

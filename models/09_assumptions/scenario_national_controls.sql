@@ -1,3 +1,0 @@
-{{ config(materialized='plain_view') }}
-
-select * from {{ ref('raw_controls') }}

@@ -1,0 +1,18 @@
+from typing import Any
+
+from regiopop.modelling.streams import stream_step_indicators
+
+
+def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="by_scenario")
+    return stream_step_indicators(
+        session,
+        base=dbt.ref("scenario_base_population"),
+        years=dbt.ref("scenario_years"),
+        scenarios=dbt.ref("scenario_scenarios"),
+        memberships=dbt.ref("int_memberships"),
+        accounts=dbt.ref("results_cohort_accounts").select(
+            "scenario, year, region, sex, age_reached, death_rate, fertility_rate, "
+            '(start + "end") / 2 as exposure'
+        ),
+    )
