@@ -2,8 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 DEMO ?= demo
 BIN := $(VENV)/bin
+# The tests import NumPy before the command line can stop its idle threads from spinning.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadscope --no-loadscope-reorder
 
-.PHONY: demo test lint docs bench
+.PHONY: demo quick test lint docs bench
 
 $(VENV)/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
@@ -26,9 +28,13 @@ demo: $(VENV)/.installed
 	@echo
 	@$(BIN)/regiopop report -p $(DEMO)
 
-# The tests import NumPy before the command line can stop its idle threads from spinning.
+quick: $(VENV)/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(PYTEST) -m 'not builds'
+
 test: $(VENV)/.installed $(VENV)/old_duckdb
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadscope --no-loadscope-reorder
+	$(PYTEST)
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .

@@ -7,13 +7,17 @@ from dbt.cli.main import dbtRunner
 from dbt.contracts.graph.manifest import Manifest
 from hypothesis import settings
 
+import everything
 from projects import Warehouse, build, run
+from regiopop.building import dbt_runner
+from regiopop.config.settings import Limits
 from small import small
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+UNMARKED = "this test builds a warehouse: mark it `builds`"
 
 
 def pytest_collection_modifyitems(items):
@@ -60,6 +64,24 @@ def _parsed_once():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("regiopop.building.dbt_runner.dbtRunner", Runner)
         yield
+
+
+@pytest.fixture(autouse=True)
+def _builds_are_marked(request, monkeypatch):
+    """`make quick` leaves out the tests marked `builds`, so no other test may start a build."""
+    if not request.node.get_closest_marker("builds"):
+        assert not {"nordic", "complete", "built"} & set(request.fixturenames), UNMARKED
+        monkeypatch.setattr(dbt_runner, "build_graph", lambda *_: pytest.fail(UNMARKED))
+
+
+@pytest.fixture(scope="session")
+def manifest(tmp_path_factory) -> Manifest:
+    return dbt_runner.run_dbt(tmp_path_factory.mktemp("parse"), Limits(), ["parse", "-q"]).result
+
+
+@pytest.fixture(scope="session")
+def complete(tmp_path_factory) -> Warehouse:
+    return build(everything.project(tmp_path_factory.mktemp("everything")))
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,7 @@
-{# Refuses a file of a later format, and records this one's. A run in place makes the fingerprints untrue. #}
+{#
+    Refuses a file of a later format, and records this one's. Plain dbt changes tables without
+    recording what they were built from, so it empties meta.fingerprints and the next build starts anew.
+#}
 {% macro open_warehouse() %}
     {% if execute and flags.WHICH in ('build', 'run', 'seed', 'snapshot', 'retry', 'clone') %}
         {% if env_var('REGIOPOP_THREADS', '') %}

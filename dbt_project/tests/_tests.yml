@@ -4,14 +4,14 @@ data_tests:
   - name: steps_join_up
     description: Each step must start with the people that the last one, or the base year, left.
   - name: inflows_equal_outflows
-    description: Arrivals must equal departures within each country, and within the system.
+    description: In-migrants must equal out-migrants within each country, and within the system.
   - name: areas_sum_to_the_whole
     description: The regions, the countries and each typology's types must sum to the system.
   - name: whole_persons
-    description: Every figure of a top-down scenario must be a whole number.
+    description: Every count of a top-down scenario must be a whole number.
   - name: regions_sum_to_the_nation
-    description: Top-down, each component must sum to its national figure by sex and cohort.
+    description: Top-down, each component must sum to its national count by sex and cohort.
   - name: controls_are_met
-    description: The national projection must have the figures of national_controls.
+    description: The national projection must have the counts of national_controls.
   - name: birthplaces_sum_to_the_stocks
     description: Where there are birthplaces, they must make up every row of the stocks.

@@ -1,27 +1,46 @@
 models:
   - name: raw_settings
-    description: One row of the project file's settings.
+    description: >-
+      One row of the project file's settings, so that SQL reads them as data and never through
+      Jinja.
+    config: {meta: {grain: []}}
 
   - name: raw_area_hierarchy
     description: >-
-      A row per region and area that contains it, itself included; depth 0 is the country.
+      A row per region and area that contains it, itself included. Depth 0 is the country.
+    config: {meta: {grain: [region, area]}}
 
   - name: raw_observations
     description: >-
       A row per cell of the input tables, typed and checked, with its file and row. Its role is
-      part, total (finer cells make it up) or margin (they do not).
+      `part`, `total` (finer cells make it up) or `margin` (a total that finer cells do not make
+      up).
+    config:
+      meta:
+        grain: [input_table, region, origin, destination, birthplace, citizenship, scenario,
+          reporter, interval, duration, year, year_to, elapsed, sex, age_from, age_until, reached,
+          role]
 
   - name: raw_birthplaces
-    description: A row per count by birthplace or citizenship, summed to the groups estimated.
+    description: >-
+      A row per count by birthplace or citizenship, summed to the groups that are estimated.
+    config:
+      meta:
+        grain: [kind, citizenship, component, area, label, date, reached, sex, age_from, age_until,
+          role]
 
   - name: raw_scenarios
-    description: A row per scenario, with those that it extends.
+    description: A row per scenario, with its ancestors, which are itself and those that it extends.
+    config: {meta: {grain: [scenario]}}
 
   - name: raw_rules
-    description: A row per scenario and rule, with what it states as JSON.
+    description: A row per scenario and rule, with what the rule states as JSON.
+    config: {meta: {grain: [scenario, rule]}}
 
   - name: raw_files
     description: A row per file read, with its checksum.
+    config: {meta: {grain: [file]}}
 
   - name: raw_notes
-    description: What was dropped or assumed while reading.
+    description: A row per note on what was dropped or assumed while the inputs were read.
+    config: {meta: {grain: [severity, kind, component, scenario, message]}}

@@ -1,16 +1,17 @@
 models:
   - name: harmonised_regions
     description: A row per projected region.
+    config: {meta: {grain: [region]}}
     columns:
       - {name: region, description: '{{ doc("region") }}'}
-      - name: name
-        description: Its name, or its code where it has none.
+      - {name: name, description: 'Its name, or its code where it has none.'}
       - {name: country, description: '{{ doc("country") }}'}
       - name: parent
         description: The smallest area that contains it; null if it is a whole country.
 
   - name: harmonised_region_types
     description: A row per typology and region.
+    config: {meta: {grain: [typology, region]}}
     columns:
       - {name: typology, description: '{{ doc("typology") }}'}
       - {name: region, description: '{{ doc("region") }}'}
@@ -18,24 +19,21 @@ models:
 
   - name: harmonised_flows
     description: >-
-      Moves by origin and destination, in the finest groups given. They are not spread over the
-      project's ages, which would multiply their number.
+      Moves by origin and destination, in the finest age groups given. They are not split into the
+      project's age groups, which would multiply the number of rows.
+    config:
+      meta:
+        grain: [level, origin, destination, sex, age_from, age_until, year, interval, method]
     data_tests:
       - finite_and_not_negative:
           name: harmonised_flows_finite_and_not_negative
           arguments:
             columns: [migrants]
     columns:
-      - name: level
-        description: >-
-          `internal` (regions) or `international` (countries).
-      - name: origin
-        description: The region or country left.
-      - name: destination
-        description: The region or country entered.
-      - name: sex
-        description: >-
-          `female` or `male`; null where the source has no sexes.
+      - {name: level, description: '`internal` (regions) or `international` (countries).'}
+      - {name: origin, description: The region or country left.}
+      - {name: destination, description: The region or country entered.}
+      - {name: sex, description: '`female` or `male`; null where the source has no sexes.'}
       - {name: age_from, description: '{{ doc("age_from") }}'}
       - {name: age_until, description: '{{ doc("age_until") }}'}
       - {name: year, description: '{{ doc("event_year") }}'}
@@ -49,40 +47,65 @@ models:
 
   - name: int_counts
     description: >-
-      A row per count of an area, component and year, with internal flows summed by origin.
+      A row per count of an area, with internal flows summed by origin. These are the margins that
+      stocks and events are fitted to.
+    config: {meta: {grain: [component, area, year, sex, age_from, age_until, role]}}
 
   - name: int_model_schedules
-    description: Model age patterns by sex and single age, for figures without ages.
+    description: >-
+      Model schedules of mortality, fertility and migration and a stationary population, by sex and
+      single age. They give ages to counts that have none.
+    config: {meta: {grain: [schedule, sex, age]}}
 
   - name: int_single_ages
     description: A row per sex and single age, with its age group and its share of that group.
+    config: {meta: {grain: [sex, single_age]}}
 
   - name: int_given_shares
-    description: Shares given directly, on the project's age groups and summing to 1.
+    description: >-
+      The shares given in the inputs, on the project's age groups and rescaled to sum to 1.
+    config: {meta: {grain: [component, area, destination, scenario, year_from, sex, age]}}
 
   - name: int_memberships
-    description: A row per region and area for which indicators are made.
+    description: A row per region and area that has indicators and contains it.
+    config: {meta: {grain: [area_id, region]}}
 
   - name: int_input_rates
-    description: The rates given, and those of int_counted_activity_rates, in their own age groups.
+    description: The rates given in the inputs, in their own age groups.
+    config:
+      meta:
+        grain: [component, area, destination, scenario, published, year_from, year_to, sex,
+          age_from, age_until, reached]
 
   - name: int_gravity_attributes
-    description: What a gravity model needs of each region.
+    description: Each region's coordinates and economic index, for the gravity model.
+    config: {meta: {grain: [region]}}
 
   - name: int_last_residence_migrants
-    description: Migrants of the last five years, from last residence by duration.
+    description: >-
+      Migrants of the five years before a census, estimated from last residence by duration.
+    config: {meta: {grain: [origin, destination, sex, age_from, age_until, year]}}
 
   - name: int_census_transitions
-    description: Every census's changes of residence, as given or from int_last_residence_migrants.
+    description: Every census's changes of residence, as given or as estimated from last residence.
+    config: {meta: {grain: [origin, destination, sex, age_from, age_until, year, interval, method]}}
 
   - name: int_given_cohort_rates
-    description: Survival ratios and migration proportions as annual rates by Lexis triangle.
+    description: >-
+      Survival ratios and migration proportions, as annual rates by age and Lexis triangle.
+    config: {meta: {grain: [component, area, destination, scenario, year_from, year_to, sex, age]}}
 
   - name: int_areas
-    description: A row per region, country and type, and one for the system.
+    description: >-
+      A row per area that has indicators, which is a region, a country, a type or the system.
+    config: {meta: {grain: [area_id]}}
 
   - name: stg_cells
     description: The counts without their totals, by age in completed years.
+    config:
+      meta:
+        grain: [input_table, region, origin, destination, year, sex, age_from, age_until, role]
 
   - name: stg_flows
     description: The counts that have both an origin and a destination.
+    config: {meta: {grain: [level, origin, destination, year, sex, age_from, age_until]}}

@@ -30,7 +30,8 @@ flow_years as (
     inner join regions on flows.origin = regions.region
 ),
 
--- Nobody left a region that is only a destination in a year, or that no flow ever names.
+-- A region that is only a destination in a year, or that no flow ever names, had no out-migrants.
+-- It gets a count of zero, or else it would be taken to lack data and would borrow a rate.
 nobody_left as (
     select
         destination as area,
@@ -93,8 +94,9 @@ departure_sexes as (
     from departure_shares
 ),
 
--- A region's share of its country's emigrants is a total, to be given the country's ages.
-departures as (
+-- `departure_shares` gives each region a share of its country's emigrants. That is a total without
+-- ages, which later takes the age distribution of the country's count.
+regional_emigrants as (
     select
         national.component,
         regions.region as area,
@@ -145,7 +147,7 @@ counts as (
             'part' as role,
             true as prorated,
             false as from_flows
-        from departures
+        from regional_emigrants
     ) as together
 ),
 
@@ -161,7 +163,8 @@ select counts.* exclude (from_flows, detail)
 from counts
 cross join stock_years
 window series as (partition by counts.component, counts.area)
--- Of an origin's flows and its own margin, the more detailed says who leaves.
+-- An origin may have both flows by destination and a count of all its out-migrants. The one with
+-- more rows has the finer ages, and is kept.
 qualify
     rank() over (
         partition by counts.component, counts.area, counts.year

@@ -30,7 +30,8 @@ with cohorts as (
     ) = 1
 ),
 
--- The rates over a step with which the accounts give back these ratios and proportions.
+-- The rates with which a step of the projection gives back these ratios and proportions. For
+-- deaths this repeats the engine's `life_table.cohort_death_rates`.
 rates as (
     select
         * exclude (value),

@@ -66,7 +66,8 @@ series as (
     from by_age
 ),
 
--- Whoever the shares leave over goes to the rest of the world, at ages that they skip too.
+-- Emigrants whom the shares do not place go to the rest of the world. At an age that has no
+-- shares, that is all of them.
 left_over as (
     select
         series.* exclude (has_ages),

@@ -18,7 +18,7 @@ select
     end as lower_value
 from {{ ref('raw_observations') }}
 where input_table like '%_rates' and role != 'total'
--- A publisher's long series is of use only around the years that are pooled.
+-- Eurostat's series of rates go back decades. Only the years from the reference years on are kept.
 qualify
     not published
     or year_from >= least(

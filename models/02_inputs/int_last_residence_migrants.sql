@@ -10,7 +10,7 @@ with given as (
     where given.input_table = 'last_residence' and given.role = 'part' and given.value is not null
 ),
 
--- Unstated durations are shared out as the stated ones of the same cell are.
+-- People of unstated duration, stored as negative, are prorated over the stated durations.
 stated as (
     select
         *,
@@ -57,14 +57,15 @@ first_years as (
     group by country, year
 ),
 
--- Of two counts in a year, the later.
+-- If birthplaces were counted twice in a year, the later count is used.
 born as (
     select * from {{ ref('raw_observations') }}
     where input_table = 'population_by_birthplace' and role = 'part' and citizenship is null
     qualify elapsed is not distinct from max(elapsed) over (partition by region, year)
 ),
 
--- Of all who came from another region, those beyond the number born in one have come home.
+-- The share of return migrants. If more people came from other regions than were born in other
+-- regions, the rest must be natives who have come back.
 natives as (
     select
         arrived.destination,

@@ -3,7 +3,7 @@ select
     people.age as single_age,
     {{ age_group('people.age') }} as age,
     migration.value as migration_rate,
-    -- A closed group's ages count alike; the open group's thin out.
+    -- The ages of a closed group weigh the same. Those of the open group follow a life table.
     case
         when people.age < {{ setting('open_age') }} then 1 / {{ setting('step') }}
         else people.value / sum(people.value) over (

@@ -1,6 +1,10 @@
 models:
   - name: harmonised_flags
     description: The input cells that carry a flag or are suppressed, totals among them.
+    config:
+      meta:
+        grain: [input_table, region, origin, destination, birthplace, sex, age_from, age_until,
+          year, file, row]
     columns:
       - {name: input_table, description: The input table.}
       - {name: region, description: 'The area, in tables that have one.'}

@@ -1,6 +1,7 @@
 models:
   - name: harmonised_stocks
     description: The population on the project's regions and age groups, for every year with data.
+    config: {meta: {grain: [region, sex, age, year]}}
     data_tests:
       - finite_and_not_negative:
           name: harmonised_stocks_finite_and_not_negative
@@ -16,8 +17,9 @@ models:
 
   - name: harmonised_stocks_by_birthplace
     description: >-
-      The population by place of birth, for every row of harmonised.stocks and summing to it.
-      Empty in a project without such data.
+      The population by place of birth, for every row of harmonised.stocks and summing to it. Empty
+      in a project without such data.
+    config: {meta: {grain: [region, birthplace, sex, age, year]}}
     columns:
       - {name: region, description: '{{ doc("region") }}'}
       - name: birthplace
@@ -34,24 +36,31 @@ models:
           `period_`, `mixed_` or `weighted_propagation`; nationals and foreigners `added`;
           `borrowed`; or from `citizenship`.
       - name: fitted
-        description: Whether the region's figures were fitted to counts by birthplace of that year.
+        description: Whether the region's stocks were fitted to counts by birthplace of that year.
 
   - name: int_base_population
-    description: The stock of the base year, with countries.
+    description: >-
+      The jump-off population, which is the stock of the base year, with each region's country.
+    config: {meta: {grain: [region, sex, age]}}
 
   - name: int_single_age_stocks
-    description: The stocks by single age, with the method of each age group.
+    description: The stocks by single age, with the method by which each age group was made.
+    config: {meta: {grain: [region, sex, age, year]}}
 
   - name: int_area_stocks
-    description: The stocks of each area above the regions, by single age.
+    description: The stocks of each region and each area above it, by single age.
+    config: {meta: {grain: [area, sex, age, year]}}
 
   - name: int_birthplace_stocks
     description: >-
-      The stocks by birthplace. A region's first row of a year has the method asked for, and the
-      gap between its counts and its population.
+      The stocks by birthplace. A region's first row of a year also has the method that was asked
+      for, and the gap between its counts by birthplace and its population.
+    config: {meta: {grain: [region, birthplace, sex, age, year]}}
 
   - name: int_birthplace_indicators
-    description: A row per area, year and birthplace, with its share.
+    description: Each birthplace's share of an area's people in a year.
+    config: {meta: {grain: [area_id, year, indicator]}}
 
   - name: int_birthplace_diagnostics
-    description: What was estimated by birthplace, and where the sources disagree.
+    description: A row per note on what was estimated by birthplace, or on sources that disagree.
+    config: {meta: {grain: [kind, message]}}

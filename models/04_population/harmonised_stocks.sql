@@ -15,7 +15,8 @@ select
     sex,
     age,
     year,
-    -- Single ages must give back exactly the whole number that they were split from.
+    -- Summing single ages again leaves a floating-point error. A published count must come back
+    -- exactly, so a sum that close to a whole number is rounded to it.
     case
         when abs(population - round(population)) < 1e-13 * population then round(population)
         else population

@@ -3,6 +3,7 @@ models:
     description: >-
       Events on the project's regions and age groups, for every year with data. Births are by the
       mother's sex and age.
+    config: {meta: {grain: [component, region, sex, age, year]}}
     data_tests:
       - finite_and_not_negative:
           name: harmonised_events_finite_and_not_negative
@@ -18,8 +19,7 @@ models:
       - {name: sex, description: '{{ doc("sex") }}'}
       - {name: age, description: '{{ doc("age") }}'}
       - {name: year, description: '{{ doc("event_year") }}'}
-      - name: events
-        description: Events in the year.
+      - {name: events, description: Events in the year.}
       - name: lower_events
         description: >-
           Those in the lower Lexis triangle; half where triangles are not known, or the step is 5.
@@ -27,6 +27,7 @@ models:
 
   - name: harmonised_exposures
     description: Person-years lived, in each year with events or with a stock at both ends.
+    config: {meta: {grain: [region, sex, age, year]}}
     data_tests:
       - finite_and_not_negative:
           name: harmonised_exposures_finite_and_not_negative
@@ -37,24 +38,36 @@ models:
       - {name: sex, description: '{{ doc("sex") }}'}
       - {name: age, description: '{{ doc("age") }}'}
       - {name: year, description: '{{ doc("event_year") }}'}
-      - name: exposure
-        description: The population at mid-year.
+      - {name: exposure, description: The population at mid-year.}
       - name: method
         description: >-
           `observed` from the stocks at both ends; `interpolated` between stocks further apart;
           `one_end` or `nearest` from a single stock.
 
   - name: int_given_rates
-    description: Rates given directly, on the project's age groups.
+    description: The rates given in the inputs, on the project's age groups.
+    config:
+      meta:
+        grain: [component, area, destination, scenario, published, year_from, year_to, sex, age]
 
   - name: int_counted_activity_rates
     description: Activity rates by area and age group, from counts of the labour force.
+    config: {meta: {grain: [measure, area, sex, age_from, age_until]}}
 
   - name: int_graduated_rates
-    description: Single ages for open groups of mortality, and for broad groups of activity.
+    description: >-
+      Rates by single age for the open age group of mortality, and for broad groups of activity.
+    config:
+      meta:
+        grain: [component, area, scenario, published, year_from, year_to, sex, age_from]
 
   - name: int_rate_source_areas
-    description: The area whose given rates each region takes, and whether they only lend ages.
+    description: >-
+      The area whose given rates each region takes, and whether they serve only as a standard for
+      the ages of its own counted births or deaths.
+    config: {meta: {grain: [component, scenario, region, sex]}}
 
   - name: int_standard_schedules
-    description: Given rates by region and year, where they lend their ages to counted totals.
+    description: >-
+      The given rates that serve as a region's standard in each year with counted births or deaths.
+    config: {meta: {grain: [component, region, sex, age, year]}}

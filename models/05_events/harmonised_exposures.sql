@@ -26,7 +26,8 @@ neighbours as (
     group by stock_years.region, years.year
 ),
 
--- The population at mid-year, on the line between the stocks around it.
+-- Person-years lived are taken as the mid-year population, interpolated in a straight line
+-- between the stocks before and after.
 weights as (
     select
         region,

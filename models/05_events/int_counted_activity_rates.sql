@@ -10,7 +10,7 @@ with counts as (
         role = 'part' as exact
     from {{ ref('raw_observations') }}
     where input_table in ('labour_force', 'employed', 'unemployed') and value is not null
-    -- The reference years; without any, the latest earlier year, else the first later one.
+    -- Use the reference years, or else the latest earlier year, or else the first later one.
     qualify
         rank() over (partition by measure, area order by {{ years_from_reference('year') }}) = 1
         and (sex is not null or count(sex) over (partition by measure, area, year) = 0)
@@ -32,7 +32,7 @@ counted_years as (
     from stocks
 ),
 
--- A year's two stocks, or else the nearest.
+-- A year's count is divided by the mean of the stocks at its two ends, or by the nearest stock.
 stock_years as (
     select
         wanted.area,
@@ -75,7 +75,8 @@ rates as (
         greatest(age_from, 15) as age_from,
         age_until,
         {{ per('sum(value)', 'sum(population)') }} as value,
-        -- A group that a year lacks may overlap that year's broader ones.
+        -- A rate is met exactly only if every year has its age group. Otherwise it may overlap the
+        -- broader groups of the other years.
         bool_and(exact) and count(*) = max(count(*)) over (partition by measure, area) as exact
     from with_people
     group by measure, area, sex, greatest(age_from, 15), age_until
@@ -93,7 +94,8 @@ above as (
     where own.area in (select rates.area from rates)
 ),
 
--- Small areas' unemployed are often suppressed: they take the nearest rates that cover most ages.
+-- The unemployed of small areas are often suppressed. Each area takes the rates that cover the most
+-- ages, its own or those of an area above it.
 unemployed as (
     select
         rates.* exclude (area),

@@ -10,7 +10,8 @@ with given as (
     from {{ ref('int_graduated_rates') }}
 ),
 
--- Single ages go as far as it takes to tell the groups apart; the last stands for all above.
+-- Given rates are expanded to single ages and then averaged into the project's groups. The single
+-- ages go up to the highest bound of any group, and the last of them stands for all above.
 oldest as (
     select
         greatest(
@@ -82,7 +83,7 @@ completed as (
     group by all
 ),
 
--- Death rates are averaged over the life table's years lived, since they rise so steeply.
+-- Death rates rise steeply with age, so their mean is weighted by the life table's years lived.
 weighted as (
     select
         *,

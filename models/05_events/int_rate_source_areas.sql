@@ -1,5 +1,6 @@
 -- A region's rates come from the smallest area that has some. If births or deaths are counted
--- for a smaller area still, they set the level, and those rates only lend ages and a trend.
+-- for a smaller area still, the counts set the level, and the rates are only a standard, from
+-- which the region borrows an age distribution and a trend.
 with offered as (
     select distinct
         component,

@@ -1,15 +1,25 @@
 models:
   - name: int_pooled_years
-    description: A row per component, region and year that is pooled, and why that year.
+    description: >-
+      The years whose events are pooled into each region's base rates, and why those years.
+    config: {meta: {grain: [component, region, year]}}
 
   - name: int_base_rates
-    description: Pooled rates and annual numbers by component, region, sex and age group.
+    description: The age-specific rates of the reference years, and the events of an average year.
+    config: {meta: {grain: [component, region, sex, age]}}
 
   - name: int_regional_given_rates
-    description: Given rates by region, each from the smallest area that has some.
+    description: The given rates by region, each from the smallest area that has some.
+    config:
+      meta:
+        grain: [component, region, destination, scenario, year_from, year_to, sex, age]
 
   - name: int_count_diagnostics
-    description: What was estimated on the way from counts to benchmarks.
+    description: A row per note on what was estimated on the way from counts to base rates.
+    config: {meta: {grain: [kind, component, message]}}
 
   - name: int_pooled_counts
-    description: Events and the people at risk, summed over the pooled years and in the last of them.
+    description: >-
+      Events and the people at risk, summed over the pooled years. Rows marked `latest` are of the
+      last of those years alone.
+    config: {meta: {grain: [component, latest, region, sex, age]}}

@@ -3,7 +3,8 @@ with pooled as (
     where not latest
 ),
 
--- Above the countries stands the system, with a null code.
+-- A cell with nobody at risk borrows the rate of the smallest area above it that has one. The
+-- largest is the whole system, which has a null code here.
 hierarchy as (
     select
         region,

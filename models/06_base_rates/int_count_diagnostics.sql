@@ -2,7 +2,7 @@
 
 with methods (method, meaning) as (
     values
-    ('prorated', 'those of unknown age, sex or place are spread in proportion'),
+    ('prorated', 'those of unknown age, sex or place are prorated'),
     ('split', 'groups are split on the ages of a larger area'),
     ('carried', 'groups are split on the ages of another year'),
     ('karup_king', 'groups are split by Karup and King''s formula'),
@@ -13,7 +13,7 @@ with methods (method, meaning) as (
     ('standardised', 'totals take their ages from the rates given'),
     ('shifted', 'moved from the day of the census to the start of its year'),
     ('interpolated', 'interpolated between the stocks before and after'),
-    ('borrowed', 'shared out from the figures of a larger area'),
+    ('borrowed', 'shared out from the count of a larger area'),
     ('modelled', 'no ages are known, so they follow a model')
 ),
 
@@ -24,7 +24,7 @@ used as (
         base_rates.counted,
         base_rates.rate_method,
         base_rates.annual_method,
-        -- Where a source has nobody, a fit leaves only dust to the model.
+        -- Fitting leaves tiny modelled values in cells where the source has nobody. Those need no note.
         base_rates.annual_method != 'modelled' or base_rates.annual > 1e-6 as matters
     from {{ ref('int_base_rates') }} as base_rates
 ),
@@ -34,7 +34,7 @@ years as (
         case when basis = 'partial_stocks' then 'note' else 'warning' end as severity,
         case when basis = 'partial_stocks' then 'exposure_estimated' else 'other_years' end as kind,
         component,
-        component || case basis
+        {{ component_name('component') }} || case basis
             when 'partial_stocks' then ': no reference year has a stock at both ends'
             else
                 ': no reference year (' || {{ setting('first_reference_year') }} || '-'
@@ -51,7 +51,7 @@ estimated as (
         case when annual_method = 'modelled' then 'warning' else 'note' end as severity,
         annual_method as kind,
         component,
-        component || ' in ' || {{ listing('region') }} || ': ' || case
+        {{ component_name('component') }} || ' in ' || {{ listing('region') }} || ': ' || case
             when annual_method != 'modelled' then methods.meaning
             else 'no ages are known, so they follow ' || case component
                 when 'births' then 'a model schedule of fertility'
@@ -86,7 +86,7 @@ borrowed as (
         case when has_some then 'note' else 'warning' end as severity,
         'rate_borrowed' as kind,
         component,
-        component || ' in ' || {{ listing('region') }} || case
+        {{ component_name('component') }} || ' in ' || {{ listing('region') }} || case
             when has_some then ': cells that give no rate of their own take that of a larger area.'
             else ': no data, so the rates of a larger area are used.'
         end as message
@@ -156,9 +156,11 @@ margins as (
         case when max(gap) > 0.02 then 'warning' else 'note' end as severity,
         'margin_differs' as kind,
         component,
-        component || ' of ' || {{ listing('area') }} || ' is not the sum of its regions, whose '
-        || 'own figures stand. The widest gap: ' || arg_max(
-            format('{} in {}, {:,.0f} against {:,.0f}.', area, year, given, summed), (gap, area)
+        {{ component_name('component') }} || ' of ' || {{ area_listing('area') }}
+        || ' is not the sum of its regions, whose own counts stand. The widest gap: ' || arg_max(
+            {{ area_name('area') }}
+            || format(' in {}, {:,.0f} against {:,.0f}.', year, given, summed),
+            (gap, area)
         ) as message
     from gaps
     where gap > 1e-6

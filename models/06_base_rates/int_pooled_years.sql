@@ -1,9 +1,11 @@
+-- Each region pools its best years: reference years with both stocks, else those with one, else the
+-- latest earlier year or the first later one. Among those, years with counted ages come first.
 with event_years as (
     select
         component,
         region,
         year,
-        -- A year without events has no ages to be better or worse.
+        -- A year without events has no ages to judge. It is pooled with the best of the others.
         min(case method when 'modelled' then 3 when 'borrowed' then 2 else 1 end)
         * nullif(cast(bool_or(events != 0) as integer), 0) as estimation
     from {{ ref('harmonised_events') }}

@@ -2,7 +2,7 @@ with areas as (
     select * from {{ ref('int_rate_source_areas') }}
 ),
 
--- A publisher's yearly rates are observations to be pooled, and no path for the future.
+-- Eurostat's yearly rates are observations. They are averaged, and not read as a future path.
 observed as (
     select * from {{ ref('int_given_rates') }}
     where published
@@ -25,7 +25,8 @@ given as (
     group by all
 ),
 
--- The region's pooled rate, against its lender's in the same years.
+-- The ratio of a region's pooled rate to its standard's in the same years. The standard's future
+-- rates are multiplied by it.
 levels as (
     select
         {{ rate_of('standard.component') }} as component,

@@ -1,12 +1,12 @@
--- Where a country counts no moves, its latest census up to the base year, or else its first after.
+-- A country that counts no moves uses its latest census up to the base year, or else its first after.
 with transitions as (
     select
         transitions.*,
-        hierarchy.country,
+        regions.country,
         transitions.year + transitions.interval as census_year
     from {{ ref('int_census_transitions') }} as transitions
-    inner join {{ ref('harmonised_regions') }} as hierarchy
-        on coalesce(transitions.origin, transitions.destination) = hierarchy.region
+    inner join {{ ref('harmonised_regions') }} as regions
+        on coalesce(transitions.origin, transitions.destination) = regions.region
 )
 
 select * from transitions

@@ -69,6 +69,8 @@ arrival_shares as (
         on people.region = given_arrivals.destination and people.sex = given_arrivals.sex
 ),
 
+-- Counted immigrants include those from the modelled countries, who are projected as flows and so
+-- are taken out here.
 less_system as (
     select
         base_rates.*,
@@ -81,7 +83,7 @@ less_system as (
     where base_rates.component = 'immigration' and not balance.from_world
 ),
 
--- No cell is left negative, and the others give up as much, so that the country's total holds.
+-- A negative remainder becomes zero, and the other cells are scaled down to keep the country's total.
 from_world as (
     select
         *,

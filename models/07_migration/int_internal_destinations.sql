@@ -13,7 +13,7 @@ flows as (
     where flows.level = 'internal' and flows.value > 0
 ),
 
--- The years that gave the origin's rate of leaving; if they have no flows, the latest that do.
+-- Use the years that gave the origin's out-migration rate, or else the flows nearest the base year.
 chosen as (
     select flows.*
     from flows
@@ -69,7 +69,7 @@ pairs as (
             chosen.age_from = overlaps_of.age_from
             and chosen.age_until = overlaps_of.age_until
             and coalesce(chosen.sex, overlaps_of.sex) = overlaps_of.sex
-    -- Flows without ages need no more than one age to be summed.
+    -- Flows without ages have the same shares at every age, so one age group is enough.
     where chosen.by_age or overlaps_of.age = 0
     group by all
 ),
@@ -84,7 +84,7 @@ pooling as (
     select country from flows
 ),
 
-arrivals as (
+in_migrants as (
     select
         regions.country as area,
         base_rates.region as destination,
@@ -101,7 +101,7 @@ arrivals as (
 observed as (
     select * from pairs
     union all
-    select * from arrivals
+    select * from in_migrants
 ),
 
 overall as (
@@ -131,7 +131,7 @@ shares as (
     window cell as (partition by area, sex, age)
 ),
 
--- Cells that people leave, but in which nobody was seen to arrive anywhere.
+-- These cells have an out-migration rate but no recorded destinations. They borrow those of all ages.
 unseen as (
     select distinct
         coalesce(pooling.country, rates.region) as area,
@@ -154,7 +154,7 @@ unseen as (
     from observed
 ),
 
--- An area with no arrivals on record at all shares them by population.
+-- An area with no recorded destinations at all shares its out-migrants by population.
 by_population as (
     select
         hierarchy.area,

@@ -1,4 +1,5 @@
--- What each country knows of its internal moves, unless rates between its regions are given.
+-- The engine chooses from these flags how to fill in each country's origin-destination matrix. A
+-- country whose rates are given by destination needs none, and has no row.
 with regions as (
     select * from {{ ref('harmonised_regions') }}
 ),
@@ -59,26 +60,26 @@ detail as (
 select
     rated.country,
     pairs.country is not null as has_pairs,
-    rated.is_given or coalesce(departures.by_sex, true) as out_by_sex,
-    rated.is_given or coalesce(departures.by_age, true) as out_by_age,
-    coalesce(arrivals.by_sex, false) as in_by_sex,
-    coalesce(arrivals.by_age, false) as in_by_age,
+    rated.is_given or coalesce(out_migrants.by_sex, true) as out_by_sex,
+    rated.is_given or coalesce(out_migrants.by_age, true) as out_by_age,
+    coalesce(in_migrants.by_sex, false) as in_by_sex,
+    coalesce(in_migrants.by_age, false) as in_by_age,
     coalesce(
         not rated.is_given
-        and arrivals.years = departures.years
-        and list_has_all(pairs.years, arrivals.years),
+        and in_migrants.years = out_migrants.years
+        and list_has_all(pairs.years, in_migrants.years),
         false
     ) as same_years,
-    -- Arrivals add to the flows if they are finer, or of years that the flows lack.
+    -- Counts of in-migrants add to what the flows say if they are finer, or of other years.
     coalesce(
-        arrivals.by_age > pairs.by_age
-        or arrivals.by_sex > pairs.by_sex
-        or (arrivals.years = departures.years and not list_has_any(pairs.years, arrivals.years)),
+        in_migrants.by_age > pairs.by_age
+        or in_migrants.by_sex > pairs.by_sex
+        or (in_migrants.years = out_migrants.years and not list_has_any(pairs.years, in_migrants.years)),
         false
     ) as in_adds
 from rated
 left join detail as pairs on rated.country = pairs.country and pairs.component = 'pairs'
-left join detail as arrivals
-    on rated.country = arrivals.country and arrivals.component = 'internal_in'
-left join detail as departures
-    on rated.country = departures.country and departures.component = 'internal_out'
+left join detail as in_migrants
+    on rated.country = in_migrants.country and in_migrants.component = 'internal_in'
+left join detail as out_migrants
+    on rated.country = out_migrants.country and out_migrants.component = 'internal_out'

@@ -54,7 +54,8 @@ emigration_destinations as (
     where area not in (select emigrants.area from emigrants)
 ),
 
--- Immigrants counted only for the whole country settle by population, step by step.
+-- Immigrants counted only for a whole country go to its regions in proportion to their population
+-- in each step. A share of 0 for all regions tells the engine so.
 world_arrivals as (
     select
         *,

@@ -16,7 +16,7 @@ given_shares as (
     qualify {{ is_nearest_period('area, sex') }}
 ),
 
--- Each pair's reference years; without any, its latest earlier year, else its first later one.
+-- Use each pair's reference years, or else its latest earlier year, or else its first later one.
 chosen as (
     select *
     from {{ ref('stg_flows') }}
@@ -24,7 +24,7 @@ chosen as (
     qualify
         rank() over (partition by origin, destination order by {{ years_from_reference('year') }})
         = 1
-        -- A flow that is first reported later was not known then, unless none was.
+        -- Years after the reference years are used only if no flow at all is reported earlier.
         and (
             year <= {{ setting('last_reference_year') }}
             or min(year) over () > {{ setting('last_reference_year') }}
@@ -40,7 +40,7 @@ annual as (
 ),
 
 -- A flow's sexes and ages follow its origin's emigrants, or else the model schedule.
-patterns as (
+age_distributions as (
     select
         ranges.origin,
         ranges.sex as given_sex,
@@ -77,7 +77,7 @@ shares as (
         coalesce(
             {{ per('observed', 'sum(observed) over cell') }}, modelled / sum(modelled) over cell
         ) as share
-    from patterns
+    from age_distributions
     window cell as (partition by origin, given_sex, age_from, age_until)
 )
 

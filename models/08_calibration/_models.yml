@@ -1,7 +1,11 @@
 models:
   - name: harmonised_rates
     description: >-
-      The benchmark pooled from events, and the rates given directly, by region, sex and age group.
+      The age-specific base rates pooled from events, and the rates given directly, by region, sex
+      and age group.
+    config:
+      meta:
+        grain: [component, region, destination, scenario, year_from, year_to, sex, age]
     data_tests:
       - finite_and_not_negative:
           name: harmonised_rates_finite_and_not_negative
@@ -24,10 +28,11 @@ models:
           As in `harmonised.events`; or `given`; `raised` to cover flows inside the system;
           `residual` after taking those flows out; from a `census` or `last_residence`; `smoothed`;
           `calibrated` to the observed change; `counted` from the labour force; `parent` where a
-          curve could not be fitted. With `cohort_` in front, the figures were those of cohorts.
+          curve could not be fitted. With `cohort_` in front, the rates were those of cohorts.
 
   - name: harmonised_shares
     description: Where migrants go, and the share of boys in births.
+    config: {meta: {grain: [component, area, destination, scenario, year_from, year_to, sex, age]}}
     data_tests:
       - finite_and_not_negative:
           name: harmonised_shares_finite_and_not_negative
@@ -40,16 +45,14 @@ models:
           `male_births`.
       - name: area
         description: The origin; for arrivals, births and a pool of internal migrants, the country.
-      - name: destination
-        description: A region, a country or `world`.
+      - {name: destination, description: 'A region, a country or `world`.'}
       - {name: sex, description: '{{ doc("sex") }}'}
       - name: age
         description: The age group's lower bound; null where the share holds at all ages.
       - {name: scenario, description: '{{ doc("given_for") }}'}
       - {name: year_from, description: '{{ doc("year_from") }}'}
       - {name: year_to, description: '{{ doc("year_to") }}'}
-      - name: value
-        description: The share.
+      - {name: value, description: The share.}
       - {name: lower_value, description: '{{ doc("lower_value") }}'}
       - name: method
         description: >-
@@ -60,20 +63,18 @@ models:
     description: >-
       A year's net migration as the stocks show it, against that of the migration data before any
       calibration. A row per region, sex and cohort, for regions with two stocks to compare.
+    config: {meta: {grain: [region, sex, age_reached]}}
     columns:
       - {name: country, description: '{{ doc("country") }}'}
       - {name: region, description: '{{ doc("region") }}'}
       - {name: sex, description: '{{ doc("sex") }}'}
-      - name: age_reached
-        description: The lower bound of the cohort's ages at the end of a step.
-      - name: exposure
-        description: The cohort's mean size.
+      - {name: age_reached, description: The lower bound of the cohort's ages at the end of a step.}
+      - {name: exposure, description: The cohort's mean size.}
       - name: net_migration
         description: Its change in a year that births and deaths do not explain.
       - name: known_migration
         description: Its net migration in a year on the rates of the migration data.
-      - name: residual
-        description: The difference of those two.
+      - {name: residual, description: The difference of those two.}
       - name: calibrated
         description: >-
           The migration that was changed to take up the residual: `internal`, `international`,
@@ -84,28 +85,39 @@ models:
           or `averaged`.
 
   - name: int_schedules
-    description: The harmonised rates and shares as one table.
+    description: The harmonised rates and shares together, from which scenarios choose theirs.
+    config: {meta: {grain: [component, area, destination, scenario, year_from, year_to, sex, age]}}
 
   - name: int_smoothed_rates
-    description: Rates of leaving as fitted model schedules, if the project asks for them.
+    description: The base rates of mortality, fertility and out-migration, smoothed along age.
+    config: {meta: {grain: [component, area, destination, sex, age]}}
 
   - name: int_uncalibrated_schedules
-    description: The estimated schedules, replaced where smoothed.
+    description: The estimated schedules, with the smoothed rates in place of theirs.
+    config: {meta: {grain: [component, area, destination, scenario, year_from, year_to, sex, age]}}
 
   - name: int_base_schedules
-    description: The uncalibrated schedules as they stand in the reference years.
+    description: The uncalibrated schedules that hold at the jump-off.
+    config: {meta: {grain: [component, area, destination, sex, age]}}
 
   - name: int_residual_intervals
-    description: A row per region and pair of stocks that gives its net migration.
+    description: >-
+      The pairs of stocks between which each region's net migration is measured, and by which
+      method.
+    config: {meta: {grain: [region, first_year]}}
 
   - name: int_residuals
-    description: Observed and known net migration over a step, by region, sex and cohort.
+    description: A step's net migration as the stocks show it, and as the migration data give it.
+    config: {meta: {grain: [region, sex, age_reached]}}
 
   - name: int_calibrated_countries
-    description: A row per country with a residual, saying which migration is calibrated.
+    description: A row per country with a residual, saying which of its migration is calibrated.
+    config: {meta: {grain: [country]}}
 
   - name: int_calibrated_schedules
-    description: The schedules that calibration changes.
+    description: The schedules of migration that calibration changes.
+    config: {meta: {grain: [component, area, destination, sex, age]}}
 
   - name: int_migration_diagnostics
-    description: What was estimated of migration, and what is left unexplained.
+    description: A row per note on what was estimated of migration, or is left unexplained.
+    config: {meta: {grain: [kind, message]}}

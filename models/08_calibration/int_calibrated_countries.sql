@@ -1,4 +1,5 @@
--- Whose migration is calibrated to the residual. Given rates and destinations always stand.
+-- By default, the migration that a country has no regional data on is calibrated to the residual.
+-- Rates and destinations that the user gave are never changed.
 with schedules as (
     select
         country,
@@ -28,11 +29,11 @@ countries as (
     select
         regions.country,
         count(distinct regions.region) > 1 as has_regions,
-        bool_or(plan.method like 'census%') as relative
+        bool_or(intervals.method like 'census%') as relative
     from {{ ref('harmonised_regions') }} as regions
-    left join {{ ref('int_residual_intervals') }} as plan on regions.region = plan.region
+    left join {{ ref('int_residual_intervals') }} as intervals on regions.region = intervals.region
     group by regions.country
-    having count(plan.region) > 0
+    having count(intervals.region) > 0
 )
 
 select

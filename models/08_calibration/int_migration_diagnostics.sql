@@ -23,7 +23,7 @@ calibrated as (
         'warning' as severity,
         'calibrated' as kind,
         case calibrated when 'both' then 'Internal and international' else 'The ' || calibrated end
-        || ' migration of ' || {{ listing('country') }} || ' is calibrated to the observed change '
+        || ' migration of ' || {{ area_listing('country') }} || ' is calibrated to the observed change '
         || 'of each cohort (' || string_agg(distinct method, ', ' order by method)
         || '). Its net flows rest on the stocks, its gross flows partly on a model.' as message
     from by_region
@@ -31,14 +31,15 @@ calibrated as (
     group by calibrated
 ),
 
--- A fifth of a per cent a year is 6% in a generation. In a small place it is chance.
+-- A gap of 0.2% a year comes to 6% in a generation, which deserves a warning. A gap of under 20
+-- people does not, since small places vary that much at random.
 unexplained as (
     select
         case
             when bool_or(abs(gap) > greatest(0.002 * people, 20)) then 'warning' else 'note'
         end as severity,
         'residual' as kind,
-        'The benchmark does not give the observed change of ' || {{ listing('region') }}
+        'The base rates do not give the observed change of ' || {{ listing('region') }}
         || '. Most is unexplained in ' || arg_max(
             format('{}: {:,.0f} people a year ({:.2f}%).', region, gap, 100 * gap / people),
             (abs(gap) / sqrt(people), region)
@@ -52,7 +53,7 @@ censuses as (
     select
         'note' as severity,
         method as kind,
-        'internal_migration in ' || {{ listing('country') }} || ' is estimated from '
+        'internal_migration in ' || {{ area_listing('country') }} || ' is estimated from '
         || case method when 'census' then 'changes of residence' else 'last residences' end
         || ' in the ' || interval || ' years to ' || census_year || '.' as message
     from {{ ref('int_chosen_transitions') }}
@@ -61,7 +62,7 @@ censuses as (
     select
         'note' as severity,
         'events_unused' as kind,
-        'The census''s internal_migration in ' || {{ listing('regions.country') }}
+        'The census''s internal_migration in ' || {{ area_listing('regions.country') }}
         || ' is not used, as moves are counted.' as message
     from {{ ref('int_census_transitions') }} as transitions
     inner join {{ ref('harmonised_regions') }} as regions
@@ -86,8 +87,9 @@ estimated as (
     select
         'note' as severity,
         method as kind,
-        'The ' || replace(component, '_', ' ') || ' of ' || {{ listing('area') }} || case method
-            when 'fitted' then ' are fitted to departures and arrivals.'
+        'The ' || {{ component_name('component') }} || ' of ' || {{ area_listing('area') }}
+        || case method
+            when 'fitted' then ' are fitted to out-migrants and in-migrants.'
             when 'gravity' then ' follow a gravity model.'
             when 'pooled' then ' are pooled: where people go does not depend on their origin.'
         end as message

@@ -1,4 +1,3 @@
--- The pairs of stocks whose difference gives each region's net migration, and by which method.
 with stock_years as (
     select distinct
         regions.country,
@@ -33,6 +32,7 @@ countries as (
     group by regions.country
 ),
 
+-- The best case: stocks a year apart in the reference years, with births and deaths between them.
 annual as (
     select
         earlier.country,
@@ -62,7 +62,8 @@ complete_years as (
     having count(*) = countries.regions
 ),
 
--- Else the two stocks that best frame the reference years. Over 15 years, mothers too are newborn.
+-- Otherwise, the two stocks that best frame the reference years. They are at most 15 years apart,
+-- since beyond that some mothers of the children would not be in the first stock.
 spans as (
     select
         earlier.country,
@@ -97,5 +98,5 @@ select
 from spans
 inner join countries on spans.country = countries.country
 inner join {{ ref('harmonised_regions') }} as regions on spans.country = regions.country
--- A country's own survival ratios leave it no residual as a whole.
+-- Census survival ratios are the country's own, so a country of one region would have no residual.
 where countries.regions > 1 or method not like 'census%'

@@ -1,6 +1,7 @@
 {{ config(materialized='plain_view') }}
 
--- Each origin and destination's rates are a series of their own; a set of shares is one series.
+-- A scenario chooses its periods for each series. Rates to each destination (`pair`) are a series of
+-- their own, while an origin's shares are chosen together, so that they still sum to 1.
 select
     * exclude (region),
     region as area,

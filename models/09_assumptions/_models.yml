@@ -1,39 +1,54 @@
 models:
   - name: int_chosen_periods
-    description: A row per scenario, series and period that the scenario draws on.
+    description: >-
+      The periods of rates or shares that each scenario draws on, with the years in which each
+      holds.
+    config: {meta: {grain: [scenario, component, area, pair, sex, year_from]}}
 
   - name: int_assumption_diagnostics
-    description: What was assumed on the way from benchmarks to scenarios.
+    description: A row per note on what was assumed on the way from base rates to scenarios.
+    config: {meta: {grain: [kind, component, message]}}
 
   - name: int_base_rate_weights
-    description: Each period's weight in the year before the base year.
+    description: >-
+      Each period's weight in the year before the base year, from which the paths of rules start.
+    config: {meta: {grain: [period]}}
 
   - name: int_resolved_rules
-    description: What each scenario's rules come to, in rows of five kinds.
+    description: >-
+      What each scenario's rules come to. One run of the engine gives rows of five kinds, which
+      views take apart: factor, pattern, path, replacement and note.
+    config:
+      meta:
+        grain: [scenario, kind, rule, year, component, pattern, area, region, destination, sex, age,
+          age_from, message]
 
   - name: int_regional_factors
-    description: The factors of rules by region.
+    description: >-
+      The factors of rules, with those of a whole country repeated for each of its regions.
+    config:
+      meta:
+        grain: [scenario, year, component, pattern, region, destination, sex, age_from]
 
   - name: int_yearly_variances
-    description: How much each country's and its regions' rates changed from year to year.
+    description: >-
+      The variance of the yearly changes in a country's rates, and in its regions' against it.
+    config: {meta: {grain: [component, country, part]}}
 
   - name: scenario_scenarios
     description: A row per scenario.
+    config: {meta: {grain: [scenario]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
-      - name: extends
-        description: The scenario whose rules apply first.
+      - {name: extends, description: The scenario whose rules apply first.}
       - {name: method, description: '{{ doc("projection_method") }}'}
-      - name: decompose
-        description: Whether `results.decomposition` has it.
-      - name: whole_persons
-        description: >-
-          True where `top_down` rounds its figures.
-      - name: uncertainty
-        description: The settings of its draws, as JSON; null if it has none.
+      - {name: decompose, description: 'Whether `results.decomposition` has it.'}
+      - {name: whole_persons, description: 'True where `top_down` rounds to whole persons.'}
+      - {name: uncertainty, description: 'The settings of its draws, as JSON; null if it has none.'}
 
   - name: scenario_spreads
-    description: How the draws vary, with a row per scenario with draws, country and component.
+    description: The standard deviations by which the draws vary, for each scenario with draws.
+    config: {meta: {grain: [scenario, country, component]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: country, description: '{{ doc("country") }}'}
@@ -47,20 +62,20 @@ models:
         description: >-
           That of a region against its country; for internal migration, of its net migration rate.
       - {name: regional_method, description: '`stated`, `estimated` from history, or `default`.'}
-      - name: persistence
-        description: The share of a departure that lasts into the next year.
+      - {name: persistence, description: The share of a deviation that lasts into the next year.}
 
   - name: scenario_years
     description: A row per year with a projected stock.
+    config: {meta: {grain: [year]}}
     columns:
       - {name: year, description: '{{ doc("stock_year") }}'}
       - {name: step, description: '{{ doc("step") }}'}
       - {name: open_age, description: '{{ doc("open_age") }}'}
-      - name: starts_step
-        description: False for the last year.
+      - {name: starts_step, description: False for the last year.}
 
   - name: scenario_base_population
-    description: The population from which every scenario starts.
+    description: The jump-off population, from which every scenario starts.
+    config: {meta: {grain: [region, sex, age]}}
     columns:
       - {name: country, description: '{{ doc("country") }}'}
       - {name: region, description: '{{ doc("region") }}'}
@@ -70,26 +85,23 @@ models:
 
   - name: scenario_schedules
     description: Each scenario's rates, numbers and shares before its rules, by period.
+    config: {meta: {grain: [scenario, component, area, destination, sex, age, period]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
-      - name: component
-        description: As in `harmonised.rates` and `harmonised.shares`.
-      - name: area
-        description: The region, or for shares as in `harmonised.shares`.
-      - name: destination
-        description: Where the movers go, if the figure is by destination.
+      - {name: component, description: 'As in `harmonised.rates` and `harmonised.shares`.'}
+      - {name: area, description: 'The region, or for shares as in `harmonised.shares`.'}
+      - {name: destination, description: 'Where the movers go, if the row is by destination.'}
       - {name: sex, description: '{{ doc("sex") }}'}
-      - name: age
-        description: The age group's lower bound; null for all ages.
+      - {name: age, description: The age group's lower bound; null for all ages.}
       - {name: period, description: '{{ doc("period") }}'}
-      - name: value
-        description: As in `harmonised.rates` and `harmonised.shares`.
+      - {name: value, description: 'As in `harmonised.rates` and `harmonised.shares`.'}
       - {name: lower_value, description: '{{ doc("lower_value") }}'}
       - name: by_cohort
         description: True for death rates whose triangles give each cohort's, without a life table.
 
   - name: scenario_weights
     description: How much each period's schedule counts in each step.
+    config: {meta: {grain: [period, year]}}
     data_tests:
       - finite_and_not_negative:
           name: scenario_weights_finite_and_not_negative
@@ -98,36 +110,30 @@ models:
     columns:
       - {name: period, description: '{{ doc("period") }}'}
       - {name: year, description: '{{ doc("step_year") }}'}
-      - name: step_weight
-        description: The mean weight over the step's years.
+      - {name: step_weight, description: The mean weight over the step's years.}
       - name: date_weight
         description: The weight at the stock's date, for activity.
 
   - name: scenario_rules
     description: Each scenario's rules, inherited ones first, with the cells that they reach.
+    config: {meta: {grain: [scenario, rule]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: rule, description: '{{ doc("rule") }}'}
       - {name: component, description: '{{ doc("rate_component") }}'}
       - name: stated_in
         description: Its place in the project file, or its table's file and row.
-      - name: regions
-        description: The regions whose figures change.
-      - name: destinations
-        description: The destinations that it is limited to; null for all.
-      - name: sex
-        description: The sex that it is limited to; null for both.
+      - {name: regions, description: The regions whose rates change.}
+      - {name: destinations, description: The destinations that it is limited to; null for all.}
+      - {name: sex, description: The sex that it is limited to; null for both.}
       - {name: age_from, description: '{{ doc("age_from") }}'}
       - {name: age_until, description: '{{ doc("age_until") }}'}
-      - name: setting
-        description: >-
-          What it sets, such as `multiplier` or `tfr`.
-      - name: details
-        description: >-
-          What it states, as JSON.
+      - {name: setting, description: 'What it sets, such as `multiplier` or `tfr`.'}
+      - {name: details, description: 'What it states, as JSON.'}
 
   - name: scenario_multipliers
     description: Each multiplier in each step, of the rules that state one.
+    config: {meta: {grain: [scenario, rule, year]}}
     data_tests:
       - finite_and_not_negative:
           name: scenario_multipliers_finite_and_not_negative
@@ -142,8 +148,9 @@ models:
 
   - name: scenario_rates
     description: >-
-      Each step's annual figures under the rules. Those that name destinations may act on
-      shares, and show in `scenario.migration_rates`.
+      Each step's annual age-specific rates and numbers of migrants under the rules. Rules that name
+      destinations may act on shares, and so show only in `scenario.migration_rates`.
+    config: {meta: {grain: [scenario, year, component, region, destination, sex, age]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("step_year") }}'}
@@ -158,43 +165,32 @@ models:
   - name: scenario_migration_rates
     description: >-
       Each step's annual rates by origin and destination. It is large: filter it.
+    config: {meta: {grain: [scenario, year, component, origin, destination, sex, age]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("step_year") }}'}
-      - name: component
-        description: >-
-          `internal_migration` or `emigration`.
-      - name: origin
-        description: The region left.
-      - name: destination
-        description: A region, a country or `world`.
-      - name: pooled
-        description: True where the move goes through the country's pool.
+      - {name: component, description: '`internal_migration` or `emigration`.'}
+      - {name: origin, description: The region left.}
+      - {name: destination, description: 'A region, a country or `world`.'}
+      - {name: pooled, description: True where the move goes through the country's pool.}
       - {name: sex, description: '{{ doc("sex") }}'}
       - {name: age, description: '{{ doc("age") }}'}
-      - name: value
-        description: Moves per person and year.
+      - {name: value, description: Moves per person and year.}
       - {name: lower_value, description: '{{ doc("lower_value") }}'}
 
   - name: scenario_paths
-    description: >-
-      Each rule's path by calendar year, from the benchmark's year on.
+    description: Each rule's path by calendar year, from the year before the base year on.
+    config: {meta: {grain: [scenario, rule, area, sex, year]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: rule, description: '{{ doc("rule") }}'}
       - {name: component, description: '{{ doc("rate_component") }}'}
-      - name: setting
-        description: >-
-          What the value is of, such as `multiplier` or `tfr`.
+      - {name: setting, description: 'What the value is of, such as `multiplier` or `tfr`.'}
       - name: area
         description: >-
           The country or named area where it holds; null if it is the same in all.
-      - name: sex
-        description: >-
-          The sex for which it holds; null for both together.
-      - name: year
-        description: >-
-          The calendar year.
+      - {name: sex, description: The sex for which it holds; null for both together.}
+      - {name: year, description: The calendar year.}
       - name: value
         description: >-
           In the setting's unit. For `record_gain` a life expectancy; for activity the mean rate
@@ -202,8 +198,10 @@ models:
 
   - name: scenario_factors
     description: >-
-      What the rules come to in each step. A figure is its schedule × its factor (1 where there is
-      none), plus each pattern × its factor (0 where there is none).
+      What the rules come to in each step. A rate is its schedule × its factor (1 where there is
+      none), plus each added age profile of `scenario.patterns` × its factor (0 where there is
+      none).
+    config: {meta: {grain: [scenario, year, component, pattern, area, destination, sex, age_from]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("step_year") }}'}
@@ -214,22 +212,16 @@ models:
       - name: pattern
         description: >-
           One of `scenario.patterns`; null for the scenario's own schedule.
-      - name: area
-        description: >-
-          A region, or a country for all of its regions.
-      - name: destination
-        description: >-
-          Where given, a further factor on the moves to there.
+      - {name: area, description: 'A region, or a country for all of its regions.'}
+      - {name: destination, description: 'Where given, a further factor on the moves to there.'}
       - {name: sex, description: '{{ doc("sex") }}'}
       - {name: age_from, description: '{{ doc("age_from") }}'}
       - {name: age_until, description: '{{ doc("age_until") }}'}
-      - name: factor
-        description: >-
-          Below zero only for a net loss.
+      - {name: factor, description: Below zero only for a net loss.}
 
   - name: scenario_patterns
-    description: >-
-      Figures by age that rules bring in, before their factors.
+    description: The age profiles that rules add, before their factors.
+    config: {meta: {grain: [scenario, pattern, region, sex, age]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: component, description: '{{ doc("rate_component") }}'}
@@ -240,14 +232,12 @@ models:
       - {name: region, description: '{{ doc("region") }}'}
       - {name: sex, description: '{{ doc("sex") }}'}
       - {name: age, description: '{{ doc("age") }}'}
-      - name: value
-        description: >-
-          A rate, a number or a share of migrants.
+      - {name: value, description: 'A rate, a number or a share of migrants.'}
       - {name: lower_value, description: '{{ doc("lower_value") }}'}
 
   - name: scenario_reference_population
-    description: >-
-      The mean population of the reference years, which weights regions in their nation.
+    description: The mean population of the reference years, which weights regions in their nation.
+    config: {meta: {grain: [region, sex, age]}}
     columns:
       - {name: region, description: '{{ doc("region") }}'}
       - {name: sex, description: '{{ doc("sex") }}'}
@@ -255,8 +245,8 @@ models:
       - {name: population, description: '{{ doc("population") }}'}
 
   - name: scenario_national_controls
-    description: >-
-      The official figures that each `top_down` scenario meets.
+    description: The official national counts that each `top_down` scenario meets.
+    config: {meta: {grain: [scenario, country, year, component, sex, age_from, age_until]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: country, description: '{{ doc("country") }}'}
@@ -271,6 +261,4 @@ models:
         description: >-
           The first age reached. For births, the mother's.
       - {name: age_until, description: '{{ doc("age_until") }}'}
-      - name: value
-        description: >-
-          People in the year.
+      - {name: value, description: People in the year.}

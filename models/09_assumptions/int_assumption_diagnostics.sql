@@ -98,7 +98,7 @@ given_rates as (
         'warning' as severity,
         'modelled' as kind,
         component,
-        component || ' in ' || {{ listing('area') }} || ': the rates have no ages, so they follow '
+        component || ' in ' || {{ area_listing('area') }} || ': the rates have no ages, so they follow '
         || 'the model migration schedule.' as message
     from {{ ref('int_given_rates') }}
     where method = 'modelled'
@@ -145,7 +145,7 @@ system_flows as (
         'warning' as severity,
         'totals_raised' as kind,
         'emigration' as component,
-        'Flows between modelled countries exceed the totals of ' || {{ listing('country') }}
+        'Flows between modelled countries exceed the totals of ' || {{ area_listing('country') }}
         || ', whose emigration '
         || case when net_kept then 'and immigration were both' else 'was' end
         || ' raised to cover them, by ' || format('{:,.0f}', sum(raised)) || ' a year.' as message
@@ -157,7 +157,7 @@ system_flows as (
         'warning' as severity,
         'totals_exceeded' as kind,
         'immigration' as component,
-        'Flows between modelled countries exceed the totals of ' || {{ listing('country') }}
+        'Flows between modelled countries exceed the totals of ' || {{ area_listing('country') }}
         || ', which cannot be raised: nothing is left for the rest of the world.' as message
     from balances
     where exceeded
@@ -182,9 +182,9 @@ shares as (
         'shares_assumed' as kind,
         component,
         case component
-            when 'internal_destinations' then 'No arrivals are known for internal migrants of '
+            when 'internal_destinations' then 'No destinations are known for internal migrants of '
             else 'Immigrants are known only for the whole of '
-        end || {{ listing('area') }} || ': they settle in proportion to population.' as message
+        end || {{ area_listing('area') }} || ': they are shared by population.' as message
     from {{ ref('harmonised_shares') }}
     where
         method = 'population'
@@ -201,7 +201,7 @@ shares as (
         'note' as severity,
         'shares_assumed' as kind,
         component,
-        'Births have no sex in ' || {{ listing('area') }} || ': a share of ' || max(value)
+        'Births have no sex in ' || {{ area_listing('area') }} || ': a share of ' || max(value)
         || ' are boys (male_birth_share).' as message
     from {{ ref('harmonised_shares') }}
     where component = 'male_births' and method = 'assumed'
@@ -211,7 +211,7 @@ shares as (
         'warning' as severity,
         'shares_rescaled' as kind,
         component,
-        replace(component, '_', ' ') || ' of ' || {{ listing('area') }}
+        {{ component_name('component') }} || ' of ' || {{ area_listing('area') }}
         || ' do not sum to 1 or 100: they were rescaled.' as message
     from {{ ref('int_given_shares') }}
     where abs(total - 1) > 0.02 and abs(total - 100) > 2
@@ -229,7 +229,7 @@ smoothed as (
             else 'smoothed'
         end as kind,
         component,
-        component || ' in ' || {{ listing('area') }} || case
+        component || ' in ' || {{ area_listing('area') }} || case
             when kind = 'smoothed' then ': the rates are smoothed along age (`smoothing`).'
             else
                 ': too few events for a curve of their own, so rates have a larger area''s ages.'

@@ -10,7 +10,7 @@ with offered as (
     from {{ ref('int_schedules') }}
 ),
 
--- Nearest first: the scenario's own rows, those it inherits, those for all, the pooled benchmark.
+-- A scenario prefers its own rows, then those it inherits, those for all, and last the base rates.
 ranked as (
     select
         scenarios.scenario,
@@ -25,7 +25,8 @@ ranked as (
         on offered.given_for is null or list_contains(scenarios.ancestors, offered.given_for)
 ),
 
--- A nearer source takes over from its first year on, and from the benchmark altogether.
+-- A preferred source replaces the other given rows from its first year on, and the pooled base
+-- rates in all years.
 kept as (
     select *
     from ranked
@@ -37,7 +38,7 @@ kept as (
             ),
             true
         )
-        -- An origin's rates to each destination replace its rate of leaving.
+        -- An origin's rates to each destination replace its total out-migration rate.
         and (pair is not null or count(pair) over (partition by scenario, component, area, sex) = 0)
 ),
 

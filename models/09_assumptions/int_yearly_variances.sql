@@ -1,6 +1,7 @@
 {{ config(materialized='ephemeral') }}
 
--- The variance of each country's yearly changes before the base year, less that due to chance.
+-- The variance of yearly changes over the 20 years before the base year. The Poisson variance of the
+-- counts is taken out, since the draws add that separately.
 with people as (
     select
         region,
@@ -81,7 +82,7 @@ series as (
         year,
         regions,
         ln(all_events / all_people) as value,
-        1 / all_events as chance
+        1 / all_events as poisson_variance
     from levels
     where all_events >= 10
     union all by name
@@ -93,7 +94,7 @@ series as (
         year,
         regions,
         ln(events / people / all_events * all_people) as value,
-        1 / events - 1 / all_events as chance
+        1 / events - 1 / all_events as poisson_variance
     from levels
     where own and events >= 10 and regions > 1 and component != 'internal_migration'
     union all by name
@@ -105,8 +106,8 @@ series as (
         year,
         count(*) over nation as regions,
         migrants / people - sum(migrants) over nation / sum(people) over nation as value,
-        -- As if arrivals and departures were each 3% of the people.
-        0.06 / people as chance
+        -- As if in-migrants and out-migrants were each 3% of the people.
+        0.06 / people as poisson_variance
     from net_migration
     window nation as (partition by country, year)
     qualify regions > 1
@@ -118,7 +119,8 @@ by_area as (
         country,
         part,
         count(*) as changes,
-        avg((later.value - earlier.value) ** 2 - later.chance - earlier.chance) as variance
+        avg((later.value - earlier.value) ** 2 - later.poisson_variance - earlier.poisson_variance)
+            as variance
     from series as earlier
     inner join series as later using (component, country, part, area, regions)
     where later.year = earlier.year + 1
@@ -130,7 +132,7 @@ select
     country,
     part,
     max(changes) as changes,
-    -- The median, so that one revised region does not set the spread of all.
+    -- The median, so that one revised region does not set the variance of all.
     greatest(median(variance), 0) as variance
 from by_area
 group by component, country, part

@@ -22,4 +22,4 @@
     )
 {% endset %}
 
-select * from ({{ yearly_rates(weighted, patterned_rates()) }})
+select * from ({{ yearly_rates(weighted, added_rates()) }})

@@ -1,11 +1,15 @@
 models:
   - name: int_national_projection
-    description: The national accounts and the ex-ante indicators of top-down scenarios.
+    description: >-
+      The national accounts of top-down scenarios, in rows with a country, and their ex-ante
+      indicators, in rows with an area_id.
+    config: {meta: {grain: [scenario, year, country, sex, age_reached, area_id, indicator]}}
 
   - name: results_cohort_accounts
     description: >-
-      What the engine writes, and all other results come from: a row per scenario, step, region, sex
-      and cohort.
+      The accounts of the cohort-component projection, from which all other results come. It has a
+      row per scenario, step, region, sex and cohort.
+    config: {meta: {grain: [scenario, year, region, sex, age_reached]}}
     data_tests:
       - finite_and_not_negative:
           name: results_cohort_accounts_finite_and_not_negative
@@ -22,30 +26,20 @@ models:
         description: >-
           The cohort's lowest age at the step's end: 0 for the newborn, open_age + step for the open
           cohort.
-      - name: start
-        description: People at the step's start.
-      - name: births
-        description: Births, with the newborn cohort and by their own sex.
-      - name: deaths
-        description: Deaths.
-      - name: internal_in
-        description: Arrivals from the country's regions.
-      - name: internal_out
-        description: Departures to the country's regions.
-      - name: system_in
-        description: Arrivals from other modelled countries.
-      - name: system_out
-        description: Departures to other modelled countries.
-      - name: external_in
-        description: Arrivals from the rest of the world, net gains included.
+      - {name: start, description: People at the step's start.}
+      - {name: births, description: 'Births, with the newborn cohort and by their own sex.'}
+      - {name: deaths, description: Deaths.}
+      - {name: internal_in, description: In-migrants from the country's regions.}
+      - {name: internal_out, description: Out-migrants to the country's regions.}
+      - {name: system_in, description: Immigrants from other modelled countries.}
+      - {name: system_out, description: Emigrants to other modelled countries.}
+      - {name: external_in, description: 'Immigrants from the rest of the world, net gains included.'}
       - name: external_out
-        description: Departures to the rest of the world, net losses included.
-      - name: end
-        description: People at the step's end.
+        description: Emigrants to the rest of the world, net losses included.
+      - {name: end, description: People at the step's end.}
       - name: exit_scale
         description: 1, or less where exit rates were cut so as to leave nobody negative.
-      - name: unmet_loss
-        description: Net emigrants who were not there to leave.
+      - {name: unmet_loss, description: Net emigrants who were not there to leave.}
       - name: death_rate
         description: >-
           The cohort's deaths per person of mean population over the step, before any cut.
@@ -54,6 +48,7 @@ models:
 
   - name: results_population
     description: The projected population, the base year included.
+    config: {meta: {grain: [scenario, year, region, sex, age]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("stock_year") }}'}
@@ -67,6 +62,7 @@ models:
     description: >-
       The projected population by region type. Each typology covers the whole system, so filter on
       one.
+    config: {meta: {grain: [scenario, year, typology, type, sex, age]}}
     data_tests:
       - finite_and_not_negative:
           name: results_population_by_type_finite_and_not_negative
@@ -83,6 +79,7 @@ models:
 
   - name: results_accounts
     description: Each step's components of change, for all ages together.
+    config: {meta: {grain: [scenario, year, region, sex, component]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("step_year") }}'}
@@ -94,59 +91,46 @@ models:
           `start`, `births`, `deaths`, `internal_in`, `internal_out`, `system_in`, `system_out`,
           `external_in`, `external_out`, `end`, `natural_increase`, `net_migration` or
           `total_change`.
-      - name: value
-        description: People, over the whole step.
+      - {name: value, description: 'People, over the whole step.'}
 
   - name: results_migration_flows
     description: >-
       Migrants by origin and destination: exposures × the scenario's rates.
+    config: {meta: {grain: [scenario, year, level, origin, destination, sex]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("step_year") }}'}
       - name: level
         description: >-
           `internal` (regions) or `international` (countries and `world`).
-      - name: origin
-        description: The place left; null for arrivals from a pool.
-      - name: destination
-        description: The place entered; null for departures to a pool.
+      - {name: origin, description: The place left; null for in-migrants from a pool.}
+      - {name: destination, description: The place entered; null for out-migrants to a pool.}
       - {name: sex, description: '{{ doc("sex") }}'}
-      - name: migrants
-        description: Moves over the whole step.
+      - {name: migrants, description: Moves over the whole step.}
 
   - name: results_runs
     description: What produced each scenario.
+    config: {meta: {grain: [scenario]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: method, description: '{{ doc("projection_method") }}'}
-      - name: base_year
-        description: The year of the first stock.
-      - name: final_year
-        description: The year of the last stock.
+      - {name: base_year, description: The year of the first stock.}
+      - {name: final_year, description: The year of the last stock.}
       - {name: step, description: '{{ doc("step") }}'}
       - {name: open_age, description: '{{ doc("open_age") }}'}
-      - name: version
-        description: The version of regiopop.
-      - name: built_at
-        description: When it ran, in UTC.
-      - name: checksums
-        description: The SHA-256 of each file read.
+      - {name: version, description: The version of regiopop.}
+      - {name: built_at, description: 'When it ran, in UTC.'}
+      - {name: checksums, description: The SHA-256 of each file read.}
 
   - name: results_replacement_migration
-    description: >-
-      The further immigration that a scenario's `replacement` takes in each step.
+    description: The further immigration that a scenario's `replacement` takes in each step.
+    config: {meta: {grain: [scenario, year, area]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("step_year") }}'}
-      - name: area
-        description: >-
-          The country, or the area that the rule names.
-      - name: indicator
-        description: >-
-          What is held.
-      - name: target
-        description: >-
-          Where it is to be at the step's end.
+      - {name: area, description: 'The country, or the area that the rule names.'}
+      - {name: indicator, description: What is held.}
+      - {name: target, description: Where it is to be at the step's end.}
       - name: value
         description: >-
           Where it is. It differs only if the target is passed without further immigration.
@@ -157,6 +141,7 @@ models:
   - name: results_decomposition
     description: >-
       Growth since the base year by cause, for scenarios with `decompose`. The causes sum to it.
+    config: {meta: {grain: [scenario, year, region, cause]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("stock_year") }}'}
@@ -166,48 +151,25 @@ models:
         description: >-
           `age_structure`, `mortality`, `fertility`, `internal_migration`, `system_migration`,
           `external_migration` or, under `top_down`, `national_controls` and rounding.
-      - name: value
-        description: >-
-          People, descendants included.
+      - {name: value, description: 'People, descendants included.'}
 
   - name: scenario_national_accounts
     description: >-
       The national projection that a `top_down` scenario's regions sum to, by sex and cohort.
+    config: {meta: {grain: [scenario, year, country, sex, age_reached]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("step_year") }}'}
       - {name: country, description: '{{ doc("country") }}'}
       - {name: sex, description: '{{ doc("sex") }}'}
-      - name: age_reached
-        description: >-
-          As in `results.cohort_accounts`.
-      - name: start
-        description: >-
-          As in `results.cohort_accounts`.
-      - name: births
-        description: >-
-          As in `results.cohort_accounts`.
-      - name: deaths
-        description: >-
-          As in `results.cohort_accounts`.
-      - name: system_in
-        description: >-
-          As in `results.cohort_accounts`.
-      - name: system_out
-        description: >-
-          As in `results.cohort_accounts`.
-      - name: external_in
-        description: >-
-          As in `results.cohort_accounts`.
-      - name: external_out
-        description: >-
-          As in `results.cohort_accounts`.
-      - name: end
-        description: >-
-          As in `results.cohort_accounts`.
-      - name: children
-        description: >-
-          Births to the women of the cohort.
-      - name: unmet_loss
-        description: >-
-          As in `results.cohort_accounts`.
+      - {name: age_reached, description: 'As in `results.cohort_accounts`.'}
+      - {name: start, description: 'As in `results.cohort_accounts`.'}
+      - {name: births, description: 'As in `results.cohort_accounts`.'}
+      - {name: deaths, description: 'As in `results.cohort_accounts`.'}
+      - {name: system_in, description: 'As in `results.cohort_accounts`.'}
+      - {name: system_out, description: 'As in `results.cohort_accounts`.'}
+      - {name: external_in, description: 'As in `results.cohort_accounts`.'}
+      - {name: external_out, description: 'As in `results.cohort_accounts`.'}
+      - {name: end, description: 'As in `results.cohort_accounts`.'}
+      - {name: children, description: Births to the women of the cohort.}
+      - {name: unmet_loss, description: 'As in `results.cohort_accounts`.'}

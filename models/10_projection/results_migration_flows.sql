@@ -20,7 +20,8 @@ triangles as (
     from rates
 ),
 
--- In the transition model it is the survivors who move, and abroad first.
+-- The people that migration rates apply to. In the movement model that is the mean population. In
+-- the transition model it is the survivors, who emigrate first and then move within the country.
 exposures as (
     select
         accounts.*,

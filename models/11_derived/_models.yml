@@ -1,6 +1,7 @@
 models:
   - name: results_labour_force
     description: Population × activity rates, at the ages that have rates.
+    config: {meta: {grain: [scenario, year, region, sex, age]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("stock_year") }}'}
@@ -12,13 +13,12 @@ models:
 
   - name: results_labour_force_by_age_group
     description: The labour force in four broad age groups.
+    config: {meta: {grain: [scenario, year, region, sex, age_group]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("stock_year") }}'}
       - {name: country, description: '{{ doc("country") }}'}
       - {name: region, description: '{{ doc("region") }}'}
       - {name: sex, description: '{{ doc("sex") }}'}
-      - name: age_group
-        description: >-
-          `15-24`, `25-39`, `40-64` or `65+`.
+      - {name: age_group, description: '`15-24`, `25-39`, `40-64` or `65+`.'}
       - {name: labour_force, description: '{{ doc("labour_force") }}'}

@@ -1,6 +1,6 @@
 {{ config(materialized='plain_view') }}
 
-{# People join the small schedules, not scenario.rates, which has as many rows as they do. #}
+{# Joining the population to scenario.rates would be slow, as both are large. The schedules are small. #}
 {% set weighted %}
     select
         people.*,
@@ -17,14 +17,14 @@
             and people.sex = schedules.sex
             and people.age = schedules.age
     inner join {{ ref('scenario_weights') }} as weights
-        -- One key of both, or DuckDB would first multiply the schedules by the years.
+        -- With separate conditions, DuckDB would first multiply the schedules by all the years.
         on schedules.period * 10000 + people.year = weights.period * 10000 + weights.year
     where schedules.component = 'activity'
 {% endset %}
 
-{% set patterned %}
+{% set added %}
     select *
-    from ({{ patterned_rates() }})
+    from ({{ added_rates() }})
     inner join {{ ref('results_population') }} using (scenario, year, region, sex, age)
     where component = 'activity'
 {% endset %}
@@ -37,4 +37,4 @@ select
     sex,
     age,
     population * least(value, 1) as labour_force
-from ({{ yearly_rates(weighted, patterned) }})
+from ({{ yearly_rates(weighted, added) }})

@@ -1,17 +1,21 @@
 models:
   - name: int_stock_indicators
-    description: Indicators of a year's stock, by scenario and area.
+    description: The indicators of a year's stock, such as the median age and the dependency ratios.
+    config: {meta: {grain: [scenario, year, area_id, indicator]}}
 
   - name: int_step_indicators
-    description: TFR and life expectancy by scenario, step and area.
+    description: The TFR, the mean age at childbearing and the life expectancies of each step.
+    config: {meta: {grain: [scenario, year, area_id, indicator]}}
 
   - name: int_quantiles
-    description: The quantiles of each scenario's draws, by area.
+    description: The quantiles of each scenario's draws.
+    config: {meta: {grain: [scenario, year, area_id, indicator, quantile]}}
 
   - name: results_indicators
     description: >-
       Indicators for every region, country and type, and for the system. Ratios are plain, not per
       cent, and come from an area's summed people.
+    config: {meta: {grain: [scenario, year, level, typology, area, indicator]}}
     data_tests:
       - finite_and_not_negative:
           name: results_indicators_finite_and_not_negative
@@ -21,29 +25,26 @@ models:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - name: year
         description: The stock's year; for TFR and life expectancy, the first year of the step.
-      - name: level
-        description: >-
-          `region`, `country`, `type` or `system`.
-      - name: typology
-        description: The typology, at the level `type`; otherwise null.
-      - name: area
-        description: The code of the region or country, the type, or `system`.
+      - {name: level, description: '`region`, `country`, `type` or `system`.'}
+      - {name: typology, description: 'The typology, at the level `type`; otherwise null.'}
+      - {name: area, description: 'The code of the region or country, the type, or `system`.'}
       - name: indicator
         description: >-
           `population` (whole, `_young`, `_working_age` and `_old`), `median_age`,
           `old_share`, `ydr`, `odr`, `tfr`, `life_expectancy_female`,
           `life_expectancy_male`; with activity rates also `labour_force` (whole and by broad age),
           `eodr`, `lmdr` and `vodr`. Under the scenario `observed`, `birthplace_share_` and a group.
-      - name: value
-        description: The indicator's value.
+      - {name: value, description: The indicator's value.}
 
   - name: results_compare
     description: >-
-      compare(a, b, level := null): two scenarios' indicators and components of change side by
-      side, by year and area. The difference is b minus a.
+      compare(a, b, level := null): two scenarios' indicators and components of change side by side,
+      by year and area. The difference is b minus a.
+    config: {meta: {grain: [year, level, typology, area, measure]}}
 
   - name: results_intervals
     description: Quantiles of the draws of each scenario with `uncertainty`, at every level.
+    config: {meta: {grain: [scenario, year, level, typology, area, indicator, quantile]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("stock_year") }}'}

@@ -43,7 +43,8 @@ totals as (
     group by scenario, year, area_id
 ),
 
--- Takes the groups from half of the people. Once none are left, it holds minus the groups passed.
+-- Median age: subtract age groups from half the population until it runs out, and interpolate in
+-- that group. The result is stored negated, to mark it as found.
 people as (
     select
         *,
@@ -95,6 +96,8 @@ workers as (
     having sum(regional_workers.sexes) = 2 * max(members.regions)
 ),
 
+-- Each column here becomes an indicator. Intervals and replacement migration take theirs from the
+-- engine's `demography/indicators.py`, and a test holds the two equal.
 wide as (
     select
         people.scenario,

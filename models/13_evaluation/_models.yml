@@ -1,24 +1,23 @@
 models:
   - name: int_backtest_projections
-    description: What the project and the simple models projected from each past year.
+    description: >-
+      What the project and the simple models projected from each past year. A row without a sex is a
+      quantile of the region's total.
+    config: {meta: {grain: [base_year, model, year, region, sex, age, quantile]}}
 
   - name: results_diagnostics
     description: Whatever was assumed, estimated, dropped or cut.
+    config: {meta: {grain: [scenario, kind, component, message]}}
     columns:
-      - name: scenario
-        description: The scenario concerned; null for all.
-      - name: severity
-        description: >-
-          `warning` (the build prints it) or `note`.
-      - name: kind
-        description: A short code for what happened.
-      - name: component
-        description: The component or table concerned, if it is one.
-      - name: message
-        description: What happened, and where.
+      - {name: scenario, description: The scenario concerned; null for all.}
+      - {name: severity, description: '`warning` (the build prints it) or `note`.'}
+      - {name: kind, description: A short code for what happened.}
+      - {name: component, description: 'The component or table concerned, if it is one.'}
+      - {name: message, description: 'What happened, and where.'}
 
   - name: results_backtests
     description: Projections from past years on what was known then, beside what happened.
+    config: {meta: {grain: [base_year, model, year, region, sex, age]}}
     columns:
       - &base_year {name: base_year, description: The year that the projection started from.}
       - {name: year, description: '{{ doc("stock_year") }}'}
@@ -33,6 +32,7 @@ models:
 
   - name: results_backtest_errors
     description: The errors of each model, base year and horizon.
+    config: {meta: {grain: [model, base_year, horizon]}}
     columns:
       - *model
       - *base_year
@@ -49,10 +49,12 @@ models:
 
   - name: results_backtest_errors_by_age
     description: The errors in each age group.
+    config: {meta: {grain: [model, base_year, horizon, age]}}
     columns: [*model, *base_year, *horizon, *age, *regions, *median, *mean, *weighted, *bias]
 
   - name: results_backtest_errors_by_size
     description: The errors by the regions' population in the base year.
+    config: {meta: {grain: [model, base_year, horizon, size]}}
     columns:
       - *model
       - *base_year
@@ -66,6 +68,7 @@ models:
 
   - name: results_backtest_errors_by_type
     description: The errors of the regions of each type.
+    config: {meta: {grain: [model, base_year, horizon, typology, type]}}
     columns:
       - *model
       - *base_year
@@ -80,6 +83,7 @@ models:
 
   - name: results_backtest_coverage
     description: How the 80% intervals of the regions' totals fared, for scenarios with draws.
+    config: {meta: {grain: [model, base_year, horizon]}}
     columns:
       - *model
       - *base_year

@@ -96,7 +96,7 @@ vital_totals as (
     group by scenario, country, year
 ),
 
--- The model knows nothing of the trends behind the controls.
+-- Where the controls end, the scenario's own rates take over, and they may be at another level.
 seams as (
     select
         'warning' as severity,
@@ -104,7 +104,7 @@ seams as (
         after_end.component,
         after_end.scenario,
         after_end.scenario || ': the ' || after_end.component || ' of '
-        || {{ listing('after_end.country') }} || ' jump by up to '
+        || {{ area_listing('after_end.country') }} || ' jump by up to '
         || format('{:.0f}%', 100 * max(abs(after_end.value / before_end.value - 1)))
         || ' where national_controls end. Give the scenario a path that goes on from them.'
             as message
@@ -126,15 +126,15 @@ seams as (
     group by after_end.scenario, after_end.component
 ),
 
-wide_spreads as (
+wide_intervals as (
     select
         'warning' as severity,
         'uncertainty' as kind,
         component,
         scenario,
-        scenario || ': the regional stocks of ' || {{ listing('country') }} || ' have jumped from '
-        || 'year to year, which widens the intervals. If that is a revision or an error, mend it '
-        || 'or set `internal_migration.regional` under `uncertainty`.' as message
+        scenario || ': the regional stocks of ' || {{ area_listing('country') }}
+        || ' have jumped from year to year, which widens the intervals. If that is a revision or '
+        || 'an error, mend it or set `internal_migration.regional` under `uncertainty`.' as message
     from {{ ref('scenario_spreads') }}
     where component = 'internal_migration' and regional_method = 'estimated' and regional > 0.008
     group by scenario, component
@@ -158,7 +158,7 @@ together as (
     {% for part in [
         ref('int_count_diagnostics'), ref('int_assumption_diagnostics'),
         ref('int_migration_diagnostics'), ref('int_birthplace_diagnostics'), 'exits_cut',
-        'losses_unmet', 'activity_cut', 'implausible', 'rounded', 'seams', 'wide_spreads', 'of_rules'
+        'losses_unmet', 'activity_cut', 'implausible', 'rounded', 'seams', 'wide_intervals', 'of_rules'
     ] %}
         union all by name
         select * from {{ part }}

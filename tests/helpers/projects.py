@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +15,11 @@ from regiopop.cli import main
 from regiopop.inputs.project import Project, read_project
 
 SEXES = ("female", "male")
+# Names that mean nothing to a user. `all` is the code of the country where a project names none.
+INTERNAL_NAMES = re.compile(
+    r"\b(internal_(in|out|destinations)|world_immigration|(system|world)_arrivals|benchmark)\b"
+    r"|\b(of|in|within|from|for) all($|[:.,]| (is|are|has|have|do|in|cannot)\b)"
+)
 
 
 def run(*arguments):
@@ -87,13 +93,16 @@ class Warehouse:
 def build(folder, *options):
     outcome = run("build", "-p", folder, *options)
     assert outcome.exit_code == 0, outcome.output
-    return Warehouse(folder, outcome.output)
+    warehouse = Warehouse(folder, outcome.output)
+    messages = warehouse.column("select message from results.diagnostics")
+    assert [each for each in messages if INTERNAL_NAMES.search(each)] == []
+    return warehouse
 
 
 def refusal(folder, command="build"):
     outcome = run(command, "-p", folder)
     assert outcome.exit_code == 1, outcome.output
-    assert "Traceback" not in outcome.output
+    assert "Traceback" not in outcome.output and not INTERNAL_NAMES.search(outcome.stderr)
     return outcome.stderr
 
 

@@ -8,6 +8,8 @@ import pytest
 
 from projects import run
 
+pytestmark = pytest.mark.builds
+
 ONE_COHORT = "scenario = 'status_quo' and year = 2010 and region = 'FI13' and age_reached = 20"
 FAULTS = {
     "accounts_close": f"update results.cohort_accounts set deaths = deaths + 1 where {ONE_COHORT}",

@@ -5,6 +5,8 @@ import pytest
 
 from projects import build, run
 
+pytestmark = pytest.mark.builds
+
 # Table 3.2: Europe and other under development, then under stagnation.
 NET = {
     "CZ": (894, 9_431, 727, 3_497),

@@ -4,6 +4,8 @@ from pytest import approx
 
 from projects import build, write
 
+pytestmark = pytest.mark.builds
+
 METHODS = {
     "auto": 1.3,
     "period_interpolation": 3.1,

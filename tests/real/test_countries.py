@@ -1,8 +1,11 @@
 import polars as pl
+import pytest
 from pytest import approx
 
 from countries import iceland, new_zealand
 from projects import build, write
+
+pytestmark = pytest.mark.builds
 
 
 def pairs_of_regions(warehouse):

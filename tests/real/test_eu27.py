@@ -6,6 +6,8 @@ from python_calamine import CalamineWorkbook
 from eu27 import STOCKS, bulk, example
 from projects import build
 
+pytestmark = pytest.mark.builds
+
 REFERENCE_YEARS = range(2014, 2018)
 
 

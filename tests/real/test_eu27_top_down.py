@@ -6,6 +6,8 @@ import pytest
 from eu27 import example
 from projects import build
 
+pytestmark = pytest.mark.builds
+
 PROJECTION = "estat_proj_stp24.tsv"
 CODES = {"LBIRTH": "births", "DEATH": "deaths", "NMIGRAT": "net_migration"}
 

@@ -23,6 +23,7 @@ def eu27(shared, tmp_path_factory):
     )
 
 
+@pytest.mark.builds
 def test_the_regions_sum_to_the_union_and_its_types(eu27):
     assert eu27.select("count(distinct region)", "harmonised.stocks", year=2018) == 1169
     assert eu27.select("sum(population)", "harmonised.stocks", year=2018) == approx(
@@ -37,6 +38,7 @@ def test_the_regions_sum_to_the_union_and_its_types(eu27):
     assert eu27.one("select count(*) from results.population") == 0
 
 
+@pytest.mark.builds
 def test_old_age_dependency_agrees_with_eurostats(shared, eu27):
     ours = eu27.frame(
         "select 'A,OLDDEP1,PC,' || area as key, year::bigint as year, 100 * value as value "
@@ -47,6 +49,7 @@ def test_old_age_dependency_agrees_with_eurostats(shared, eu27):
     assert (both["value"] - both["published"]).abs().max() <= 0.05 + 1e-9
 
 
+@pytest.mark.builds
 def test_an_area_with_unobserved_regions_has_no_indicator(eu27):
     years = eu27.column("select distinct year from results.indicators where area = 'BE' order by 1")
     assert years == list(range(2014, 2021))

@@ -6,6 +6,8 @@ import pytest
 import countries
 from projects import build, write
 
+pytestmark = pytest.mark.builds
+
 
 def greenland(shared, **settings):
     return {**settings, "sources": countries.greenland(shared)}

@@ -1,4 +1,4 @@
-{# The errors of `cells`, which are rows of results.backtests, for each run and year and `keys`. #}
+{# The errors of `cells`, rows of results.backtests, by model, base year, horizon and further `keys`. #}
 {% macro backtest_errors(cells, keys=[]) -%}
     {% set by = (['model', 'base_year', 'horizon'] + keys) | join(', ') %}
     select

@@ -1,3 +1,4 @@
+{# A setting of the project file. It is read from a table, so users' text never passes through Jinja. #}
 {% macro setting(name) -%}
     (select s.{{ name }} from {{ ref('raw_settings') }} as s)
 {%- endmacro %}
@@ -12,12 +13,15 @@
     cast(least({{ age }} // {{ setting('step') }} * {{ setting('step') }}, {{ setting('open_age') }}) as integer)
 {%- endmacro %}
 
-{# Null where there is nothing to divide by; DuckDB would give infinity or NaN. #}
+{# A ratio that is null where there is nothing to divide by. DuckDB would give infinity or NaN. #}
 {% macro per(top, bottom) -%}
     (({{ top }}) / nullif({{ bottom }}, 0))
 {%- endmacro %}
 
-{# A period's weight in a year: 1 in its own years, linear towards its neighbours, 1 beyond the ends. #}
+{#
+    A period's weight in a year, by which rates are interpolated between periods. It is 1 in the
+    period's own years and falls in a line to 0 at its neighbours. The first and last periods hold on.
+#}
 {% macro period_weight(year, rises_from, year_from, year_to, falls_to) -%}
     greatest(0, least(
         1,
@@ -40,14 +44,6 @@
     ) = 1
 {%- endmacro %}
 
-{# The first few of a group's distinct values, as text. #}
-{% macro listing(value) -%}
-    (
-        array_to_string(list_sort(list(distinct {{ value }}))[1:6], ', ')
-        || case when count(distinct {{ value }}) > 6 then ' and ' || count(distinct {{ value }}) - 6 || ' more' else '' end
-    )
-{%- endmacro %}
-
 {# Whether two sums of people differ by more than floating point explains. #}
 {% macro differs(one, other) -%}
     coalesce(abs(({{ one }}) - ({{ other }})) > 1e-9 * greatest(1, abs({{ one }}), abs({{ other }})), true)
@@ -58,7 +54,10 @@
     case when {{ age }} < 25 then '15-24' when {{ age }} < 40 then '25-39' when {{ age }} < 65 then '40-64' else '65+' end
 {%- endmacro %}
 
-{# Sorts years: the reference years first and alike, then earlier ones, latest first, then later ones. #}
+{#
+    A sort key for choosing years. The reference years tie for first place. Then come the earlier
+    years, from the latest back, and last the later ones.
+#}
 {% macro years_from_reference(year) -%}
     case
         when {{ year }} > {{ setting('last_reference_year') }} then {{ year }}
@@ -66,7 +65,7 @@
     end
 {%- endmacro %}
 
-{# The name of a counted component's rates. #}
+{# The name of the rates that a component's events give: births give fertility. #}
 {% macro rate_of(component) -%}
     case {{ component }}
         when 'births' then 'fertility'

@@ -1,5 +1,8 @@
-{# Rates by origin and destination. A pool has a row for every pair of its regions, which DuckDB
-   would make before it applied a filter, so those who need none say so here. #}
+{#
+    Rates by origin and destination: out-migration rates × destination shares, under the rules.
+    A pool gives a row for every pair of its regions, and DuckDB would make them all before it
+    applied a filter. So a caller that does not need them passes `pools=false`.
+#}
 {% macro migration_rates(pools) -%}
     with rates as (
         select
@@ -10,7 +13,8 @@
         where rates.component in ('internal_migration', 'emigration')
     ),
 
-    -- A share without an age holds at all ages. As a plain join, this lets filters through.
+    -- A share without an age holds at all ages. Giving it the age -1 makes that a join on equality,
+    -- through which DuckDB can pass a query's filters.
     ages as (
         select age, unnest([age, -1]) as given
         from (
@@ -48,8 +52,9 @@
             {% endif %}
     ),
 
-    -- A triangle holds half of a rate and half of a share, hence the 2.
-    routed as (
+    -- Each Lexis triangle stores half of a rate and half of a share. Their product is doubled, so
+    -- that it is again half of the rate to that destination.
+    by_destination as (
         select
             rates.scenario,
             rates.year,
@@ -69,12 +74,12 @@
 
     together as (
         select
-            routed.* exclude (upper_value, lower_value),
-            (routed.upper_value + routed.lower_value) * coalesce(towards.factor, 1) as value,
-            routed.lower_value * coalesce(towards.factor, 1) as lower_value
-        from routed
+            by_destination.* exclude (upper_value, lower_value),
+            (by_destination.upper_value + by_destination.lower_value) * coalesce(towards.factor, 1) as value,
+            by_destination.lower_value * coalesce(towards.factor, 1) as lower_value
+        from by_destination
         left join {{ ref('int_regional_factors') }} as towards
-            on towards.pattern is null and {{ on_factor('routed', 'towards', 'routed.destination') }}
+            on towards.pattern is null and {{ on_factor('by_destination', 'towards', 'by_destination.destination') }}
         union all by name
         select * from rates
         where destination is not null

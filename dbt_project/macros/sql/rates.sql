@@ -1,4 +1,9 @@
-{# Joins cells to the one row of int_regional_factors, if any, that reaches them at a destination or at none. #}
+{#
+    These macros apply the factors of rules to schedules. The engine's `AnnualRates` is the definition.
+    They repeat it because the views that use them are too large to store, and a test holds both equal.
+#}
+
+{# The condition that joins a cell to the one factor, if any, for its age and that destination. #}
 {% macro on_factor(cells, factors, destination='null') -%}
     {{ cells }}.scenario = {{ factors }}.scenario
     and {{ cells }}.year = {{ factors }}.year
@@ -10,8 +15,8 @@
     and {{ factors }}.destination {{ 'is null' if destination == 'null' else '= ' ~ destination }}
 {%- endmacro %}
 
-{# The patterns of rules, times their factors, in each year. #}
-{% macro patterned_rates() -%}
+{# The age profiles that rules add, times their factors, in each year. #}
+{% macro added_rates() -%}
     select
         levelled.* exclude (pattern, factor, value, lower_value),
         towards.destination,
@@ -37,9 +42,12 @@
         )
 {%- endmacro %}
 
-{# Each year's rates, from schedules with their periods' weights and from patterns, under the rules.
-   Other columns pass through. `weighted` is a query, not a CTE, so that each use reads only its own years. #}
-{% macro yearly_rates(weighted, patterned) -%}
+{#
+    Each year's rates under the rules. `weighted` has the schedules with their periods' weights, and
+    `added` the rows of `added_rates`. Other columns pass through. They are passed as queries and
+    not as CTEs, so that DuckDB reads only the years that each use needs.
+#}
+{% macro yearly_rates(weighted, added) -%}
     {% set has_patterns %}
         (scenario, component) in (select (p.scenario, p.component) from {{ ref('scenario_patterns') }} as p)
     {% endset %}
@@ -60,7 +68,7 @@
     select * exclude (weight) from ({{ ruled }})
     where weight = 1 and not {{ has_patterns }}
     union all by name
-    -- Only the years between two periods, and figures with patterns, need summing.
+    -- Only the years between two periods, and components with added profiles, need summing.
     select
         * exclude (value, lower_value),
         sum(value) as value,
@@ -72,7 +80,7 @@
         select * exclude (weight) from ({{ ruled }})
         where weight = 1 and {{ has_patterns }}
         union all by name
-        {{ patterned }}
+        {{ added }}
     )
     group by all
 {%- endmacro %}

@@ -1,4 +1,4 @@
-{# Schedules in which a country's estimated rows of a component take the place of its pooled ones. #}
+{# Where a country has estimates of a component, they replace its pooled rows. Given rows stay. #}
 {% macro with_estimates(schedules, estimates) -%}
     select earlier.*
     from {{ schedules }} as earlier
@@ -9,7 +9,10 @@
     select * from {{ estimates }}
 {%- endmacro %}
 
-{# The schedules of the benchmark year, without any scenario: given ones if any, else pooled ones. #}
+{#
+    The schedules that hold at the jump-off for all scenarios: the nearest given ones, or else the pooled.
+    Rates by destination replace an origin's total rate, and net migration replaces moves to the world.
+#}
 {% macro base_schedules(schedules) -%}
     select * exclude (scenario, year_from, year_to, pair)
     from (
@@ -26,7 +29,7 @@
         )
 {%- endmacro %}
 
-{# The components that are shares of destinations or of births, and no rates. #}
+{# The components that are shares, of destinations or of births, and not rates. #}
 {% macro is_share(component) -%}
     ({{ component }} like '%destinations' or {{ component }} like '%arrivals' or {{ component }} = 'male_births')
 {%- endmacro %}

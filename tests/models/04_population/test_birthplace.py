@@ -218,12 +218,14 @@ CASES = {
 }
 
 
+@pytest.mark.builds
 @pytest.mark.parametrize("case", CASES)
 def test_a_case(warehouse, case):
     keys, people, method = CASES[case]
     assert cell(warehouse, *keys) == (approx(people, rel=1e-7), method)
 
 
+@pytest.mark.builds
 def test_weights_are_linear_between_the_ages_given(warehouse):
     # Each year takes the age's weight off a count that rises by 1 with age.
     eu = [100.0 + age for age in range(41)]
@@ -232,6 +234,7 @@ def test_weights_are_linear_between_the_ages_given(warehouse):
     assert cell(warehouse, "FI", 2004, 40) == (approx(eu[40]), "weighted_propagation")
 
 
+@pytest.mark.builds
 def test_group_4_meets_its_margins_and_leads_up_to_them(warehouse):
     totals = warehouse.pairs(
         "select year, sex, sum(population) from harmonised.stocks_by_birthplace "
@@ -246,11 +249,13 @@ def test_group_4_meets_its_margins_and_leads_up_to_them(warehouse):
     assert sorted(warehouse.column(fitted)) == [2001, 2004]
 
 
+@pytest.mark.builds
 def test_a_missing_tail_follows_the_curve(warehouse):
     assert cell(warehouse, "MT", 2001, 80, "non_eu") == (approx(curve(80), rel=0.01), "extended")
     assert cell(warehouse, "MT", 2001, 30, "non_eu") == (approx(curve(30)), "observed")
 
 
+@pytest.mark.builds
 def test_the_table_is_complete(warehouse):
     rows, people = warehouse.rows(
         "select count(*), sum(population) from harmonised.stocks_by_birthplace"
@@ -259,6 +264,7 @@ def test_the_table_is_complete(warehouse):
     assert (rows, people) == (3 * cells, approx(1000 * cells, rel=1e-12))
 
 
+@pytest.mark.builds
 def test_what_was_assumed_is_said(warehouse):
     assert "of IE, LT in 2001" in warehouse.said("birthplace_gap")
     assert "LT in 2001, 91,000 people of 182,000" in warehouse.said("birthplace_gap")
@@ -271,6 +277,7 @@ def test_what_was_assumed_is_said(warehouse):
     )
 
 
+@pytest.mark.builds
 def test_shares_are_indicators_at_every_level(warehouse):
     shares = warehouse.pairs(
         "select level, area, value from results.indicators "
@@ -347,6 +354,7 @@ def test_a_table_of_the_foreign_born_alone_leaves_the_rest_a_group(tmp_path):
     assert groups_of(tmp_path, totals(Asia=900, Africa=500))[0] == ["Africa", "Asia", "other"]
 
 
+@pytest.mark.builds
 @pytest.mark.parametrize(
     ("options", "tables", "message"),
     [

@@ -28,6 +28,7 @@ def censuses(part=1, **keys):
     return [row | {"date": DATES[row["year"]]} for row in rows]
 
 
+@pytest.mark.builds
 def test_dated_censuses_give_every_first_of_january(tmp_path):
     settings = {
         "open_age": 60,

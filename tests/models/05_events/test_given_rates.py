@@ -5,6 +5,8 @@ from pytest import approx
 
 from projects import SEXES, build, table, write
 
+pytestmark = pytest.mark.builds
+
 REGIONS = ["line", "period", "reached", "lexis"]
 
 

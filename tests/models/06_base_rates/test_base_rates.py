@@ -5,6 +5,8 @@ from pytest import approx
 
 from projects import SEXES, build, table, write
 
+pytestmark = pytest.mark.builds
+
 AGES = range(0, 41, 5)
 REGIONS = ["P1", "P2", "E1", "E2", "M1", "M2", "X1", "Y1", "N1", "O1"]
 
@@ -115,7 +117,7 @@ def test_totals_without_ages_keep_their_sum_and_peak_at_young_ages(warehouse):
     assert sum(events.values()) == approx(90)
     assert max(events, key=events.get) == 20
     assert events[0] > events[10]
-    assert "internal_out in M1, M2: no ages are known" in warehouse.said("modelled")
+    assert "internal out-migration in M1, M2: no ages are known" in warehouse.said("modelled")
 
 
 def test_a_pool_is_shared_out_by_the_observed_arrivals(warehouse):

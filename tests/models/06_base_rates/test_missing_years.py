@@ -4,6 +4,8 @@ from pytest import approx
 from history import project
 from projects import build, table, write
 
+pytestmark = pytest.mark.builds
+
 SEXES = ["female", "male"]
 
 

@@ -5,7 +5,10 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 import un_tables as un
+from graph import assert_keys_are_unique
 from projects import SEXES, build, table, write
+
+pytestmark = pytest.mark.builds
 
 AGES = range(0, 80, 5)
 ISLANDS = ["Sumatra", "Java", "Kalimantan", "Sulawesi", "Other"]
@@ -142,3 +145,7 @@ def test_tables_6_and_7_give_the_residual_and_the_projection_takes_it(warehouse)
         "value", "results.accounts", region="Manila", sex="female", component="net_migration"
     )
     assert moved == approx(un.TABLE_7[:, 1].sum(), rel=0.5)
+
+
+def test_keys_are_unique(warehouse):
+    assert_keys_are_unique(warehouse, "int_chosen_transitions", "int_last_residence_migrants")

@@ -6,6 +6,8 @@ import pytest
 from history import C, project, stream
 from projects import build, table
 
+pytestmark = pytest.mark.builds
+
 MIGRATION = ("internal_migration", "emigration", "immigration")
 
 

@@ -6,6 +6,8 @@ import pytest
 from history import project
 from projects import build
 
+pytestmark = pytest.mark.builds
+
 TARGETS = {
     "decompose": True,
     "fertility": [

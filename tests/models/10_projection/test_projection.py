@@ -9,6 +9,8 @@ from dense import dense_step
 from projects import SEXES, build, table, write
 from regiopop_engine.demography.life_table import cohort_death_rates, survivorship
 
+pytestmark = pytest.mark.builds
+
 REGIONS = ["A1", "A2", "A3", "B1", "C1", "C2"]
 COUNTRIES = ["A", "B", "C"]
 COUNTRY = np.array([COUNTRIES.index(region[0]) for region in REGIONS])

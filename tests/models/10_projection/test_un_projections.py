@@ -73,6 +73,7 @@ def by_age(name, ages, **keys):
     )
 
 
+@pytest.mark.builds
 def test_table_a2(tmp_path):
     proportions = [
         {"origin": origin, "destination": end, "age": age, "value": value / 10_000}
@@ -121,6 +122,7 @@ def test_table_16_by_its_formula():
     np.testing.assert_allclose(arrivals, TABLE_16, atol=1)
 
 
+@pytest.mark.builds
 def test_tables_15_and_16(tmp_path):
     def people(region, age, year, **_):
         return (IN_1980 if year == 1980 else IN_1975)[ISLANDS.index(region)] / 2 * (age == "5-9")

@@ -73,6 +73,7 @@ def central(warehouse, scenario, area, indicator="population", year=2025):
     return warehouse.select("value", "results.indicators", **where)
 
 
+@pytest.mark.builds
 @pytest.mark.parametrize("scenario", ["still", "top_down", "transition"])
 def test_without_spread_every_quantile_is_the_projection(warehouse, scenario):
     rows, gap = warehouse.rows(
@@ -87,6 +88,7 @@ def test_without_spread_every_quantile_is_the_projection(warehouse, scenario):
     assert gap < 1e-12
 
 
+@pytest.mark.builds
 def test_a_random_walk_of_fertility_has_its_known_spread(warehouse):
     # Two years have passed before the step, whose five years then add 5/5, 4/5, … of their noise.
     spread = 0.03 * math.sqrt(2 + sum((k / 5) ** 2 for k in range(1, 6)))
@@ -96,6 +98,7 @@ def test_a_random_walk_of_fertility_has_its_known_spread(warehouse):
     assert high - low == approx(2 * born * math.sinh(Z * spread), rel=0.1)
 
 
+@pytest.mark.builds
 def test_an_areas_quantiles_come_from_its_totals_in_each_draw(warehouse):
     widths = {area: np.ptp(interval(warehouse, "pull", area)) for area in ("A", "A1", "A2", "A3")}
     assert widths["A"] < 0.1 * widths["A3"]
@@ -108,18 +111,21 @@ def test_an_areas_quantiles_come_from_its_totals_in_each_draw(warehouse):
         )
 
 
+@pytest.mark.builds
 def test_births_vary_as_counts_do_and_internal_moves_cancel(warehouse):
     where = {"scenario": "chance", "year": 2020, "country": "B", "component": "births"}
     births = warehouse.select("sum(value)", "results.accounts", **where)
     assert np.ptp(interval(warehouse, "chance", "B")) == approx(2 * Z * math.sqrt(births), rel=0.1)
 
 
+@pytest.mark.builds
 def test_intervals_widen_around_the_scenario(warehouse):
     near, far = (interval(warehouse, "trend", "system", year=year) for year in (2025, 2035))
     assert 0 < np.ptp(near) < np.ptp(far) / 2
     assert far[1] == approx(central(warehouse, "trend", "system", year=2035), abs=0.1 * np.ptp(far))
 
 
+@pytest.mark.builds
 def test_spreads_come_from_history_where_there_is_some(warehouse):
     def spread(country, component, part):
         where = {"scenario": "trend", "country": country, "component": component}
@@ -139,6 +145,7 @@ def rate(warehouse, scenario, component, **where):
     )
 
 
+@pytest.mark.builds
 @pytest.mark.parametrize(("age", "share"), [(40, 1), (85, 0.64)])
 def test_improvement_counts_from_the_middle_of_the_reference_years(warehouse, age, share):
     cell = {"year": 2025, "region": "B2", "sex": "male", "age": age}
@@ -147,6 +154,7 @@ def test_improvement_counts_from_the_middle_of_the_reference_years(warehouse, ag
     assert rate(warehouse, "aged", "mortality", **cell) == approx(factor * before)
 
 
+@pytest.mark.builds
 def test_damping_shrinks_the_balance_with_the_world(warehouse):
     def immigrants(scenario, component="immigration", countries="A%"):
         return warehouse.one(
@@ -165,6 +173,7 @@ def test_damping_shrinks_the_balance_with_the_world(warehouse):
     assert net[0] == approx(0.6 * net[1])
 
 
+@pytest.mark.builds
 def test_age_damping_keeps_the_number_of_leavers_and_evens_out_their_ages(warehouse):
     def leavers(scenario):
         return np.array(
@@ -185,6 +194,7 @@ def test_age_damping_keeps_the_number_of_leavers_and_evens_out_their_ages(wareho
     assert after[1] / after[1].sum() == approx(arrivals / arrivals.sum())
 
 
+@pytest.mark.builds
 def test_the_flows_of_trend_are_those_of_its_accounts(warehouse):
     flows = warehouse.pairs(
         "select level, sum(migrants) from results.migration_flows "
@@ -227,6 +237,7 @@ def simulation(warehouse):
     return Simulation.of(Run("trend", grid, Calendar(2020, 2035, 5), load), (15, 65, 75), 5, 1.0)
 
 
+@pytest.mark.builds
 def test_any_number_of_workers_draws_the_same(simulation, monkeypatch):
     monkeypatch.setattr(workers, "_WORTH_SECONDS", 0)
     drawn = np.concatenate(list(workers.departures(simulation, 60, Limits(threads=2))), axis=1)
@@ -234,6 +245,7 @@ def test_any_number_of_workers_draws_the_same(simulation, monkeypatch):
     assert len(np.unique(drawn[-1, :, 0, 0])) == 60
 
 
+@pytest.mark.builds
 def test_a_cluster_that_loses_a_worker_draws_the_same(simulation, tmp_path):
     from distributed import Client, LocalCluster
 

@@ -48,6 +48,7 @@ def warehouse(tmp_path_factory):
     return build(project(tmp_path_factory.mktemp("backtests"), backtest={"base_years": BASE}))
 
 
+@pytest.mark.builds
 def test_later_data_changes_no_projected_value(warehouse, tmp_path):
     folder = with_hindsight(project(tmp_path, later=1.2))
     outcome = run("backtest", "--base-year", BASE, "--horizon", 2, "-p", folder)
@@ -65,6 +66,7 @@ def test_later_data_changes_no_projected_value(warehouse, tmp_path):
     assert build(folder).frame(PROJECTED).equals(theirs)
 
 
+@pytest.mark.builds
 def test_every_model_stands_beside_the_stocks(warehouse):
     models = warehouse.pairs("select model, count(*) from results.backtests group by model")
     names = ["status_quo", "trend", "no_change", "linear", "hamilton_perry"]
@@ -75,6 +77,7 @@ def test_every_model_stands_beside_the_stocks(warehouse):
     )
 
 
+@pytest.mark.builds
 def test_the_errors_are_those_of_the_rows(warehouse):
     where = {"model": "status_quo", "horizon": 2}
     rows = warehouse.rows(
@@ -102,6 +105,7 @@ def test_the_errors_are_those_of_the_rows(warehouse):
     assert stored("_by_size", size=100_000) == errors([row for row in rows if row[0] in large])
 
 
+@pytest.mark.builds
 def test_coverage_counts_the_regions_inside_their_intervals(warehouse):
     bounds = warehouse.pairs(
         "select region, quantile, projected from intermediate.int_backtest_projections "

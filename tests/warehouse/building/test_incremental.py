@@ -1,9 +1,12 @@
 import json
 
 import duckdb
+import pytest
 
 from projects import build, run, table, write
 from small import SETTINGS, assert_same, change, contents, small, start_build
+
+pytestmark = pytest.mark.builds
 
 LOW = "it's {{ low }}"
 

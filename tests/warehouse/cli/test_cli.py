@@ -23,6 +23,7 @@ def test_init_overwrites_nothing(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
+@pytest.mark.builds
 def test_the_example_keeps_the_figures_that_it_states(nordic):
     built = nordic.pairs(
         "select area, indicator, value from results.indicators "
@@ -41,6 +42,7 @@ def test_the_example_keeps_the_figures_that_it_states(nordic):
     assert flows["no_migration", "internal_out"] == flows["no_migration", "system_out"] == 0
 
 
+@pytest.mark.builds
 def test_query_formats(nordic):
     sql = "select region, name from harmonised.regions where region = 'FI20'"
     query = ("query", "-p", nordic.folder, sql, "--format")
@@ -49,16 +51,19 @@ def test_query_formats(nordic):
     assert "Åland" in run(*query, "table").stdout
 
 
+@pytest.mark.builds
 def test_query_cannot_write(nordic):
     outcome = run("query", "-p", nordic.folder, "drop table results.indicators")
     assert outcome.exit_code == 1
     assert "read-only" in outcome.stderr
 
 
+@pytest.mark.builds
 def test_bad_usage_exits_with_2():
     assert run("build", "--no-such-flag").exit_code == 2
 
 
+@pytest.mark.builds
 def test_bad_input_leaves_the_last_warehouse(nordic, tmp_path):
     folder = shutil.copytree(nordic.folder, tmp_path / "copy")
     before = (folder / "warehouse.duckdb").read_bytes()
@@ -67,6 +72,7 @@ def test_bad_input_leaves_the_last_warehouse(nordic, tmp_path):
     assert (folder / "warehouse.duckdb").read_bytes() == before
 
 
+@pytest.mark.builds
 def test_plain_dbt_builds_the_same_tables(nordic, tmp_path):
     run("init", tmp_path, "--example", "nordic")
     subprocess.run(

@@ -15,6 +15,8 @@ from projects import Warehouse, build, refusal, run
 from regiopop.database.ledger import FORMAT_VERSION
 from small import assert_same, contents
 
+pytestmark = pytest.mark.builds
+
 OLD_CLIENT = Path(sys.prefix) / "old_duckdb"
 FORMATS = Path(__file__).parent / "formats"
 
@@ -101,3 +103,22 @@ def test_each_format_opens_and_is_rebuilt_over(tmp_path, version):
     )
     assert_same(before, after)
     assert stored.one("from my_view") == 2 * stored.one("select count(*) from results.runs")
+
+
+def test_the_released_warehouse_opens_and_keeps_what_its_user_made(tmp_path):
+    """Release f6d4276 built it, with the model below. A table was then added by hand."""
+    stored = Warehouse(shutil.copytree(FORMATS / "1", tmp_path / "project"))
+    packed = (stored.folder / "f6d4276.duckdb.xz").read_bytes()
+    (stored.folder / "warehouse.duckdb").write_bytes(lzma.decompress(packed))
+    (stored.folder / "models").mkdir()
+    (stored.folder / "models" / "mine.sql").write_text(
+        "{{ config(materialized='table') }}\nselect count(*) as runs from {{ ref('results_runs') }}\n"
+    )
+    for command in (["report"], ["export", "xlsx"], ["export", "multipoles"]):
+        assert run(*command, "-p", stored.folder).exit_code == 0
+    before = contents(stored)
+    before["results.diagnostics"] = before["results.diagnostics"].drop("message")
+    assert_same(before, contents(build(stored.folder)))
+    assert stored.rows("from mine, results.my_notes") == [(2, "kept")]
+    # The models of that release whose names have gone leave no table behind.
+    assert not stored.select("count(*)", "information_schema.tables", table_name="int_benchmarks")

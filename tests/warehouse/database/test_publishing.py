@@ -10,6 +10,8 @@ import pytest
 from projects import build, refusal, run
 from small import change, client, small, start_build
 
+pytestmark = pytest.mark.builds
+
 MINE = "create table mine as select 42 as answer"
 DIE_AT_THE_RENAME = """
 import os, pathlib

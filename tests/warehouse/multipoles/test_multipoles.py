@@ -10,6 +10,8 @@ import pytest
 from projects import build, read, run
 from regiopop.support.paths import EXAMPLES
 
+pytestmark = pytest.mark.builds
+
 YEARS = list(range(2005, 2051, 5))
 PERIODS = [f"{year}-{year + 5}" for year in YEARS[:-1]]
 SEXES = {"male": "Males", "female": "Females"}

@@ -104,6 +104,7 @@ def total(warehouse, scenario, region, year=2040):
     )
 
 
+@pytest.mark.builds
 def test_a_reader_clicks_through_the_report(awkward, opened):
     page = opened(awkward.folder, "--title", "<u>Plan</u>")
     assert page.title() == page.inner_text("h1") == "<u>Plan</u>"
@@ -149,6 +150,7 @@ def test_a_reader_clicks_through_the_report(awkward, opened):
     assert f"{people:,.0f}" in page.inner_text("#headlines")
 
 
+@pytest.mark.builds
 def test_a_thinned_report_fits_a_phone(awkward, opened, monkeypatch):
     monkeypatch.setattr(figures, "_MOST_NUMBERS", 900)
     page = opened(awkward.folder, "--scenario", "status_quo", width=360)
@@ -176,6 +178,7 @@ def exported(warehouse, tmp_path, kind, *options):
     return tmp_path
 
 
+@pytest.mark.builds
 def test_parquet_is_the_table(awkward, tmp_path):
     exported(
         awkward,
@@ -193,6 +196,7 @@ def test_parquet_is_the_table(awkward, tmp_path):
     assert len(pl.read_parquet(tmp_path / "harmonised_regions.parquet")) == 3
 
 
+@pytest.mark.builds
 def test_csv_has_years_across_and_no_formula(awkward, tmp_path):
     exported(
         awkward, tmp_path, "csv", "--wide", "--table", "accounts", "--table", "cohort_accounts"
@@ -210,6 +214,7 @@ def test_csv_has_years_across_and_no_formula(awkward, tmp_path):
     )
 
 
+@pytest.mark.builds
 def test_a_workbook_keeps_text_as_text(awkward, tmp_path):
     tables = ("harmonised.regions", "indicators", "runs")
     path = (
@@ -229,6 +234,7 @@ def test_a_workbook_keeps_text_as_text(awkward, tmp_path):
     )
 
 
+@pytest.mark.builds
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -251,6 +257,7 @@ def test_a_refusal_writes_nothing(awkward, tmp_path, monkeypatch, arguments, mes
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.builds
 def test_results_from_python(awkward):
     results = regiopop.build(awkward.folder)
     rows = results.table("population", scenario=MORE, region=["01", "=1+1"], year=2040)

@@ -59,6 +59,7 @@ def harmonised(tmp_path_factory):
     return build(project(tmp_path_factory.mktemp("unreachable"), {"mine": {}})).folder
 
 
+@pytest.mark.builds
 @pytest.mark.parametrize(
     ("scenario", "said"),
     [

@@ -1,5 +1,6 @@
 """Totals, unknowns and zonings: everyone is counted once."""
 
+import pytest
 from pytest import approx
 
 from projects import SEXES, build, read, refusal, run, table, write
@@ -54,6 +55,7 @@ def test_zeros_by_age_beside_an_unknown_age_leave_a_total(tmp_path):
     assert got.parts("deaths").select("age_from", "age_until", "value").rows() == [(0, 999, 7)]
 
 
+@pytest.mark.builds
 def test_missing_is_not_zero_but_a_cell_left_out_is(tmp_path):
     text = (
         "a,F,0-49,2019,..C\na,F,50+,2019,5 ep\na,F,Total,2019,8\na,M,50+,2019,4\nb,F,50+,2018,1\n"
@@ -135,6 +137,7 @@ def test_check_shows_coverage_and_an_entry_for_a_file_it_cannot_place(tmp_path):
     assert not (folder / "warehouse.duckdb").exists()
 
 
+@pytest.mark.builds
 def test_users_text_stays_text(tmp_path):
     odd = ['O\'Neil "x"', "{{ 1 / 0 }}", "{% if %}; drop table --"]
     settings = {
