@@ -7,7 +7,7 @@ import polars as pl
 
 from benchmarks.measure import best_of
 from regiopop_engine.cohort_component.movement import StepRates, project_step
-from regiopop_engine.cohort_component.origin_destination import Route
+from regiopop_engine.cohort_component.origin_destination import ODRates
 from regiopop_engine.core.grid import Floats, Grid
 
 # Regions per country: NUTS 2 of 31 countries, and NUTS 3 of the EU27.
@@ -38,8 +38,8 @@ def system(sizes: list[int], step: int, flows: str) -> tuple[Grid, Floats, StepR
     for end, size in zip(np.cumsum(sizes), sizes, strict=True):
         origins = slice(end - size, end)
         by = {"full": (len(ages), size), "factorised": (1, size), "pooled": (len(ages), 1)}[flows]
-        internal.append(Route(origins, inside * moving[..., origins], shares(*by, size)))
-        abroad.append(Route(origins, 0.004 * moving[..., origins], shares(1, 1, len(sizes))))
+        internal.append(ODRates(origins, inside * moving[..., origins], shares(*by, size)))
+        abroad.append(ODRates(origins, 0.004 * moving[..., origins], shares(1, 1, len(sizes))))
     rates = StepRates(
         death=step * np.minimum(1e-4 * np.exp(0.08 * ages), 0.25) * random(0.8, 1.2, shape),
         fertility=step * 0.05 * ((ages > 15) & (ages < 50)) * random(0.8, 1.2, shape[1:]),
@@ -59,15 +59,15 @@ def dense_step(grid: Grid, population: Floats, rates: StepRates) -> Floats:
     end = np.zeros_like(rates.death)
 
     def solve(sex: int, cohort: int, start: Floats, births: Floats | float) -> None:
-        def matrix(route: Route) -> Floats:
-            share = route.share[sex, min(cohort, route.share.shape[1] - 1)]
-            result: Floats = route.rate[sex, cohort, :, None] * share / 2
+        def matrix(od: ODRates) -> Floats:
+            share = od.share[sex, min(cohort, od.share.shape[1] - 1)]
+            result: Floats = od.rate[sex, cohort, :, None] * share / 2
             return result
 
-        half = np.concatenate([matrix(route) for route in rates.system]).take(grid.country_of, 1)
+        half = np.concatenate([matrix(od) for od in rates.system]).take(grid.country_of, 1)
         half *= -rates.system_arrival[sex]
-        for route in rates.internal:
-            half[route.origins, route.origins] -= matrix(route)
+        for od in rates.internal:
+            half[od.origins, od.origins] -= matrix(od)
         exits = (rates.death[sex, cohort] + rates.external_out[sex, cohort]) / 2 - half.sum(axis=1)
         half[np.diag_indices_from(half)] += 1 + exits
         known = 2 * start - start @ half + births + rates.immigrants[sex, cohort]

@@ -9,18 +9,16 @@ from regiopop_engine.estimation.schedule_rows import together
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="plain_table")
-    base, benchmarks = dbt.ref("int_base_population"), dbt.ref("int_base_rates")
+    base, base_rates = dbt.ref("int_base_population"), dbt.ref("int_base_rates")
     grid, settings = grid_of(dbt.ref("raw_settings"), base), settings_of(dbt.ref("raw_settings"))
-    form, gravity = (
-        settings["internal_flows"],
-        gravity_of(settings, dbt.ref("int_gravity_attributes")),
-    )
-    at_risk = benchmarks.filter("component = 'internal_out'").pl()
+    form = settings["internal_flows"]
+    gravity = gravity_of(settings, dbt.ref("int_gravity_attributes"))
+    at_risk = base_rates.filter("component = 'internal_out'").pl()
     moves = Moves(
         grid,
         dbt.ref("int_base_internal_migration").pl(),
         grid.array(at_risk, "population", absent=grid.array(base.pl(), "population")),
-        grid.array(benchmarks.filter("component = 'internal_in'").pl(), "annual"),
+        grid.array(base_rates.filter("component = 'internal_in'").pl(), "annual"),
         form,
         gravity,
     )

@@ -3,7 +3,7 @@ from typing import Any
 from regiopop.modelling.estimation import settings_of
 from regiopop.modelling.graph import grid_of
 from regiopop_engine.estimation.schedule_rows import together
-from regiopop_engine.estimation.smoothing.base_rates import Benchmark
+from regiopop_engine.estimation.smoothing.base_rates import BaseRates
 from regiopop_engine.estimation.smoothing.hierarchy import Hierarchy
 
 
@@ -11,7 +11,7 @@ def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="plain_table")
     area_hierarchy, settings = dbt.ref("raw_area_hierarchy"), dbt.ref("raw_settings")
     grid = grid_of(settings, area_hierarchy)
-    benchmark = Benchmark(
+    base_rates = BaseRates(
         grid,
         dbt.ref("int_estimated_schedules")
         .filter("year_from is null and component not like '%destinations'")
@@ -24,4 +24,4 @@ def model(dbt: Any, session: Any) -> Any:
         dbt.ref("int_model_schedules").pl(),
         settings_of(settings),
     )
-    return together(benchmark.smoothed_rows())
+    return together(base_rates.smoothed_rows())

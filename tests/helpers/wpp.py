@@ -8,7 +8,7 @@ from regiopop_engine.demography.model_schedules import model_schedules
 from regiopop_engine.estimation.harmonising.counts import Harmoniser
 
 _LOWER_BOUND = pl.col("age").cast(pl.String).str.extract(r"^(\d+)").cast(pl.Int32)
-LENT = {"component": pl.String, "region": pl.String}
+NO_STANDARDS = {"component": pl.String, "region": pl.String}
 
 
 def wpp_long(shared, name):
@@ -56,7 +56,7 @@ def _net_migrants(shared, grid, base):
     models = pl.read_csv(REFERENCE / "migration_models.csv").filter(model="western_standard")
     exposures = base.rename({"population": "exposure"}).join(totals[["year"]].unique(), how="cross")
     harmoniser = Harmoniser(grid, area_hierarchy, model_schedules(models.drop("model")), 2020)
-    return harmoniser.events(totals, exposures, pl.DataFrame(schema=LENT)).rename(
+    return harmoniser.events(totals, exposures, pl.DataFrame(schema=NO_STANDARDS)).rename(
         {"events": "value"}
     )
 

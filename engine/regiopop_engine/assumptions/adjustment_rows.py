@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import polars as pl
 
-from regiopop_engine.assumptions.adjustments import Factor, Term, narrowed
+from regiopop_engine.assumptions.adjustments import Adjustment, Factor, narrowed
 from regiopop_engine.assumptions.schedules import INTERNAL, destinations_of
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import NO_LIMIT, SEXES, WORLD, Floats, Grid, Ints, positions
@@ -48,18 +48,18 @@ def _runs(grid: Grid, values: Floats, usual: float, area: int, end: int) -> tupl
     return np.array([origin + area, destination + end, sex, age * grid.step, until]), flat[first]
 
 
-def _term_runs(grid: Grid, component: str, term: Term) -> Iterator[tuple[Ints, Floats]]:
+def _runs_of(grid: Grid, component: str, adjustment: Adjustment) -> Iterator[tuple[Ints, Floats]]:
     """Areas count from the countries on to the regions, and destinations from none."""
-    usual, level = float(term.pattern is None), term.factor.level
+    usual, level = float(adjustment.profile is None), adjustment.factor.level
     firsts = np.array([block.start for block in grid.blocks])
     differs = (level != level[..., firsts[grid.country_of]]).any(axis=(0, 1))
     varies = grid.by_country(differs.astype(float)) > 0
     national = np.where(varies, usual, level[..., firsts])
     regional = np.where(varies[grid.country_of], level, usual)
     yield _runs(grid, np.concatenate([national, regional], axis=-1)[..., None], usual, 0, 0)
-    for country, towards in term.factor.towards.items():
+    for country, towards in adjustment.factor.towards.items():
         block = grid.blocks[country]
-        if term.pattern is None or (level[..., block].any() and not term.converges):
+        if adjustment.profile is None or (level[..., block].any() and not adjustment.converges):
             towards = narrowed(towards, [2])
             area = len(grid.countries) + block.start if towards.shape[2] > 1 else country
             yield _runs(grid, towards, usual, area, 1 + block.start * (component == INTERNAL))
@@ -69,13 +69,13 @@ def _all_destinations(grid: Grid, component: str) -> Sequence[str]:
     return grid.regions if component == INTERNAL else (*grid.countries, WORLD)
 
 
-def factor_rows(grid: Grid, component: str, terms: Sequence[Term]) -> pl.DataFrame:
-    runs = [(n, *run) for n, term in enumerate(terms) for run in _term_runs(grid, component, term)]
+def factor_rows(grid: Grid, component: str, adjustments: Sequence[Adjustment]) -> pl.DataFrame:
+    runs = [(n, *run) for n, a in enumerate(adjustments) for run in _runs_of(grid, component, a)]
     area, destination, sex, age_from, age_until = np.hstack([keys for _, keys, _ in runs])
-    term = np.concatenate([np.full(len(values), place) for place, _, values in runs])
+    adjustment = np.concatenate([np.full(len(values), place) for place, _, values in runs])
     columns = (
-        pl.repeat(component, len(term), eager=True),
-        pl.Series([each.name for each in terms], dtype=pl.String)[term],
+        pl.repeat(component, len(adjustment), eager=True),
+        pl.Series([each.name for each in adjustments], dtype=pl.String)[adjustment],
         pl.Series(grid.countries + grid.regions)[area],
         pl.Series([None, *_all_destinations(grid, component)], dtype=pl.String)[destination],
         pl.Series(SEXES)[sex],
@@ -86,8 +86,8 @@ def factor_rows(grid: Grid, component: str, terms: Sequence[Term]) -> pl.DataFra
     return pl.DataFrame(dict(zip(FACTORS, columns, strict=True)), schema=FACTORS)
 
 
-def pattern_rows(grid: Grid, component: str, name: str, pattern: ByAge) -> pl.DataFrame:
-    value, lower = (np.broadcast_to(part, grid.shape) for part in (pattern.value, pattern.lower))
+def profile_rows(grid: Grid, component: str, name: str, profile: ByAge) -> pl.DataFrame:
+    value, lower = (np.broadcast_to(part, grid.shape) for part in (profile.value, profile.lower))
     sex, age, region = cells = np.nonzero((value != 0) | (lower != 0))
     return pl.DataFrame(
         {
@@ -100,7 +100,7 @@ def pattern_rows(grid: Grid, component: str, name: str, pattern: ByAge) -> pl.Da
     ).select(pl.lit(component).alias("component"), pl.lit(name).alias("pattern"), pl.all())
 
 
-def read_patterns(grid: Grid, rows: pl.DataFrame) -> dict[str, ByAge]:
+def read_profiles(grid: Grid, rows: pl.DataFrame) -> dict[str, ByAge]:
     return {
         name: ByAge(grid.array(part, "value"), grid.array(part, "lower_value"))
         for (name,), part in rows.partition_by("pattern", as_dict=True).items()
@@ -137,9 +137,9 @@ def _factor(grid: Grid, component: str, keys: Ints, values: Floats, usual: float
     return Factor(level, towards)
 
 
-def read_terms(
-    grid: Grid, component: str, rows: pl.DataFrame, patterns: dict[str, ByAge]
-) -> list[Term]:
+def read_adjustments(
+    grid: Grid, component: str, rows: pl.DataFrame, profiles: dict[str, ByAge]
+) -> list[Adjustment]:
     """From a component's rows of one year."""
     # A country of one region may have the region's own code, and then stands for it.
     whole, region = (positions(rows["area"], each) for each in (grid.countries, grid.regions))
@@ -153,14 +153,14 @@ def read_terms(
         ]
     )
     names = rows["pattern"].drop_nulls().unique().sort().to_list()
-    term, values = positions(rows["pattern"], names), rows["factor"].to_numpy()
+    adjustment, values = positions(rows["pattern"], names), rows["factor"].to_numpy()
 
     def factor(place: int) -> Factor:
-        return _factor(
-            grid, component, keys[:, term == place], values[term == place], float(place < 0)
-        )
+        own = adjustment == place
+        return _factor(grid, component, keys[:, own], values[own], float(place < 0))
 
-    others = (
-        Term(factor(n), name, patterns[name]) for n, name in enumerate(names) if name in patterns
-    )
-    return [Term(factor(-1)), *others]
+    added = [(n, name) for n, name in enumerate(names) if name in profiles]
+    return [
+        Adjustment(factor(-1)),
+        *(Adjustment(factor(n), name, profiles[name]) for n, name in added),
+    ]

@@ -53,12 +53,12 @@ class Factor:
 
 
 @dataclass(frozen=True)
-class Term:
+class Adjustment:
     """Without a pattern, the factor is that of the scenario's own schedule."""
 
     factor: Factor
     name: str | None = None
-    pattern: ByAge | None = field(default=None, compare=False)
+    profile: ByAge | None = field(default=None, compare=False)
 
     @property
     def converges(self) -> bool:

@@ -7,10 +7,14 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from regiopop_engine.assumptions.adjustments import Factor, Term
+from regiopop_engine.assumptions.adjustments import Adjustment, Factor
 from regiopop_engine.assumptions.schedules import EMIGRATION, INTERNAL, Flows, Schedules, Weights
 from regiopop_engine.cohort_component.movement import StepRates
-from regiopop_engine.cohort_component.origin_destination import Route, matrix_route, shared_routes
+from regiopop_engine.cohort_component.origin_destination import (
+    ODRates,
+    od_from_matrix,
+    od_from_shares,
+)
 from regiopop_engine.core.cohorts import ByAge, cohort_numbers, cohort_rates, rate_triangles
 from regiopop_engine.core.grid import FEMALE, Floats, Grid
 from regiopop_engine.demography.life_table import cohort_death_rates, survivorship
@@ -22,22 +26,22 @@ T = TypeVar("T")
 class EarlierRates:
     """Each component's last rates, which need not be worked out again if nothing has changed."""
 
-    _kept: dict[str, tuple[Hashable, Sequence[Term], Any]] = field(default_factory=dict)
+    _kept: dict[str, tuple[Hashable, Sequence[Adjustment], Any]] = field(default_factory=dict)
 
-    def or_new(self, figures: "AnnualRates", component: str, make: Callable[[], T]) -> T:
-        state = figures.schedules.state(component, figures.weights)
-        terms, kept = figures.terms_of(component), self._kept.pop(component, None)
-        if kept is None or kept[:2] != (state, terms):
+    def or_new(self, annual: "AnnualRates", component: str, make: Callable[[], T]) -> T:
+        state = annual.schedules.state(component, annual.weights)
+        adjustments, kept = annual.adjustments_of(component), self._kept.pop(component, None)
+        if kept is None or kept[:2] != (state, adjustments):
             # Freed first, since a matrix may take much of the memory.
             del kept
-            kept = state, terms, make()
+            kept = state, adjustments, make()
         self._kept[component] = kept
         return cast(T, kept[2])
 
 
-def _times(figures: ByAge, factor: Floats | None) -> ByAge:
-    """Spares a copy of a large matrix."""
-    return figures if factor is None or (factor == 1).all() else figures.times(factor)
+def _times(values: ByAge, factor: Floats | None) -> ByAge:
+    """Multiply, unless the factor is 1: that avoids copying a large matrix."""
+    return values if factor is None or (factor == 1).all() else values.times(factor)
 
 
 @dataclass(frozen=True)
@@ -47,20 +51,20 @@ class AnnualRates:
     schedules: Schedules
     weights: Weights
     population: Floats
-    terms: Mapping[str, Sequence[Term]] = field(default_factory=dict)
+    adjustments: Mapping[str, Sequence[Adjustment]] = field(default_factory=dict)
 
     @property
     def grid(self) -> Grid:
         return self.schedules.grid
 
-    def terms_of(self, component: str) -> Sequence[Term]:
-        return self.terms.get(component) or [Term(Factor.one(self.grid))]
+    def adjustments_of(self, component: str) -> Sequence[Adjustment]:
+        return self.adjustments.get(component) or [Adjustment(Factor.one(self.grid))]
 
     def annual(self, component: str) -> ByAge:
         """[sex, age, region], of a component that has no destinations."""
         own = self.schedules.level(component, self.weights, self.population)
-        terms = self.terms_of(component)
-        return reduce(ByAge.plus, ((t.pattern or own).times(t.factor.level) for t in terms))
+        parts = ((a.profile or own).times(a.factor.level) for a in self.adjustments_of(component))
+        return reduce(ByAge.plus, parts)
 
     def death_rates(self) -> Callable[[Floats], Floats]:
         """By cohort, for any further factor on the annual rates."""
@@ -78,8 +82,8 @@ class AnnualRates:
 
     def flows(self, component: str, countries: Sequence[int]) -> Iterator[Flows]:
         """Emigration's last destination is the rest of the world."""
-        own, *others = self.terms_of(component)
-        national = [t.pattern.times(t.factor.level) for t in others if t.pattern and t.converges]
+        own, *others = self.adjustments_of(component)
+        national = [a.profile.times(a.factor.level) for a in others if a.profile and a.converges]
         for flows in self.schedules.flows(component, self.weights, countries):
             block = self.grid.blocks[flows.country]
             level = own.factor.level[..., block]
@@ -88,41 +92,40 @@ class AnnualRates:
                 yield Flows(flows.country, None, _times(shares, level[..., None]))
             else:
                 parts = (each.of(block) for each in national)
-                yield Flows(
-                    flows.country, reduce(ByAge.plus, parts, flows.rates.times(level)), shares
-                )
-        for term in (each for each in others if not each.converges):
-            assert term.pattern
-            rates = term.pattern.times(term.factor.level)
-            for country in sorted(term.factor.towards.keys() & countries):
-                if (leaving := rates.of(self.grid.blocks[country])).value.any():
-                    yield Flows(country, leaving, ByAge.even(term.factor.towards[country]))
+                rates = reduce(ByAge.plus, parts, flows.rates.times(level))
+                yield Flows(flows.country, rates, shares)
+        for adjustment in (each for each in others if not each.converges):
+            assert adjustment.profile
+            rates = adjustment.profile.times(adjustment.factor.level)
+            for country in sorted(adjustment.factor.towards.keys() & countries):
+                if (out := rates.of(self.grid.blocks[country])).value.any():
+                    yield Flows(country, out, ByAge.even(adjustment.factor.towards[country]))
 
-    def routes(self, component: str, countries: Sequence[int] | None = None) -> list[Route]:
-        grid, routes = self.grid, []
+    def od_rates(self, component: str, countries: Sequence[int] | None = None) -> list[ODRates]:
+        grid, od_rates = self.grid, []
         countries = range(len(grid.countries)) if countries is None else countries
         for flows in self.flows(component, countries):
             block = grid.blocks[flows.country]
             if flows.rates is None:
-                routes.append(matrix_route(block, flows.shares, grid.step))
+                od_rates.append(od_from_matrix(block, flows.shares, grid.step))
             else:
-                routes += shared_routes(block, flows.rates, flows.shares, grid.step)
-        return routes
+                od_rates += od_from_shares(block, flows.rates, flows.shares, grid.step)
+        return od_rates
 
     def system_arrivals(self) -> Floats:
         """[sex, 1, region]"""
         shares = self.schedules.arrival_shares("system_arrivals", self.weights, self.population)
-        own, *others = self.terms_of("system_arrivals")
+        own, *others = self.adjustments_of("system_arrivals")
         return sum((each.factor.level for each in others), shares * own.factor.level)
 
-    def _emigration(self) -> tuple[list[Route], Floats]:
+    def _emigration(self) -> tuple[list[ODRates], Floats]:
         """The routes to the system's countries, and the rate to the rest of the world."""
         sexes, ages, regions = self.grid.shape
         system, external = [], np.zeros((sexes, ages + 1, regions))
-        for route in self.routes(EMIGRATION):
-            external[..., route.origins] += route.towards(slice(-1, None)).leaving
-            if (inside := route.towards(slice(None, -1))).share.any():
-                system.append(inside)
+        for od in self.od_rates(EMIGRATION):
+            external[..., od.origins] += od.rate * od.share[..., -1]
+            if (inside := od.share[..., :-1]).any():
+                system.append(ODRates(od.origins, od.rate, inside))
         return system, external
 
     def rates(self, earlier: EarlierRates | None = None) -> StepRates:
@@ -134,10 +137,10 @@ class AnnualRates:
             fertility=left[FEMALE] + reached[FEMALE],
             fertility_reached=reached[FEMALE],
             male_share=self.schedules.male_share(self.weights),
-            internal=reuse(INTERNAL, lambda: self.routes(INTERNAL)),
+            internal=reuse(INTERNAL, lambda: self.od_rates(INTERNAL)),
             system=system,
             system_arrival=self.system_arrivals(),
-            own_arrivals=self.terms_of("internal_destinations")[0].factor.level,
+            own_arrivals=self.adjustments_of("internal_destinations")[0].factor.level,
             external_out=external_out,
             immigrants=cohort_numbers(self.annual("immigration"), step),
             net_migrants=cohort_numbers(self.annual("net_migration"), step),

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from regiopop_engine.assumptions.adjustment_rows import read_patterns, read_terms
+from regiopop_engine.assumptions.adjustment_rows import read_adjustments, read_profiles
 from regiopop_engine.assumptions.annual_rates import AnnualRates, EarlierRates
 from regiopop_engine.assumptions.schedules import Schedules, weights_by_year
 from regiopop_engine.cohort_component.movement import StepRates
@@ -14,7 +14,7 @@ class Assumptions:
     def __init__(self, run: Run) -> None:
         self.schedules = Schedules(run.grid, run.load("schedules"))
         self._weights = weights_by_year(run.load("weights"))
-        self._patterns = read_patterns(run.grid, run.load("patterns"))
+        self._profiles = read_profiles(run.grid, run.load("patterns"))
         self._factors = (
             run.load("factors")
             .filter(pl.col("component") != "activity")
@@ -24,11 +24,10 @@ class Assumptions:
 
     def rates(self, year: int, population: Floats) -> StepRates:
         """For the step from `year`, which starts with `population[sex, age, region]`."""
-        terms = {
-            component: read_terms(self.schedules.grid, component, rows, self._patterns)
+        adjustments = {
+            component: read_adjustments(self.schedules.grid, component, rows, self._profiles)
             for (first, component), rows in self._factors.items()
             if first == year
         }
-        return AnnualRates(self.schedules, self._weights[year], population, terms).rates(
-            self._earlier
-        )
+        annual = AnnualRates(self.schedules, self._weights[year], population, adjustments)
+        return annual.rates(self._earlier)

@@ -23,14 +23,7 @@ from regiopop_engine.core.grid import (
 Weights = dict[int, float]
 
 INTERNAL, EMIGRATION = ROUTED = "internal_migration", "emigration"
-_BY_REGION = (
-    *ROUTED,
-    "mortality",
-    "fertility",
-    "immigration",
-    "net_migration",
-    "activity",
-)
+_BY_REGION = (*ROUTED, "mortality", "fertility", "immigration", "net_migration", "activity")
 
 
 def weights_by_year(weights: pl.DataFrame, column: str = "step_weight") -> dict[int, Weights]:
@@ -117,7 +110,9 @@ class Schedules:
             for name in ("system_arrivals", "world_arrivals")
         }
         # Elsewhere, immigrants from the world go to the regions where they were counted.
-        self._resettled = np.isin(grid.countries, of("world_arrivals")["area"].unique().to_list())
+        self._redistributed = np.isin(
+            grid.countries, of("world_arrivals")["area"].unique().to_list()
+        )
         self._matrices = self._per_country(of(INTERNAL).filter(~totals), INTERNAL)
         self._shares = {
             INTERNAL: self._per_country(of("internal_destinations"), INTERNAL),
@@ -162,14 +157,14 @@ class Schedules:
 
     def level(self, component: str, weights: Weights, population: Floats) -> ByAge:
         """[sex, age, region]"""
-        grid, figures = self.grid, self._levels[component].at(weights)
-        if component != "immigration" or not self._resettled.any():
-            return figures
+        grid, values = self.grid, self._levels[component].at(weights)
+        if component != "immigration" or not self._redistributed.any():
+            return values
         shares = self.arrival_shares("world_arrivals", weights, population)
-        moved = self._resettled[grid.country_of]
+        moved = self._redistributed[grid.country_of]
         value, lower = (
             np.where(moved, grid.by_country(part)[..., grid.country_of] * shares, part)
-            for part in (figures.value, figures.lower)
+            for part in (values.value, values.lower)
         )
         return ByAge(value, lower)
 
@@ -177,8 +172,8 @@ class Schedules:
         rates, result = self._levels[component].at(weights), []
         for country in countries:
             if shares := self._shares[component].get(country):
-                leaving = rates.of(self.grid.blocks[country])
-                result.append(Flows(country, leaving, shares.at(weights)))
+                out = rates.of(self.grid.blocks[country])
+                result.append(Flows(country, out, shares.at(weights)))
             if component == INTERNAL and (matrix := self._matrices.get(country)):
                 result.append(Flows(country, None, matrix.at(weights)))
         return result

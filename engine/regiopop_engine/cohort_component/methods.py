@@ -24,7 +24,7 @@ class Movement:
     def base(self) -> Floats:
         return self.run.base
 
-    def settled_by(self, population: Floats) -> Floats:
+    def share_basis(self, population: Floats) -> Floats:
         """The population whose shares immigrants follow where none are given."""
         return population
 
@@ -64,7 +64,7 @@ class TopDown(Movement):
     def _regions(self) -> Regions:
         return Regions(self.run.grid, self.base, self.run.reference, self.run.whole_persons)
 
-    def settled_by(self, population: Floats) -> Floats:
+    def share_basis(self, population: Floats) -> Floats:
         return self.run.reference
 
     def _national(self, year: int, population: Floats, rates: StepRates) -> NationalAccounts:

@@ -14,13 +14,13 @@ import numpy as np
 import polars as pl
 
 from regiopop_engine.cohort_component.network import Network
-from regiopop_engine.cohort_component.origin_destination import Route
+from regiopop_engine.cohort_component.origin_destination import ODRates
 from regiopop_engine.core.grid import FEMALE, Floats, Grid, ratio
 
 # Above this total of exit rates, the accounts would take more people than a cell has.
 MOST_EXITS = 2.0
 # The error at least halves with each sweep, so this many leave none that a double can hold.
-_MOST_SWEEPS = 200
+_MOST_ITERATIONS = 200
 # A sweep works on about this many arrays, and a core can count on about this much cache.
 _ARRAYS, _CACHE_BYTES = 30, 24_000_000
 
@@ -32,8 +32,8 @@ class StepRates:
     death: Floats
     fertility: Floats  # [cohort, region], per woman
     male_share: Floats  # [region], of births
-    internal: Sequence[Route]  # to the regions of the origins' own country
-    system: Sequence[Route]  # to countries
+    internal: Sequence[ODRates]  # to the regions of the origins' own country
+    system: Sequence[ODRates]  # to countries
     system_arrival: Floats  # [sex, 1, region]: each region's share of its country's arrivals
     external_out: Floats
     immigrants: Floats  # people
@@ -67,9 +67,6 @@ class Accounts:
     exit_scale: Floats  # below 1 where exit rates were cut to leave nobody negative
     unmet_loss: Floats  # net emigrants who were not there to leave
 
-    def columns(self) -> dict[str, Floats]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
-
 
 @dataclass(frozen=True)
 class Outcome:
@@ -91,21 +88,16 @@ class Moves:
 
     @classmethod
     def at(cls, grid: Grid, rates: StepRates) -> "Moves":
-        internal = Network.of_routes(grid, rates.internal, inside=True)
-        system = Network.of_routes(grid, rates.system, inside=False)
+        internal = Network.from_rates(grid, rates.internal, inside=True)
+        system = Network.from_rates(grid, rates.system, inside=False)
         return cls(grid, internal, system, rates.system_arrival)
 
     def of(self, cohorts: slice) -> "Moves":
         return replace(self, internal=self.internal.of(cohorts), system=self.system.of(cohorts))
 
-    def arrivals(self, exposure: Floats) -> tuple[Floats, Floats]:
-        countries = self.system.arrivals(exposure).take(self.grid.country_of, axis=-1)
-        return self.internal.arrivals(exposure), countries * self.system_arrival
-
-
-def arrivals(grid: Grid, rates: StepRates, exposure: Floats) -> tuple[Floats, Floats]:
-    """From other regions of the country, and from other countries of the system."""
-    return Moves.at(grid, rates).arrivals(exposure)
+    def in_migrants(self, exposure: Floats) -> tuple[Floats, Floats]:
+        countries = self.system.in_migrants(exposure).take(self.grid.country_of, axis=-1)
+        return self.internal.in_migrants(exposure), countries * self.system_arrival
 
 
 def _solve(
@@ -116,7 +108,7 @@ def _solve(
         each[:, cohorts]
         for each in (rates.death, rates.external_out, rates.immigrants, rates.net_migrants)
     )
-    internal, system = moves.internal.leaving(start), moves.system.leaving(start)
+    internal, system = moves.internal.out_rate(start), moves.system.out_rate(start)
     moving = internal + system + external_out
     # The newborn start from nobody, so that no death rate can make them negative.
     scale = MOST_EXITS / np.maximum(moving if newborn else moving + death, MOST_EXITS)
@@ -127,8 +119,8 @@ def _solve(
 
     end = np.maximum(fixed, 0.0) * staying
     both = start + end
-    for _ in range(_MOST_SWEEPS):
-        internal_in, system_in = moves.arrivals(both * half_scale)
+    for _ in range(_MOST_ITERATIONS):
+        internal_in, system_in = moves.in_migrants(both * half_scale)
         supply = fixed + internal_in + system_in
         end = np.maximum(supply, 0.0) * staying
         previous, both = both, start + end
@@ -167,20 +159,20 @@ def project_step(grid: Grid, population: Floats, rates: StepRates) -> Accounts:
     moves = Moves.at(grid, rates)
     whole = Accounts(*np.empty((len(fields(Accounts)), *rates.death.shape)))
 
-    def settle(cohorts: slice, start: Floats, births: Floats | float = 0.0) -> None:
-        for name, values in _solve(moves, rates, cohorts, start, births).columns().items():
+    def fill(cohorts: slice, start: Floats, births: Floats | float = 0.0) -> None:
+        for name, values in vars(_solve(moves, rates, cohorts, start, births)).items():
             getattr(whole, name)[:, cohorts] = values
 
     batches = _batches(rates)
     starts = [population[:, batch.start - 1 : batch.stop - 1] for batch in batches]
     if len(batches) == 1:
-        settle(batches[0], starts[0])
+        fill(batches[0], starts[0])
     else:
         with ThreadPoolExecutor(pl.thread_pool_size()) as threads:
-            list(threads.map(settle, batches, starts))
+            list(threads.map(fill, batches, starts))
     women = (population[FEMALE] + whole.end[FEMALE, 1:]) / 2
     births = rates.by_sex((rates.fertility[1:] * women).sum(axis=0))
-    settle(slice(0, 1), np.zeros_like(births), births)
+    fill(slice(0, 1), np.zeros_like(births), births)
     return whole
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from regiopop_engine.cohort_component.origin_destination import Route
+from regiopop_engine.cohort_component.origin_destination import ODRates
 from regiopop_engine.core.grid import Floats, Grid
 
 
@@ -32,12 +32,12 @@ class _Pools:
     def of(self, cohorts: slice) -> "_Pools":
         return _Pools(self.grid, self.rate[:, cohorts], _cut(self.share, cohorts))
 
-    def leaving(self) -> Floats:
+    def out_rate(self) -> Floats:
         inside = self.share.ndim == 3
         shares = self.grid.by_country(self.share) if inside else self.share.sum(axis=-1)
         return self.rate * shares.take(self.grid.country_of, axis=-1)
 
-    def add_arrivals(self, exposure: Floats, total: Floats) -> None:
+    def add_in_migrants(self, exposure: Floats, total: Floats) -> None:
         movers = self.grid.by_country(self.rate * exposure)
         if self.share.ndim == 3:
             total += movers.take(self.grid.country_of, axis=-1) * self.share
@@ -57,13 +57,13 @@ class _Matrices:
         shares = [(origins, _cut(share, cohorts)) for origins, share in self.shares]
         return _Matrices(self.rate[:, cohorts], shares, self.inside)
 
-    def leaving(self) -> Floats:
+    def out_rate(self) -> Floats:
         total = np.zeros_like(self.rate)
         for origins, share in self.shares:
             total[..., origins] = share @ np.ones(share.shape[-1])
         return total * self.rate
 
-    def add_arrivals(self, exposure: Floats, total: Floats) -> None:
+    def add_in_migrants(self, exposure: Floats, total: Floats) -> None:
         movers = self.rate * exposure
         if not self.inside:
             total += sum(_times(movers[..., origins], share) for origins, share in self.shares)
@@ -74,18 +74,18 @@ class _Matrices:
         total += movers
 
 
-def _part(grid: Grid, routes: list[Route], inside: bool) -> _Pools | _Matrices:
-    sexes, cohorts, origins, destinations = routes[0].share.shape
-    rate = np.zeros((*routes[0].rate.shape[:2], len(grid.regions)))
-    for route in routes:
-        rate[..., route.origins] = route.rate
+def _part(grid: Grid, od_rates: list[ODRates], inside: bool) -> _Pools | _Matrices:
+    sexes, cohorts, origins, destinations = od_rates[0].share.shape
+    rate = np.zeros((*od_rates[0].rate.shape[:2], len(grid.regions)))
+    for od in od_rates:
+        rate[..., od.origins] = od.rate
     if origins > 1:
-        return _Matrices(rate, [(route.origins, route.share) for route in routes], inside)
+        return _Matrices(rate, [(od.origins, od.share) for od in od_rates], inside)
     ends = (len(grid.regions),) if inside else (len(grid.countries), destinations)
     share = np.zeros((sexes, cohorts, *ends))
-    for route in routes:
-        place = route.origins if inside else grid.country_of[route.origins.start]
-        share[:, :, place] = route.share[:, :, 0]
+    for od in od_rates:
+        place = od.origins if inside else grid.country_of[od.origins.start]
+        share[:, :, place] = od.share[:, :, 0]
     return _Pools(grid, rate, share)
 
 
@@ -95,13 +95,13 @@ class Network:
     destinations: int
 
     @classmethod
-    def of_routes(cls, grid: Grid, routes: Sequence[Route], inside: bool) -> "Network":
+    def from_rates(cls, grid: Grid, od_rates: Sequence[ODRates], inside: bool) -> "Network":
         """Routes lead to the regions `inside` their own country, or else to countries."""
-        alike: dict[tuple[object, ...], list[Route]] = defaultdict(list)
+        alike: dict[tuple[object, ...], list[ODRates]] = defaultdict(list)
         earlier: Counter[int] = Counter()
-        for route in routes:
-            first = route.origins.start
-            alike[earlier[first], route.share.shape[1], route.share.shape[2] > 1].append(route)
+        for od in od_rates:
+            first = od.origins.start
+            alike[earlier[first], od.share.shape[1], od.share.shape[2] > 1].append(od)
             earlier[first] += 1
         parts = [_part(grid, each, inside) for each in alike.values()]
         return cls(parts, len(grid.regions if inside else grid.countries))
@@ -109,13 +109,13 @@ class Network:
     def of(self, cohorts: slice) -> "Network":
         return replace(self, parts=[part.of(cohorts) for part in self.parts])
 
-    def leaving(self, like: Floats) -> Floats:
+    def out_rate(self, like: Floats) -> Floats:
         """[sex, cohort, origin]: the rate to all destinations together."""
-        return sum((part.leaving() for part in self.parts), np.zeros_like(like))
+        return sum((part.out_rate() for part in self.parts), np.zeros_like(like))
 
-    def arrivals(self, exposure: Floats) -> Floats:
+    def in_migrants(self, exposure: Floats) -> Floats:
         """[sex, cohort, destination]."""
         total = np.zeros((*exposure.shape[:2], self.destinations))
         for part in self.parts:
-            part.add_arrivals(exposure, total)
+            part.add_in_migrants(exposure, total)
         return total

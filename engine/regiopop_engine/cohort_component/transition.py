@@ -12,7 +12,7 @@ from regiopop_engine.cohort_component.movement import MOST_EXITS, Accounts, Move
 from regiopop_engine.core.grid import FEMALE, Floats, Grid
 
 
-def _settled(
+def _accounts(
     moves: Moves, rates: StepRates, cohorts: slice, start: Floats, births: Floats | float
 ) -> Accounts:
     moves, newborn = moves.of(cohorts), cohorts.start == 0
@@ -24,7 +24,7 @@ def _settled(
     external_in = immigrants + np.maximum(net_migrants, 0.0)
     survivors = alive * np.maximum(2 - death * (not newborn), 0.0) / (2 + death)
     survivors -= external_in * np.minimum(death / (2 + death), 0.5)
-    internal, system = moves.internal.leaving(start), moves.system.leaving(start)
+    internal, system = moves.internal.out_rate(start), moves.system.out_rate(start)
     abroad = system + external_out
     scale = MOST_EXITS / np.maximum(internal + abroad, MOST_EXITS)
     half, loss = abroad * scale / 2, np.maximum(-net_migrants, 0.0)
@@ -35,7 +35,7 @@ def _settled(
     remaining = survivors + external_in - lost - abroad * emigrating
     exposed = remaining / 2 if newborn else remaining - external_in / 2
     movers = np.maximum(exposed, 0.0) / (1 + internal * scale / 2) * scale
-    internal_in, system_in = moves.arrivals(movers)[0], moves.arrivals(emigrating)[1]
+    internal_in, system_in = moves.in_migrants(movers)[0], moves.in_migrants(emigrating)[1]
     stayers = np.maximum(remaining - internal * movers, 0.0)
     return Accounts(
         start=start,
@@ -56,13 +56,13 @@ def _settled(
 def project_transitions(grid: Grid, population: Floats, rates: StepRates) -> Accounts:
     """The accounts of the step that starts from `population[sex, age, region]`."""
     moves = Moves.at(grid, rates)
-    older = _settled(moves, rates, slice(1, None), population, 0.0)
+    older = _accounts(moves, rates, slice(1, None), population, 0.0)
     # The mean of the births of the women at the start and of those at the end (step 4).
     reached = rates.fertility / 2 if rates.fertility_reached is None else rates.fertility_reached
     born = (rates.fertility - reached)[1:] * population[FEMALE] + reached[1:] * older.end[FEMALE]
     births = rates.by_sex(born.sum(axis=0))
-    newborn = _settled(moves, rates, slice(0, 1), np.zeros_like(births), births)
-    both = zip(newborn.columns().values(), older.columns().values(), strict=True)
+    newborn = _accounts(moves, rates, slice(0, 1), np.zeros_like(births), births)
+    both = zip(vars(newborn).values(), vars(older).values(), strict=True)
     return Accounts(*(np.concatenate(pair, axis=1) for pair in both))
 
 

@@ -69,6 +69,14 @@ def age_groups(cohorts: Floats) -> Floats:
     return groups
 
 
+def at_later_ages(stock: Floats, periods: int) -> Floats:
+    """Move everyone up by `periods` age groups, with no deaths. The first groups are left empty."""
+    later = np.zeros_like(stock)
+    later[:, periods:] = stock[:, :-periods]
+    later[:, -1] += stock[:, -periods:].sum(axis=1)
+    return later
+
+
 def cohort_exposure(population: Floats) -> Floats:
     """Of a population that keeps its size at each age over a step."""
     upper, lower = ByAge.even(population).triangles()

@@ -17,6 +17,8 @@ Bools = NDArray[np.bool_]
 SEXES = ("female", "male")
 FEMALE, MALE = 0, 1
 WORLD = "world"
+# The code of the country in a project that names none.
+ONE_COUNTRY = "all"
 # `age_until` of an open age group. A number, so that ranges compare without special cases.
 NO_LIMIT = 999
 

@@ -11,8 +11,8 @@ from regiopop_engine.core.grid import Floats, Ints, ratio
 
 # Margins may differ by this share, or by half a unit for each figure summed, through rounding.
 ROUNDING = 0.005
-_MOST_SWEEPS = 2000
-_RECONCILING_SWEEPS = 200
+_MOST_ITERATIONS = 2000
+_RECONCILING_ITERATIONS = 200
 
 Labels = Sequence[Sequence[str]] | None
 
@@ -38,7 +38,7 @@ class Margin:
             sums = np.moveaxis(np.moveaxis(sums, place, -1) @ members, -1, place)
         return sums
 
-    def spread(self, per_total: Floats, dimensions: int) -> Floats:
+    def expand(self, per_total: Floats, dimensions: int) -> Floats:
         for axis, group in self.groups.items():
             per_total = per_total.take(group, axis=self.axes.index(axis))
         return np.expand_dims(per_total, [a for a in range(dimensions) if a not in self.axes])
@@ -52,12 +52,14 @@ class Margin:
             (axis, int(np.argmax(self.groups[axis] == at)) if axis in self.groups else int(at))
             for axis, at in places
         ]
-        return ", ".join(labels[axis][at] if labels else str(at) for axis, at in names) or "all"
+        return (
+            ", ".join(labels[axis][at] if labels else str(at) for axis, at in names) or "the total"
+        )
 
 
 def proportional_adjustment(table: Floats, margin: Margin) -> Floats:
     """Equation 7: the table's pattern, on the margin's totals."""
-    return table * margin.spread(margin.factors(margin.sums(table)), table.ndim)
+    return table * margin.expand(margin.factors(margin.sums(table)), table.ndim)
 
 
 def _in_common(one: Margin, other: Margin) -> tuple[Margin, Margin]:
@@ -97,22 +99,22 @@ def reconciled(
     for margin in margins:
         wanted = []
         for earlier in result:
-            named, target = _in_common(earlier, margin)
+            common, target = _in_common(earlier, margin)
             wanted.append(target)
             if rounding is None:
                 continue
             sums = target.sums(margin.totals)
-            figures = (earlier.totals.size + margin.totals.size) / target.totals.size
-            allowed = np.maximum(rounding * target.totals, np.sqrt(figures) * 1.5)
+            summed = (earlier.totals.size + margin.totals.size) / target.totals.size
+            allowed = np.maximum(rounding * target.totals, np.sqrt(summed) * 1.5)
             excess = np.nan_to_num(np.abs(sums - target.totals) / allowed)
             if excess.max() > 1:
                 at = int(excess.argmax())
                 raise ImpossibleError(
-                    f"{earlier.name} and {margin.name} disagree for {named.cell(at, labels)}: "
+                    f"{earlier.name} and {margin.name} disagree for {common.cell(at, labels)}: "
                     f"{target.totals.flat[at]:,.0f} against {sums.flat[at]:,.0f}."
                 )
         totals = margin.totals
-        for _ in range(_RECONCILING_SWEEPS):
+        for _ in range(_RECONCILING_ITERATIONS):
             before = totals
             for target in wanted:
                 totals = proportional_adjustment(totals, target)
@@ -137,12 +139,12 @@ def iterative_fit(
     margins = reconciled(margins, labels, rounding)
     table: Floats = np.array(seed, dtype=np.float64)
     met, turn, last_error = 0, len(margins) - 1, np.inf
-    for count in range(_MOST_SWEEPS * len(margins)):
+    for count in range(_MOST_ITERATIONS * len(margins)):
         margin = margins[turn]
         sums = margin.sums(table)
         error = np.nan_to_num(np.abs(sums - margin.totals), copy=False)
         if (error > tolerance * margin.totals + 1e-12).any():
-            table *= margin.spread(margin.factors(sums), table.ndim)
+            table *= margin.expand(margin.factors(sums), table.ndim)
             met = 0
         elif (met := met + 1) == len(margins):
             break
@@ -152,7 +154,7 @@ def iterative_fit(
                 break
             last_error = error.sum()
         turn = (turn - 1) % len(margins)
-    table *= margins[0].spread(margins[0].factors(margins[0].sums(table)), table.ndim)
+    table *= margins[0].expand(margins[0].factors(margins[0].sums(table)), table.ndim)
     if met < len(margins) and rounding is not None:
         refuse_unmet(table, margins, labels, rounding)
     return table

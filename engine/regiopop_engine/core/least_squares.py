@@ -55,8 +55,8 @@ def least_squares(residuals: Residuals, start: Floats, lower: Floats, upper: Flo
         parameters[moved], loss[moved] = trial[better], new_loss[better]
         gradient[moved], curvature[moved] = new_gradient[better], new_curvature[better]
         damping[going] = np.maximum(damping[going] * np.where(better, 0.2, 6.0), 1e-13)
-        settled = better & (gain < _TOLERANCE * loss[going]) & (damping[going] < 1e-4)
-        going = going[~settled & (damping[going] < 1e3)]
+        converged = better & (gain < _TOLERANCE * loss[going]) & (damping[going] < 1e-4)
+        going = going[~converged & (damping[going] < 1e3)]
         if not len(going):
             break
     return Fits(parameters, loss)

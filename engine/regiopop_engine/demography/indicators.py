@@ -90,7 +90,6 @@ def vital_indicators(
         "mean_age_at_childbearing": np.where(tfr > 0, mean_age, np.nan),
         **{f"life_expectancy_{sex}": each for sex, each in zip(SEXES, years, strict=True)},
     }
-    rows = pl.DataFrame({"area_id": areas.area_ids, **values})
-    return rows.unpivot(index="area_id", variable_name="indicator").filter(
-        pl.col("value").is_finite()
-    )
+    wide = pl.DataFrame({"area_id": areas.area_ids, **values})
+    rows = wide.unpivot(index="area_id", variable_name="indicator")
+    return rows.filter(pl.col("value").is_finite())

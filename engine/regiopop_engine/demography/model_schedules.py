@@ -36,7 +36,7 @@ def model_schedules(migration: pl.DataFrame) -> pl.DataFrame:
     for index, sex in enumerate(SEXES):
         mortality = _mortality(middle, index)
         row = migration.filter(pl.col("sex") == sex).select(parameters).row(0)
-        patterns = {
+        by_name = {
             "population": np.exp(mortality / 2 - np.cumsum(mortality)),
             "mortality": mortality,
             "fertility": _fertility(middle),
@@ -46,16 +46,16 @@ def model_schedules(migration: pl.DataFrame) -> pl.DataFrame:
             pl.DataFrame(
                 {"schedule": name, "sex": sex, "age": middle.astype(np.int32), "value": values}
             )
-            for name, values in patterns.items()
+            for name, values in by_name.items()
         ]
     return pl.concat(frames)
 
 
-def model_schedule(patterns: pl.DataFrame, name: str, ages: int) -> Floats:
+def model_schedule(models: pl.DataFrame, name: str, ages: int) -> Floats:
     """[sex, single age, 1] from `model_schedules`, the last age standing for all above it."""
 
-    def of(pattern: str) -> Floats:
-        rows = patterns.filter(pl.col("schedule") == pattern).sort("sex", "age")
+    def of(wanted: str) -> Floats:
+        rows = models.filter(pl.col("schedule") == wanted).sort("sex", "age")
         return rows["value"].to_numpy().reshape(len(SEXES), -1, 1)
 
     people = of("population")
@@ -65,7 +65,7 @@ def model_schedule(patterns: pl.DataFrame, name: str, ages: int) -> Floats:
     return np.add.reduceat(of(name) * people, np.arange(ages), axis=1) / total
 
 
-def model_schedule_by_group(patterns: pl.DataFrame, name: str, grid: Grid) -> Floats:
+def model_schedule_by_group(models: pl.DataFrame, name: str, grid: Grid) -> Floats:
     """[sex, age, 1]: a pattern of rates on the project's age groups."""
-    singles = model_schedule(patterns, name, grid.open_age + 1)
+    singles = model_schedule(models, name, grid.open_age + 1)
     return np.add.reduceat(singles, grid.ages, axis=1) / grid.widths[:, None]

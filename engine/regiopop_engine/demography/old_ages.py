@@ -91,10 +91,8 @@ def extended_rates(rates: pl.DataFrame, series: list[str], open_age: int) -> pl.
     )
     # Given rates have no numbers of deaths, and are taken at their word.
     slope = kannisto_slope(ages, known, np.full(ages.shape, 1e9))
-    rise, wanted_years = (
-        slope[:, None] * np.arange(OLDEST - _YOUNGEST),
-        1 / groups["open"].to_numpy(),
-    )
+    rise = slope[:, None] * np.arange(OLDEST - _YOUNGEST)
+    wanted_years = 1 / groups["open"].to_numpy()
     level = logit(1 / wanted_years)
     for _ in range(60):
         level = level + np.log(_years_left(expit(level[:, None] + rise)) / wanted_years)

@@ -69,10 +69,8 @@ def _with_slopes(ages: Floats, parameters: Floats) -> tuple[Floats, Floats]:
             fall, peak, rise = shape
             since = ages - peak
             ascent = np.exp(np.minimum(-rise * since, 5.5))
-            unit, parts = (
-                np.exp(-fall * since - ascent),
-                [-since, fall - rise * ascent, since * ascent],
-            )
+            unit = np.exp(-fall * since - ascent)
+            parts = [-since, fall - rise * ascent, since * ascent]
         value = height * unit
         total += value
         slopes[..., at, :] = unit

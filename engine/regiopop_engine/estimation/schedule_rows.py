@@ -60,16 +60,14 @@ def country_rows(
     grid: Grid,
     country: int,
     component: str,
-    figures: ByAge,
+    values: ByAge,
     method: str,
     destinations: Sequence[str] | None = None,
 ) -> pl.DataFrame:
     """From [sex, age, region], or shares [sex, age or 1, region or 1, destination]."""
     regions, name = grid.regions[grid.blocks[country]], grid.countries[country]
-    value, lower = figures.value, figures.lower
-    cells = (
-        np.nonzero(np.full(value.shape, True)) if destinations is None else np.nonzero(value > 0)
-    )
+    value, lower = values.value, values.lower
+    cells = np.nonzero(np.full(value.shape, True) if destinations is None else value > 0)
     shared = destinations is not None and value.shape[2] == 1
     return pl.select(
         component=pl.lit(component),

@@ -44,34 +44,34 @@ def _at_replacement(rates: StepRates, fertility: Floats) -> StepRates:
     return replace(rates, fertility=ratio(fertility, daughters), fertility_reached=None)
 
 
-def _variants(rates: StepRates, benchmark: StepRates) -> list[StepRates]:
+def _variants(rates: StepRates, base_rates: StepRates) -> list[StepRates]:
     """In the order of the causes."""
     nothing = np.zeros_like(rates.death)
     system = replace(rates, external_out=nothing, immigrants=nothing, net_migrants=nothing)
     internal = replace(system, system=[])
     natural = replace(internal, internal=[])
-    held = replace(natural, death=benchmark.death, male_share=benchmark.male_share)
-    replacing = [_at_replacement(each, benchmark.fertility) for each in (held, natural)]
+    held = replace(natural, death=base_rates.death, male_share=base_rates.male_share)
+    replacing = [_at_replacement(each, base_rates.fertility) for each in (held, natural)]
     return [*replacing, natural, internal, system, rates]
 
 
 def decompose(run: Run) -> Iterator[pl.DataFrame]:
     """A frame for each step: the growth from the base year to the step's end."""
     grid, assumptions, method = run.grid, Assumptions(run), METHODS[run.method](run)
-    benchmark = AnnualRates(assumptions.schedules, run.base_rate_weights, run.base).rates()
+    base_rates = AnnualRates(assumptions.schedules, run.base_rate_weights, run.base).rates()
 
     def without_controls(table: str) -> pl.DataFrame:
         return run.load(table).clear() if table == "controls" else run.load(table)
 
     free = METHODS[run.method](replace(run, load=without_controls, whole_persons=False))
-    causes = dict.fromkeys(CAUSES, free) | (
-        {"national_controls": method} if run.method == "top_down" else {}
-    )
+    causes = dict.fromkeys(CAUSES, free)
+    if run.method == "top_down":
+        causes["national_controls"] = method
     populations = [method.base] * len(causes)
     places = {"country": np.array(grid.countries)[grid.country_of], "region": grid.regions}
     for year in run.calendar.steps:
-        rates = assumptions.rates(year, method.settled_by(populations[-1]))
-        variants = [*_variants(rates, benchmark), rates]
+        rates = assumptions.rates(year, method.share_basis(populations[-1]))
+        variants = [*_variants(rates, base_rates), rates]
         populations = [
             age_groups(each.step(year, people, variant).accounts.end)
             for each, people, variant in zip(causes.values(), populations, variants, strict=False)

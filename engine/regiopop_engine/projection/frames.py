@@ -10,7 +10,7 @@ from regiopop_engine.assumptions.adjustment_rows import FACTORS, PATTERNS
 from regiopop_engine.cohort_component.methods import METHODS
 from regiopop_engine.cohort_component.top_down.controls import CONTROLS
 from regiopop_engine.core.errors import ImpossibleError
-from regiopop_engine.core.grid import SEXES, WORLD, Grid
+from regiopop_engine.core.grid import ONE_COUNTRY, SEXES, WORLD, Grid
 from regiopop_engine.core.runs import Calendar, Run
 from regiopop_engine.demography.model_schedules import model_schedules
 from regiopop_engine.demography.rogers_castro import usual_parameters
@@ -19,6 +19,7 @@ from regiopop_engine.projection.steps import project as projected_steps
 __all__ = ["ImpossibleError", "Projection", "project"]
 
 _CELL = ["region", "sex", "age"]
+_PAIR = ["origin", "destination", "sex", "age"]
 _TEXT = dict.fromkeys(("component", "area", "destination", "sex"), pl.String())
 _SCHEDULES = pl.Schema(_TEXT | {"age": pl.Int32(), "value": pl.Float64()})
 
@@ -59,9 +60,8 @@ def _checked(name: str, rows: pl.DataFrame, keys: list[str], cells: pl.DataFrame
     for key in set(keys) - {"sex"}:
         known = cells["age" if key == "age" else "region"].cast(rows.schema[key], strict=False)
         article = "an" if key in ("age", "origin") else "a"
-        faults[f"has {article} {key} that the population lacks"] = ~pl.col(key).is_in(
-            known.implode()
-        )
+        unknown = ~pl.col(key).is_in(known.implode())
+        faults[f"has {article} {key} that the population lacks"] = unknown
     for fault, test in faults.items():
         if len(wrong := rows.filter(test.fill_null(True))):
             raise ImpossibleError(f"{name}: the row {wrong.row(0, named=True)} {fault}.")
@@ -73,7 +73,8 @@ def _grid(population: pl.DataFrame) -> Grid:
     step = ages[1] if len(ages) > 1 else 0
     if step not in (1, 5) or ages != list(range(0, ages[-1] + 1, step)):
         raise ImpossibleError("population: the ages must run from 0 in steps of 1 or 5.")
-    return Grid.of(population.select("region", country=pl.lit("all")).unique(), step, ages[-1])
+    regions = population.select("region", country=pl.lit(ONE_COUNTRY)).unique()
+    return Grid.of(regions, step, ages[-1])
 
 
 def _schedules(tables: dict[str, pl.DataFrame], male_birth_share: float) -> pl.DataFrame:
@@ -83,8 +84,10 @@ def _schedules(tables: dict[str, pl.DataFrame], male_birth_share: float) -> pl.D
         )
         for name, rows in tables.items()
     ]
-    fixed = [("male_births", "all", None, "male", None, male_birth_share)]
-    fixed += [("emigration_destinations", "all", WORLD, sex, None, 1.0) for sex in SEXES]  # type: ignore[misc]
+    fixed = [
+        ("male_births", ONE_COUNTRY, None, "male", None, male_birth_share),
+        *(("emigration_destinations", ONE_COUNTRY, WORLD, sex, None, 1.0) for sex in SEXES),
+    ]
     rows = pl.concat([pl.DataFrame(fixed, _SCHEDULES, orient="row"), *parts], how="diagonal")
     return rows.with_columns(period=1, lower_value=pl.col("value") / 2, by_cohort=False)
 
@@ -126,12 +129,7 @@ def project(
         "net_migration": net_migration,
     }
     tables = {
-        name: _checked(
-            name,
-            rows,
-            ["origin", "destination", *_CELL[1:]] if "internal" in name else _CELL,
-            population,
-        )
+        name: _checked(name, rows, _PAIR if "internal" in name else _CELL, population)
         for name, rows in given.items()
         if rows is not None
     }
@@ -141,35 +139,27 @@ def project(
     if (moves := tables.get("internal_migration_rates")) is not None:
         tables["internal_migration_rates"] = moves.filter(pl.col("origin") != pl.col("destination"))
 
-    calendar, base = (
-        Calendar(base_year, end_year, grid.step),
-        population.rename({"value": "population"}),
-    )
+    calendar = Calendar(base_year, end_year, grid.step)
+    base = population.rename({"value": "population"})
+    weights = pl.DataFrame({"year": np.array(calendar.steps), "period": 1, "step_weight": 1.0})
+    migration = pl.DataFrame([{"sex": sex, **usual_parameters()} for sex in SEXES])
     loaded = {
         "base": base,
         "reference": base,
         "schedules": _schedules(tables, male_birth_share),
-        "weights": pl.DataFrame(
-            {"year": np.array(calendar.steps), "period": 1, "step_weight": 1.0}
-        ),
+        "weights": weights,
         "factors": FACTORS.to_frame().with_columns(year=base_year),
         "patterns": PATTERNS.to_frame(),
         "controls": CONTROLS.to_frame(),
-        "model_schedules": model_schedules(
-            pl.DataFrame([{"sex": s, **usual_parameters()} for s in SEXES])
-        ),
+        "model_schedules": model_schedules(migration),
     }
     run = Run("", grid, calendar, loaded.__getitem__, method, whole_persons=method == "top_down")
     accounts = pl.concat(projected_steps(run, METHODS[method](run))).drop("scenario", "country")
     reached, keys = pl.col("age_reached"), ["year", *_CELL]
-    stocks = [
-        accounts.filter(reached > 0, year=base_year).with_columns(
-            age=reached - grid.step, population="start"
-        ),
-        accounts.with_columns(
-            pl.col("year") + grid.step, age=reached.clip(0, grid.open_age), population="end"
-        ),
-    ]
-    return Projection(
-        pl.concat(stocks).group_by(keys).agg(pl.sum("population")).sort(keys), accounts
+    first = accounts.filter(reached > 0, year=base_year)
+    start = first.with_columns(age=reached - grid.step, population="start")
+    later = accounts.with_columns(
+        pl.col("year") + grid.step, age=reached.clip(0, grid.open_age), population="end"
     )
+    stocks = pl.concat([start, later]).group_by(keys).agg(pl.sum("population")).sort(keys)
+    return Projection(stocks, accounts)

@@ -43,12 +43,8 @@ def project_nations(run: Run) -> Iterator[pl.DataFrame]:
         accounts = nations.step(year, population, rates)
         population = age_groups(accounts.end)
         ex_ante = vital_indicators(grid, areas, rates.death, rates.fertility, people)
-        parts = (
-            NATIONAL.to_frame(),
-            keys.with_columns(rows(accounts.columns())),
-            ex_ante.filter(indicator != "mean_age_at_childbearing").with_columns(
-                indicator + "_ex_ante"
-            ),
-        )
+        ex_ante = ex_ante.filter(indicator != "mean_age_at_childbearing")
+        counts = keys.with_columns(rows(vars(accounts)))
+        parts = NATIONAL.to_frame(), counts, ex_ante.with_columns(indicator + "_ex_ante")
         together = pl.concat(parts, how="diagonal_relaxed")
         yield together.with_columns(scenario=pl.lit(run.scenario), year=year).cast(NATIONAL)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from regiopop_engine.core.cohorts import at_later_ages
 from regiopop_engine.core.grid import FEMALE, Floats, Grid, ratio, rows
 from regiopop_engine.demography.interpolation import interpolated
 
@@ -12,13 +13,6 @@ MODELS = ("no_change", "linear", "hamilton_perry")
 # The earlier stock is the one nearest to five years before the base, and at most this many.
 _USUAL_SPAN, _LONGEST_SPAN = 5, 15
 _MOTHERS = slice(15, 50)
-
-
-def _older(stock: Floats, years: int) -> Floats:
-    older = np.zeros_like(stock)
-    older[:, years:] = stock[:, :-years]
-    older[:, -1] += stock[:, -years:].sum(axis=1)
-    return older
 
 
 def hamilton_perry(grid: Grid, earlier: Floats, base: Floats, span: int) -> Iterator[Floats]:
@@ -29,13 +23,12 @@ def hamilton_perry(grid: Grid, earlier: Floats, base: Floats, span: int) -> Iter
     """
     group = np.repeat(np.arange(len(grid.ages)), grid.widths)
     born = (np.arange(base.shape[1]) < span)[:, None]
-    now, then = (
-        np.add.reduceat(e, grid.ages, axis=1) for e in (base * ~born, _older(earlier, span))
-    )
+    now = np.add.reduceat(base * ~born, grid.ages, axis=1)
+    then = np.add.reduceat(at_later_ages(earlier, span), grid.ages, axis=1)
     change, stock = ratio(now, then, 1.0)[:, group], base
     while True:
         yield stock
-        stock = _older(stock, span) * change
+        stock = at_later_ages(stock, span) * change
         mothers = ratio(stock[FEMALE, _MOTHERS].sum(0), base[FEMALE, _MOTHERS].sum(0), 1.0)
         stock = np.where(born, base * mothers, stock)
 

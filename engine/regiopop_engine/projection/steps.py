@@ -35,7 +35,7 @@ def project(run: Run, method: Movement | None = None) -> Iterator[pl.DataFrame]:
     population = method.base
     keys = grid.keys(np.arange(len(grid.ages) + 1) * grid.step).rename({"age": "age_reached"})
     for year in run.calendar.steps:
-        rates = assumptions.rates(year, method.settled_by(population))
+        rates = assumptions.rates(year, method.share_basis(population))
         outcome = method.step(year, population, rates)
         population = age_groups(outcome.accounts.end)
         fertility = np.zeros_like(outcome.death)
@@ -45,5 +45,5 @@ def project(run: Run, method: Movement | None = None) -> Iterator[pl.DataFrame]:
             pl.lit(run.scenario).alias("scenario"),
             pl.lit(year, pl.Int32).alias("year"),
             pl.all(),
-            *rows(outcome.accounts.columns() | vital),
+            *rows(vars(outcome.accounts) | vital),
         )

@@ -12,17 +12,15 @@ from regiopop_engine.scenarios.paths import path
 from regiopop_engine.scenarios.rules import Rule
 
 
-def towards_patterns(rule: Rule, context: Context) -> Action:
+def towards_profiles(rule: Rule, context: Context) -> Action:
     """Each rate is a weighted mean of the benchmark's and of the targets, so that it stays small."""
     grid, calendar = context.grid, context.calendar
-    points = (
-        rule.stated if isinstance(rule.stated, dict) else {str(calendar.base_year): rule.stated}
-    )
+    stated = rule.stated
+    points = stated if isinstance(stated, dict) else {str(calendar.base_year): stated}
     years = sorted(points, key=int)
     # A schedule has nulls at the ages that it leaves as they are.
-    targets = [
-        np.zeros((*grid.shape[:2], 1)) + np.array(points[y], float)[..., None] for y in years
-    ]
+    zeros = np.zeros((*grid.shape[:2], 1))
+    targets = [zeros + np.array(points[year], float)[..., None] for year in years]
     cells = rule.cells.within(np.asarray(~np.isnan(targets).all(axis=0)))
     if isinstance(rule.stated, dict):
         lacking = cells.mask.any(axis=1) & ~context.schedules.with_activity[:, 0]
@@ -30,25 +28,24 @@ def towards_patterns(rule: Rule, context: Context) -> Action:
             rule.total(lacking.astype(float)) > 0,
             "there are no activity rates in {} for the path to start from. Give activity_rates.",
         )
-    patterns = [context.benchmark.figures().annual("activity").value]
+    profiles = [context.base_rates.annual("activity").value]
     for target in targets:
-        floor = patterns[-1] if rule.details.get("never_decreasing") else 0.0
-        patterns.append(np.maximum(np.where(np.isnan(target), patterns[-1], target), floor))
-    patterns = [pattern * cells.mask for pattern in patterns]
+        floor = profiles[-1] if rule.details.get("never_decreasing") else 0.0
+        profiles.append(np.maximum(np.where(np.isnan(target), profiles[-1], target), floor))
+    profiles = [profile * cells.mask for profile in profiles]
 
-    unit, yearly = np.eye(len(patterns)), replace(calendar, step=1)
+    unit, yearly = np.eye(len(profiles)), replace(calendar, step=1)
     weights = path(dict(zip(years, unit[1:], strict=True)), unit[0], yearly, rule.details)
-    means = [
-        rule.total((p * context.base).sum(axis=1)) for p in (*patterns, cells.mask.astype(float))
-    ]
+    everyone = cells.mask.astype(float)
+    means = [rule.total((each * context.base).sum(axis=1)) for each in (*profiles, everyone)]
     with np.errstate(invalid="ignore"):
         context.record(rule, np.nan_to_num(np.tensordot(weights, means[:-1], 1) / means[-1]))
 
     def apply(step: Step) -> None:
-        step.draft("activity").remove(cells)
-        stages = zip(("benchmark", *years), patterns, calendar.at(weights, step.year), strict=True)
-        for name, pattern, weight in stages:
-            factor = on_cells(cells, weight)
-            step.draft("activity").add(f"rule {rule.number} {name}", ByAge.even(pattern), factor)
+        step.adjusted("activity").remove(cells)
+        stages = zip(("benchmark", *years), profiles, calendar.at(weights, step.year), strict=True)
+        for name, profile, weight in stages:
+            label, factor = f"rule {rule.number} {name}", on_cells(cells, weight)
+            step.adjusted("activity").add(label, ByAge.even(profile), factor)
 
     return apply

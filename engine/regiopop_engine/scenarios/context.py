@@ -35,14 +35,14 @@ class Context:
         self.base, self.reference = run.base, run.reference
         self.schedules = Schedules(run.grid, run.load("schedules"))
 
-    def benchmark_on(self, population: Floats) -> Step:
-        figures = AnnualRates(self.schedules, self.run.base_rate_weights, self.base)
+    def base_rates_on(self, population: Floats) -> Step:
+        annual = AnnualRates(self.schedules, self.run.base_rate_weights, self.base)
         exposures = cohort_exposure(population), population, population
-        return Step(self.calendar.base_year - 1, figures, *exposures)
+        return Step(self.calendar.base_year - 1, annual, *exposures)
 
     @cached_property
-    def benchmark(self) -> Step:
-        return self.benchmark_on(self.reference)
+    def base_rates(self) -> Step:
+        return self.base_rates_on(self.reference)
 
     @cached_property
     def model_rates(self) -> Floats:
@@ -53,51 +53,47 @@ class Context:
     def model_numbers(self) -> Floats:
         """[sex, age, 1]: that schedule on a stationary population."""
         ages, models = self.grid.open_age + 1, self.load("model_schedules")
-        singles = model_schedule(models, "migration", ages) * model_schedule(
-            models, "population", ages
-        )
-        return np.add.reduceat(singles, self.grid.ages, axis=1)
+        rates = model_schedule(models, "migration", ages)
+        people = model_schedule(models, "population", ages)
+        return np.add.reduceat(rates * people, self.grid.ages, axis=1)
 
     @cached_property
     def gains(self) -> Floats:
         """[sex, age, region]: the benchmark's arrivals from the world, net or gross."""
-        figures = self.benchmark.figures()
-        net = figures.annual("net_migration").value
-        return figures.annual("immigration").value + np.maximum(net, 0.0)
+        net = self.base_rates.annual("net_migration").value
+        return self.base_rates.annual("immigration").value + np.maximum(net, 0.0)
 
     @cached_property
     def to_the_world(self) -> Floats:
         """[sex, age, region]: the benchmark's emigrants to the rest of the world."""
-        figures, result = self.benchmark.before, np.zeros(self.grid.shape)
+        annual, result = self.base_rates.before, np.zeros(self.grid.shape)
         countries = range(len(self.grid.countries))
-        for flows in self.schedules.flows(EMIGRATION, figures.weights, countries):
+        for flows in self.schedules.flows(EMIGRATION, annual.weights, countries):
             assert flows.rates
-            result[..., self.grid.blocks[flows.country]] = (
-                flows.rates.value * flows.shares.value[..., -1]
-            )
+            block = self.grid.blocks[flows.country]
+            result[..., block] = flows.rates.value * flows.shares.value[..., -1]
         return result * self.reference
 
     @cached_property
     def losses(self) -> Floats:
-        net = self.benchmark.figures().annual("net_migration").value
+        net = self.base_rates.annual("net_migration").value
         return self.to_the_world + np.maximum(-net, 0.0)
 
     def structure(self, rule: Rule, loss: bool) -> ByAge:
         """Shares of an area's migrants by sex, age and region: stated, observed or modelled."""
         mask, people = rule.cells.mask, self.base.sum(axis=(0, 1))
-        settling = self.schedules.arrival_shares(
-            "world_arrivals", self.benchmark.before.weights, self.base
-        ).mean(axis=(0, 1))
-        settling = settling * self.grid.by_country(people)[self.grid.country_of]
-        model = self.model_rates * self.base if loss else self.model_numbers * settling
+        weights = self.run.base_rate_weights
+        given = self.schedules.arrival_shares("world_arrivals", weights, self.base)
+        arriving = given.mean(axis=(0, 1)) * self.grid.by_country(people)[self.grid.country_of]
+        model = self.model_rates * self.base if loss else self.model_numbers * arriving
         shares = np.zeros(self.grid.shape)
         for offered in (self.losses if loss else self.gains, model, self.model_numbers):
-            missing = rule.spread(rule.total(shares.sum(axis=(0, 1)))) == 0
+            missing = rule.expand(rule.total(shares.sum(axis=(0, 1)))) == 0
             shares = np.where(missing & mask, offered, shares)
         stated = rule.schedule("loss_schedule") if loss else None
         if (stated := rule.schedule() if stated is None else stated) is not None:
             shares = stated * mask * shares.sum(axis=(0, 1))
-        return ByAge.even(ratio(shares, rule.spread(rule.total(shares.sum(axis=(0, 1))))))
+        return ByAge.even(ratio(shares, rule.expand(rule.total(shares.sum(axis=(0, 1))))))
 
     def record(self, rule: Rule, values: Floats) -> Floats:
         """For `scenario.paths`: values [year], [year, area] or [year, sex, area]."""
@@ -115,9 +111,9 @@ class Context:
         self.paths.append(rows.filter(pl.col("sex").is_in(sexes).fill_null(True)))
         return values
 
-    def path(self, rule: Rule, benchmark: Floats | float, signed: bool = False) -> Floats:
+    def path(self, rule: Rule, base_level: Floats | float, signed: bool = False) -> Floats:
         """The rule's own, from the benchmark or from its `start`."""
-        start: Any = np.zeros_like(benchmark, dtype=float) + rule.details.get("start", benchmark)
+        start: Any = np.zeros_like(base_level, dtype=float) + rule.details.get("start", base_level)
         values = path(rule.stated, start, self.calendar, rule.details)
         if not np.isfinite(values[1:]).all():
             raise rule.refusal(

@@ -14,7 +14,7 @@ from regiopop_engine.assumptions.schedules import INTERNAL
 from regiopop_engine.cohort_component.movement import population_shares
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import Floats, ratio
-from regiopop_engine.scenarios.adjusted_rates import Patterns, Step
+from regiopop_engine.scenarios.adjusted_rates import Profiles, Step
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, on_cells
 from regiopop_engine.scenarios.rules import Rule
@@ -51,19 +51,23 @@ def _internal(rule: Rule, context: Context, progress: Callable[[Step], float]) -
 
     def apply(step: Step) -> None:
         share = progress(step)
-        step.draft(INTERNAL).scale(rule.cells, 1 - share, shape=True)
+        step.adjusted(INTERNAL).scale(rule.cells, 1 - share, shape=True)
         if context.run.method == "top_down":
             # Its pool takes the shares age by age.
-            step.draft("internal_destinations").scale(rule.cells, 1 - share)
+            step.adjusted("internal_destinations").scale(rule.cells, 1 - share)
             return
         level, towards = Factor.one(grid).level, {}
         for country, streams in streams_of(step).items():
-            block, arrivals = grid.blocks[country], streams.sum(axis=1)
+            block, in_migrants = grid.blocks[country], streams.sum(axis=1)
             even = ratio(people[:, block], people[:, block].sum(axis=1, keepdims=True))
-            factor = 1 - share + share * ratio(even * arrivals.sum(1, keepdims=True), arrivals, 1.0)
+            factor = (
+                1
+                - share
+                + share * ratio(even * in_migrants.sum(1, keepdims=True), in_migrants, 1.0)
+            )
             level[:, 0, block] = ratio(streams.sum(axis=2), np.matvec(streams, factor), 1.0)
             towards[country] = factor[:, None, None]
-        step.draft(INTERNAL).multiply(Factor(level, towards), shape=True)
+        step.adjusted(INTERNAL).multiply(Factor(level, towards), shape=True)
 
     return apply
 
@@ -78,7 +82,7 @@ def converge(rule: Rule, context: Context) -> Action:
 
     if component == INTERNAL:
         return _internal(rule, context, progress)
-    people, patterns = context.reference + 1e-30, Patterns(f"{CONVERGENCE} {rule.number}")
+    people, profiles = context.reference + 1e-30, Profiles(f"{CONVERGENCE} {rule.number}")
     weights = people / grid.by_country(people)[..., grid.country_of]
 
     def national(values: Floats) -> Floats:
@@ -86,23 +90,23 @@ def converge(rule: Rule, context: Context) -> Action:
             return grid.by_country(values)[..., grid.country_of] * weights * rule.cells.mask
         return grid.by_country(values * weights)[..., grid.country_of] * rule.cells.mask
 
-    def pattern_in(step: Step) -> tuple[str, ByAge]:
+    def profile_in(step: Step) -> tuple[str, ByAge]:
         own = context.schedules.level(component, step.before.weights, step.before.population)
-        return patterns.named(ByAge(national(own.value), national(own.lower)))
+        return profiles.named(ByAge(national(own.value), national(own.lower)))
 
-    pattern_of, ones = while_unchanged(rule, context, pattern_in), ByAge.even(np.ones((2, 1, 1)))
+    profile_of, ones = while_unchanged(rule, context, profile_in), ByAge.even(np.ones((2, 1, 1)))
 
     def apply(step: Step) -> None:
-        share, (name, pattern) = progress(step), pattern_of(step)
-        if pattern.value.any():
-            step.draft(component).scale(rule.cells, 1 - share, shape=True)
-            step.draft(component).add(name, pattern, on_cells(rule.cells, share))
+        share, (name, profile) = progress(step), profile_of(step)
+        if profile.value.any():
+            step.adjusted(component).scale(rule.cells, 1 - share, shape=True)
+            step.adjusted(component).add(name, profile, on_cells(rule.cells, share))
         if component != IMMIGRATION:
             return
         even = population_shares(grid, step.before.population)
         if (step.before.system_arrivals() != even).any():
-            draft = step.draft("system_arrivals")
-            draft.scale(rule.cells, 1 - share, shape=True)
-            draft.add(f"rule {rule.number} arrivals", ones, on_cells(rule.cells, share * even))
+            adjusted = step.adjusted("system_arrivals")
+            adjusted.scale(rule.cells, 1 - share, shape=True)
+            adjusted.add(f"rule {rule.number} arrivals", ones, on_cells(rule.cells, share * even))
 
     return apply

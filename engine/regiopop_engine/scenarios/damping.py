@@ -10,7 +10,7 @@ from regiopop_engine.assumptions.schedules import EMIGRATION, INTERNAL
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import Floats, ratio
 from regiopop_engine.core.ipf import plus_minus
-from regiopop_engine.scenarios.adjusted_rates import Patterns, Step
+from regiopop_engine.scenarios.adjusted_rates import Profiles, Step
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.convergence import while_unchanged
 from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, on_cells
@@ -23,7 +23,7 @@ _HIGHEST_RATE = 0.5
 def _internal(rule: Rule, context: Context, path: Floats) -> Action:
     """A region's leavers move towards the sexes and ages of its arrivals. Their number stays."""
     grid, people = context.grid, context.reference
-    patterns = Patterns(f"{CONVERGENCE} {rule.number}")
+    profiles = Profiles(f"{CONVERGENCE} {rule.number}")
 
     def arriving(step: Step) -> tuple[Cells, str, ByAge]:
         rates, able = np.zeros(grid.shape), np.full(len(grid.regions), True)
@@ -33,23 +33,23 @@ def _internal(rule: Rule, context: Context, path: Floats) -> Action:
                 able[block] = False
                 continue
             movers = flows.rates.value * people[..., block]
-            arrivals = np.einsum("sao,saod->sad", movers, flows.shares.value, optimize=True)
-            arrivals *= ratio(movers.sum(axis=(0, 1)), arrivals.sum(axis=(0, 1)))
+            in_migrants = np.einsum("sao,saod->sad", movers, flows.shares.value, optimize=True)
+            in_migrants *= ratio(movers.sum(axis=(0, 1)), in_migrants.sum(axis=(0, 1)))
             highest = np.maximum(flows.rates.value, _HIGHEST_RATE)
-            rates[..., block] = np.minimum(ratio(arrivals, people[..., block]), highest)
+            rates[..., block] = np.minimum(ratio(in_migrants, people[..., block]), highest)
         if not able.all():
             message = "rates that are given for each destination are not damped."
             context.note(rule, "warning", "rule_idle", message)
         cells = rule.cells.within(able & rates.any(axis=(0, 1)))
-        return cells, *patterns.named(ByAge.even(rates * cells.mask))
+        return cells, *profiles.named(ByAge.even(rates * cells.mask))
 
     arriving_in = while_unchanged(rule, context, arriving)
 
     def apply(step: Step) -> None:
-        share, (cells, name, pattern) = context.calendar.mean(path, step.year), arriving_in(step)
-        if pattern.value.any():
-            step.draft(INTERNAL).scale(cells, 1 - share, shape=True)
-            step.draft(INTERNAL).add(name, pattern, on_cells(cells, share))
+        share, (cells, name, profile) = context.calendar.mean(path, step.year), arriving_in(step)
+        if profile.value.any():
+            step.adjusted(INTERNAL).scale(cells, 1 - share, shape=True)
+            step.adjusted(INTERNAL).add(name, profile, on_cells(cells, share))
 
     return apply
 
@@ -75,9 +75,9 @@ def _international(rule: Rule, context: Context, path: Floats) -> Action:
         back = flows.swapaxes(1, 2)
         factor = ratio(plus_minus(flows, back, kept * (flows - back))[0], flows, 1.0)
         towards = {country: factor[:, country, None, None] for country in rule.cells.countries}
-        step.draft(EMIGRATION).multiply(Factor(Factor.one(grid).level, towards))
-        step.draft(IMMIGRATION).scale(rule.cells, factor[:, -1:, grid.country_of])
-        step.draft(NET).scale(rule.cells, kept)
+        step.adjusted(EMIGRATION).multiply(Factor(Factor.one(grid).level, towards))
+        step.adjusted(IMMIGRATION).scale(rule.cells, factor[:, -1:, grid.country_of])
+        step.adjusted(NET).scale(rule.cells, kept)
 
     return apply
 

@@ -10,7 +10,7 @@ import polars as pl
 
 from regiopop_engine.assumptions.adjustments import Factor
 from regiopop_engine.assumptions.schedules import INTERNAL
-from regiopop_engine.cohort_component.movement import arrivals
+from regiopop_engine.cohort_component.movement import Moves
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import Floats, positions, ratio
 from regiopop_engine.scenarios.adjusted_rates import Step
@@ -34,9 +34,8 @@ def _weights(rule: Rule) -> dict[int, float]:
 
 def _by_year(rule: Rule, context: Context, rows: pl.DataFrame, value: str) -> Floats:
     """[year, sex, age, region]; not a number where a region has no rows."""
-    arrays = np.array(
-        [context.grid.array(rows.filter(year=year), value, np.nan) for year in _weights(rule)]
-    )
+    years = [rows.filter(year=year) for year in _weights(rule)]
+    arrays = np.array([context.grid.array(each, value, np.nan) for each in years])
     return np.where(np.isnan(arrays).all(axis=2, keepdims=True), np.nan, np.nan_to_num(arrays))
 
 
@@ -90,45 +89,47 @@ def _net(rule: Rule, context: Context) -> Action:
     totals = np.where(rule.cells.mask[:, 0], totals, 0.0).sum(axis=1)
     # The trend adds to the mean or takes from it, with the ages of the region's own migrants.
     own = replace(rule, members=np.diag(rule.cells.regions.astype(float)))
-    patterns = [context.structure(own, loss) for loss in (False, True)]
-    benchmark = ((context.gains - context.losses) * rule.cells.mask).sum(axis=(0, 1))
+    profiles = [context.structure(own, loss) for loss in (False, True)]
+    base_level = ((context.gains - context.losses) * rule.cells.mask).sum(axis=(0, 1))
 
     def apply(step: Step) -> None:
-        step.draft(NET).remove(rule.cells)
+        step.adjusted(NET).remove(rule.cells)
         in_place_of_world(step, rule.cells)
-        step.draft(NET).add(f"rule {rule.number}", mean, on_cells(rule.cells, 1.0))
+        step.adjusted(NET).add(f"rule {rule.number}", mean, on_cells(rule.cells, 1.0))
         if rule.setting == "trend":
-            bounds = np.sort(np.outer(rule.details["bounds"], benchmark), axis=0)
+            bounds = np.sort(np.outer(rule.details["bounds"], base_level), axis=0)
             line = np.clip(_line(rule, context, totals, step.year), *bounds).mean(axis=0)
-            add_net(rule, step, patterns, line - mean.value.sum(axis=(0, 1)))
+            add_net(rule, step, profiles, line - mean.value.sum(axis=(0, 1)))
 
     return apply
 
 
 def _immigration(rule: Rule, context: Context) -> Action:
-    benchmark = context.benchmark
-    from_system = arrivals(context.grid, benchmark.figures().rates(), benchmark.living)[1]
+    base_rates = context.base_rates
+    moves = Moves.at(context.grid, base_rates.annual_rates().rates())
+    from_system = moves.in_migrants(base_rates.living)[1]
     from_all = _counted(rule, context, IMMIGRATION).sum(axis=2)
     counts = _counted(rule, context, "world_immigration").sum(axis=2)
     less_system = np.maximum(from_all - from_system.sum(axis=1) / context.grid.step, 0.0)
     counts = np.where(np.isnan(counts).all(axis=0), less_system, counts)
     _check_years(rule, context, counts)
-    expected = benchmark.migrants(IMMIGRATION, rule.cells)
-    _check_benchmark(rule, context, counts, expected)
+    expected = base_rates.migrants(IMMIGRATION, rule.cells)
+    _note_unscalable(rule, context, counts, expected)
     series = ratio(counts, expected, np.nan)
 
     def apply(step: Step) -> None:
-        step.draft(IMMIGRATION).reset(rule.cells)
-        step.draft(IMMIGRATION).scale(rule.cells, _level(rule, context, series, step.year)[:, None])
+        level = _level(rule, context, series, step.year)
+        step.adjusted(IMMIGRATION).reset(rule.cells)
+        step.adjusted(IMMIGRATION).scale(rule.cells, level[:, None])
 
     return apply
 
 
-def _check_benchmark(rule: Rule, context: Context, counts: Floats, expected: Floats) -> None:
+def _note_unscalable(rule: Rule, context: Context, counts: Floats, expected: Floats) -> None:
     if (lost := np.nansum(counts * (expected == 0) * rule.cells.mask[:, 0])) > 0:
         message = (
             f"{lost:,.0f} migrants of those years are left out, as their regions have none in the "
-            "benchmark to scale. Widen reference_years."
+            "reference years to scale. Widen reference_years."
         )
         context.note(rule, "warning", "events_unused", message)
 
@@ -161,14 +162,14 @@ def _rates(rule: Rule, context: Context) -> Action:
         alone = (np.bincount(grid.country_of) == 1)[grid.country_of]
         counts = np.where(alone, 0.0, counts)
     _check_years(rule, context, counts)
-    past = [context.benchmark_on(np.nan_to_num(each)) for each in exposures]
+    past = [context.base_rates_on(np.nan_to_num(each)) for each in exposures]
     expected = np.array([each.migrants(component, cells) for each in past])
-    _check_benchmark(rule, context, counts, expected)
+    _note_unscalable(rule, context, counts, expected)
     series = ratio(counts, expected, np.nan)
     streams = {
         country: (
             _stream_levels(rule, context, past, country),
-            context.benchmark.streams(INTERNAL, cells, country),
+            context.base_rates.streams(INTERNAL, cells, country),
         )
         for country in (cells.countries if component == INTERNAL else ())
     }
@@ -181,8 +182,9 @@ def _rates(rule: Rule, context: Context) -> Action:
             # The streams share out an origin's migrants, and leave their number as it is.
             level[:, block] *= ratio(movers.sum(axis=2), (movers * factor).sum(axis=2), 1.0)
             towards[country] = np.where(cells.mask[..., block, None], factor, 1.0)
-        step.draft(component).reset(cells)
-        step.draft(component).multiply(Factor(np.where(cells.mask, level[:, None], 1.0), towards))
+        level = np.where(cells.mask, level[:, None], 1.0)
+        step.adjusted(component).reset(cells)
+        step.adjusted(component).multiply(Factor(level, towards))
 
     return apply
 

@@ -6,7 +6,7 @@ from regiopop_engine.assumptions.adjustments import Factor
 from regiopop_engine.assumptions.schedules import EMIGRATION, INTERNAL
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import WORLD, Floats, ratio
-from regiopop_engine.scenarios.adjusted_rates import Patterns, Step
+from regiopop_engine.scenarios.adjusted_rates import Profiles, Step
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.rules import Cells, Rule
 
@@ -22,7 +22,7 @@ def refuse_beside_net(rule: Rule, step: Step, regions: Floats) -> None:
     """If the rule sets a flow with the world in those regions, where net numbers hold."""
     if rule.component == INTERNAL or WORLD not in (rule.cells.destinations or {WORLD}):
         return
-    net = np.abs(step.figures(NET).annual(NET).value * rule.cells.mask).sum(axis=(0, 1))
+    net = np.abs(step.annual(NET).value * rule.cells.mask).sum(axis=(0, 1))
     rule.refuse(
         rule.total(net * regions) > 0,
         "net_migration stands in for the flows with the world in {}, so this rule contradicts it. "
@@ -31,107 +31,102 @@ def refuse_beside_net(rule: Rule, step: Step, regions: Floats) -> None:
     )
 
 
-def _by_area(rule: Rule, step: Step) -> Floats:
-    return rule.total(step.migrants(rule.component, rule.cells).sum(axis=0))
-
-
 def immigrants(rule: Rule, context: Context) -> Action:
     """A number, an offset on what earlier rules give, or only a new sex and age structure."""
     offset, restructured = rule.setting == "offset", "schedule" in rule.details
     structure = context.structure(rule, loss=False)
     by_region = structure.value.sum(axis=(0, 1))
-    pattern = structure.times(ratio(np.ones(1), by_region))
+    profile = structure.times(ratio(np.ones(1), by_region))
     if rule.setting != "schedule":
-        benchmark = _by_area(rule, context.benchmark)
-        values = context.path(rule, 0.0 if offset else benchmark, offset)
+        base_level = rule.total(context.base_rates.migrants(IMMIGRATION, rule.cells).sum(axis=0))
+        values = context.path(rule, 0.0 if offset else base_level, offset)
     stated = rule.schedule()
     if stated is not None:
         # Also for regions that had no immigrants in the benchmark.
-        pattern = ByAge.even(
-            ratio(stated * rule.cells.mask, (stated * rule.cells.mask).sum((0, 1)))
-        )
+        inside = stated * rule.cells.mask
+        profile = ByAge.even(ratio(inside, inside.sum((0, 1))))
 
     def by_regions(step: Step) -> Floats:
         return np.asarray(step.migrants(IMMIGRATION, rule.cells).sum(axis=0))
 
     def apply(step: Step) -> None:
-        draft, name = step.draft(IMMIGRATION), f"rule {rule.number}"
+        adjusted, name = step.adjusted(IMMIGRATION), f"rule {rule.number}"
         if rule.setting == "migrants":
-            draft.reset(rule.cells)
+            adjusted.reset(rule.cells)
         if rule.setting == "schedule":
             step.restructure(
-                rule, name, pattern, lambda each: on_cells(rule.cells, by_regions(each))
+                rule, name, profile, lambda each: on_cells(rule.cells, by_regions(each))
             )
             return
         now = by_regions(step)
         target = context.calendar.mean(values, step.year) + rule.total(now) * offset
         rule.refuse(target < -1e-9, f"immigration to {{}} would be below zero in {step.year}.")
-        refuse_beside_net(rule, step, rule.spread(target))
+        refuse_beside_net(rule, step, rule.expand(target))
         if offset and restructured:
             added = target - rule.total(now)
             rule.refuse(
                 added < -1e-9, "an offset with a `schedule` adds people, and is below 0 in {}."
             )
-            draft.add(name, pattern, on_cells(rule.cells, by_region * rule.spread(added)))
+            adjusted.add(name, profile, on_cells(rule.cells, by_region * rule.expand(added)))
             return
-        empty = rule.spread(rule.total(now)) == 0
+        empty = rule.expand(rule.total(now)) == 0
         anew = rule.cells if restructured else rule.cells.within(empty)
         if anew.mask.any():
             now = np.where(empty, by_region, now)
-            draft.remove(anew)
-            draft.add(name, pattern, on_cells(anew, now))
-        draft.scale(rule.cells, rule.spread(ratio(np.maximum(target, 0.0), rule.total(now))))
+            adjusted.remove(anew)
+            adjusted.add(name, profile, on_cells(anew, now))
+        adjusted.scale(rule.cells, rule.expand(ratio(np.maximum(target, 0.0), rule.total(now))))
 
     return apply
 
 
-def settled_like_population(rule: Rule, context: Context) -> Action:
+def distributed_by_population(rule: Rule, context: Context) -> Action:
     """Each country's immigrants go to its regions in proportion to their people."""
-    patterns = Patterns(f"rule {rule.number}")
+    profiles = Profiles(f"rule {rule.number}")
 
     def apply(step: Step) -> None:
         people = step.before.population.sum(axis=(0, 1))
-        level = ratio(people, rule.spread(rule.total(people)))
+        level = ratio(people, rule.expand(rule.total(people)))
 
         def national(each: Step) -> Floats:
-            return rule.spread(rule.total(each.migrants(IMMIGRATION, rule.cells)))[:, None]
+            return rule.expand(rule.total(each.migrants(IMMIGRATION, rule.cells)))[:, None]
 
-        now = step.figures(IMMIGRATION).annual(IMMIGRATION)
+        now = step.annual(IMMIGRATION)
         shares = ByAge(
-            *(ratio(rule.spread(rule.total(p)), national(step)) for p in (now.value, now.lower))
+            *(ratio(rule.expand(rule.total(p)), national(step)) for p in (now.value, now.lower))
         )
         step.restructure(
-            rule, *patterns.named(shares), lambda each: on_cells(rule.cells, national(each) * level)
+            rule, *profiles.named(shares), lambda each: on_cells(rule.cells, national(each) * level)
         )
 
     return apply
 
 
 def in_place_of_world(step: Step, cells: Cells) -> None:
-    step.draft(IMMIGRATION).remove(cells)
-    step.draft(EMIGRATION).remove(cells.to(WORLD))
+    step.adjusted(IMMIGRATION).remove(cells)
+    step.adjusted(EMIGRATION).remove(cells.to(WORLD))
 
 
-def add_net(rule: Rule, step: Step, patterns: list[ByAge], numbers: Floats) -> None:
+def add_net(rule: Rule, step: Step, profiles: list[ByAge], numbers: Floats) -> None:
     """`numbers` by region multiply the pattern of gains or of losses, according to their sign."""
     signed = np.maximum(numbers, 0.0), np.minimum(numbers, 0.0)
-    for name, pattern, level in zip(("gains", "losses"), patterns, signed, strict=True):
-        factor = on_cells(rule.cells, level)
-        step.draft(NET).add(f"rule {rule.number} {name}", pattern, factor, rule.details.get("part"))
+    for name, profile, level in zip(("gains", "losses"), profiles, signed, strict=True):
+        label, factor = f"rule {rule.number} {name}", on_cells(rule.cells, level)
+        step.adjusted(NET).add(label, profile, factor, rule.details.get("part"))
 
 
 def net_migrants(rule: Rule, context: Context) -> Action:
     """A number in place of both flows with the world, or an offset on top of them."""
     offset = rule.setting == "offset"
-    patterns = [context.structure(rule, loss) for loss in (False, True)]
+    profiles = [context.structure(rule, loss) for loss in (False, True)]
     balance = ((context.gains - context.losses) * rule.cells.mask).sum(axis=(0, 1))
     values = context.path(rule, 0.0 if offset else rule.total(balance), signed=True)
 
     def apply(step: Step) -> None:
         if not offset:
-            step.draft(NET).remove(rule.cells, rule.details.get("part"))
+            step.adjusted(NET).remove(rule.cells, rule.details.get("part"))
             in_place_of_world(step, rule.cells)
         numbers = np.zeros(len(rule.areas)) + context.calendar.mean(values, step.year)
-        add_net(rule, step, patterns, rule.spread(numbers))
+        add_net(rule, step, profiles, rule.expand(numbers))
 
     return apply

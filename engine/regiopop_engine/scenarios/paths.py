@@ -28,9 +28,8 @@ def path(stated: Any, start: Floats | float, calendar: Calendar, how: Mapping[st
     `initial_slope` and `decay`.
     """
     start = np.asarray(start, dtype=float)
-    years, last_of_step = (
-        each.reshape(-1, *[1] * start.ndim) for each in (calendar.years, calendar.last_of_step)
-    )
+    shape = (-1, *[1] * start.ndim)
+    years, last_of_step = calendar.years.reshape(shape), calendar.last_of_step.reshape(shape)
     first = calendar.base_year - 1
     if not isinstance(stated, Mapping):
         return np.where(years > first, stated, start)
@@ -47,9 +46,8 @@ def path(stated: Any, start: Floats | float, calendar: Calendar, how: Mapping[st
         else:
             # ARGO prints a slope per year where the formula wants one for the whole piece.
             tangent = slope if kind == "hermite_printed" else slope * (last - first)
-            piece = _piece(
-                kind, start, end, np.clip((years - first) / (last - first), 0, 1), tangent
-            )
+            part = np.clip((years - first) / (last - first), 0, 1)
+            piece = _piece(kind, start, end, part, tangent)
         values = np.where(years > first, piece, values)
         first, start, slope = last, end, 0.0
     return values

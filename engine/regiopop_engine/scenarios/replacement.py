@@ -8,6 +8,7 @@ import polars as pl
 
 from regiopop_engine.cohort_component.movement import Accounts
 from regiopop_engine.core.cohorts import age_groups
+from regiopop_engine.core.errors import named
 from regiopop_engine.core.grid import Floats, ratio
 from regiopop_engine.demography.indicators import age_totals, stock_indicators
 from regiopop_engine.scenarios.adjusted_rates import Step
@@ -30,7 +31,7 @@ class Replacement:
                 rule.total((~context.schedules.with_activity[:, 0]).astype(float)) > 0,
                 f"{self._hold} needs activity rates, which {{}} does not have.",
             )
-        self._pattern = context.structure(rule, loss=False)
+        self._profile = context.structure(rule, loss=False)
         start = ratio(*self._parts(context.base, context.calendar.base_year))
         level = replace(rule, setting="level")
         self._targets = context.path(level, start) if "level" in rule.details else None
@@ -55,8 +56,8 @@ class Replacement:
         return (top - self._target(end) * bottom) * (1 if self._is_ratio else -1)
 
     def apply(self, step: Step, more: float = 0.0) -> None:
-        factor = on_cells(self.rule.cells, self.rule.spread(self.migrants + more))
-        step.draft(IMMIGRATION).add("replacement", self._pattern, factor)
+        factor = on_cells(self.rule.cells, self.rule.expand(self.migrants + more))
+        step.adjusted(IMMIGRATION).add("replacement", self._profile, factor)
 
     def probe(self, year: int, accounts: Accounts, with_more: Accounts, more: float) -> None:
         self._slope = (self._shortfall(accounts, year) - self._shortfall(with_more, year)) / more
@@ -76,7 +77,7 @@ class Replacement:
         self.migrants = np.maximum(self.migrants + ratio(shortfall, self._slope), 0.0) * helpful
         return True
 
-    def settle(self, year: int, accounts: Accounts) -> None:
+    def record(self, year: int, accounts: Accounts) -> None:
         end = year + self._context.grid.step
         self.rows.append(
             pl.DataFrame(
@@ -93,10 +94,9 @@ class Replacement:
         rows = pl.concat(self.rows)
         passed = rows.filter((pl.col("value") - pl.col("target")).abs() > 1e-7 * pl.col("target"))
         if len(passed):
-            areas = passed["area"].unique().sort()
-            more = f" and {len(areas) - 6} more" if len(areas) > 6 else ""
+            areas = named(passed["area"].unique().sort())
             message = (
-                f"the {self._hold} of {', '.join(areas[:6])}{more} cannot be held in every step: it "
+                f"the {self._hold} of {areas} cannot be held in every step: it "
                 f"is {'below' if self._is_ratio else 'above'} the target without further "
                 "immigration. See results.replacement_migration."
             )

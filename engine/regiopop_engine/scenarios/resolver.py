@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from regiopop_engine.assumptions.adjustment_rows import FACTORS, PATTERNS, factor_rows, pattern_rows
+from regiopop_engine.assumptions.adjustment_rows import FACTORS, PATTERNS, factor_rows, profile_rows
 from regiopop_engine.assumptions.annual_rates import AnnualRates, EarlierRates
 from regiopop_engine.assumptions.schedules import ROUTED, weights_by_year
 from regiopop_engine.cohort_component.methods import METHODS
@@ -19,7 +19,7 @@ from regiopop_engine.cohort_component.movement import Outcome
 from regiopop_engine.core.cohorts import age_groups, cohort_exposure
 from regiopop_engine.core.grid import Floats, ratio
 from regiopop_engine.scenarios import history, moves, numbers, vital
-from regiopop_engine.scenarios.activity import towards_patterns
+from regiopop_engine.scenarios.activity import towards_profiles
 from regiopop_engine.scenarios.adjusted_rates import Step
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.convergence import converge
@@ -49,7 +49,7 @@ _MOST_ROUNDS = 200
 _VITAL_TOLERANCE, _TOLERANCE = 1e-5, 1e-8
 _PROBE = 100.0
 # Fitting counts to their margins leaves traces in cells that have nothing.
-_TRACE = 1e-9
+_EPSILON = 1e-9
 
 
 def _multiplier(rule: Rule, context: Context) -> Action:
@@ -63,7 +63,7 @@ def _multiplier(rule: Rule, context: Context) -> Action:
 
     def apply(step: Step) -> None:
         by = read(values, step.year)
-        step.draft(rule.component).scale(rule.cells, by, part=rule.details.get("part"))
+        step.adjusted(rule.component).scale(rule.cells, by, part=rule.details.get("part"))
 
     return apply
 
@@ -81,7 +81,7 @@ def _action(rule: Rule, context: Context) -> Action:
     elif setting == "share":
         make = share
     elif setting == "arrivals":
-        make = moves.scaled if component in ROUTED else numbers.settled_like_population
+        make = moves.scaled if component in ROUTED else numbers.distributed_by_population
     elif component in ROUTED:
         numbered = moves.constant if rule.stated == "constant" else moves.level
         make = moves.age_schedule if setting == "schedule" else numbered
@@ -91,7 +91,7 @@ def _action(rule: Rule, context: Context) -> Action:
             "mortality": vital.life_expectancy,
             "immigration": numbers.immigrants,
             "net_migration": numbers.net_migrants,
-            "activity": towards_patterns,
+            "activity": towards_profiles,
         }[component]
     relative = setting in (*_MULTIPLIERS, "arrivals", "mean", "trend") or (
         setting in ("schedule", "share")
@@ -122,16 +122,14 @@ def _watched(rule: Rule, context: Context, action: Action) -> Action:
     calendar, found = context.calendar, set[bool]()
     last = calendar.final_year if rule.component == "activity" else calendar.steps[-1]
     if part := rule.details.get("part"):
-        stated = {
-            r.details.get("part") for r in context.rules if r.setting in ("migrants", "offset")
-        }
-        if part not in stated:
+        stating = [each for each in context.rules if each.setting in ("migrants", "offset")]
+        if all(each.details.get("part") != part for each in stating):
             raise rule.refusal(f"no rule states the part '{part}', so this one matches nothing.")
 
     def apply(step: Step) -> None:
         if step.year in (calendar.base_year, last) and not found & {True}:
             standing = step.standing(np.ones(step.grid.shape))
-            if (np.abs(standing.migrants(rule.component, rule.cells)) > _TRACE).any():
+            if (np.abs(standing.migrants(rule.component, rule.cells)) > _EPSILON).any():
                 found.add(True)
             elif step.year == last and not found:
                 found.add(False)
@@ -165,18 +163,17 @@ def _note_regional(context: Context) -> None:
         within = rule.setting == "share" and rule.component == "immigration"
         within |= rule.stated == "constant" if rule.setting == "migrants" else False
         countries = np.isin(context.grid.country_of, rule.cells.countries)
-        parts = (rule.cells.regions != countries).any() or len(rule.areas) > len(
-            rule.cells.countries
-        )
+        parts = (rule.cells.regions != countries).any()
+        parts |= len(rule.areas) > len(rule.cells.countries)
         if abroad and (within or (parts and rule.setting in ("migrants", "rate", "offset"))):
             message = (
                 "top_down shares a country's migrants out by its regions' populations in each "
-                "step, so regional figures will drift from this target."
+                "step, so regional results will drift from this target."
             )
             context.note(rule, "warning", "target_drifts", message)
 
 
-def _unsettled(before: Step, after: Step) -> Rule | None:
+def _unconverged(before: Step, after: Step) -> Rule | None:
     for (rule, old), (_, new) in zip(before.solved, after.solved, strict=True):
         vital_rates = rule.component in ("fertility", "mortality")
         if not np.allclose(old, new, rtol=_VITAL_TOLERANCE if vital_rates else _TOLERANCE, atol=0):
@@ -206,12 +203,9 @@ class _Resolver:
         return {True: weights_by_year(weights, "date_weight"), False: weights_by_year(weights)}
 
     def _step(self, year: int, population: Floats, exposures: list[Floats], by_date: bool) -> Step:
-        figures = AnnualRates(
-            self._context.schedules,
-            self._weights[by_date].get(year, {}),
-            self._method.settled_by(population),
-        )
-        step = Step(year, figures, exposures[0], exposures[1], exposures[2])
+        weights, basis = self._weights[by_date].get(year, {}), self._method.share_basis(population)
+        annual = AnnualRates(self._context.schedules, weights, basis)
+        step = Step(year, annual, exposures[0], exposures[1], exposures[2])
         for action in self._by_date if by_date else self._by_step:
             action(step)
         return step
@@ -221,14 +215,14 @@ class _Resolver:
         return self._step(year, base, [cohort_exposure(base)] * 3, by_date=True)
 
     def _activity(self, year: int) -> Floats:
-        return self.on_date(year).figures("activity").annual("activity").value
+        return self.on_date(year).annual("activity").value
 
     def _outcome(self, step: Step, population: Floats, more: float = 0.0) -> Outcome:
         if self.replacement:
             self.replacement.apply(step, more)
-        return self._method.step(step.year, population, step.figures().rates(self._earlier))
+        return self._method.step(step.year, population, step.annual_rates().rates(self._earlier))
 
-    def _settled(
+    def _converged(
         self, year: int, population: Floats, exposures: list[Floats]
     ) -> tuple[Step, Outcome]:
         step, replacement = self._step(year, population, exposures, False), self.replacement
@@ -239,7 +233,7 @@ class _Resolver:
                 probed = self._outcome(again, population, _PROBE)
                 replacement.probe(year, outcome.accounts, probed.accounts, _PROBE)
             following = self._step(year, population, self._method.exposures(outcome), False)
-            rule = _unsettled(step, following)
+            rule = _unconverged(step, following)
             if replacement and replacement.improve(year, outcome.accounts):
                 rule = rule or replacement.rule
             if rule is None:
@@ -262,9 +256,9 @@ class _Resolver:
             if not self._projects:
                 yield self._step(year, population, exposures, False)
                 continue
-            step, outcome = self._settled(year, population, exposures)
+            step, outcome = self._converged(year, population, exposures)
             if self.replacement:
-                self.replacement.settle(year, outcome.accounts)
+                self.replacement.record(year, outcome.accounts)
             yield step
             population = age_groups(outcome.accounts.end)
             actual = self._method.exposures(outcome)
@@ -280,18 +274,15 @@ def _rows(context: Context) -> Iterator[tuple[str, pl.DataFrame]]:
     dates = map(resolver.on_date, (*calendar.steps, calendar.final_year))
     for steps in (resolver.steps(), dates):
         for step in steps:
-            for component, draft in step.drafts.items():
-                terms = draft.terms()
-                yield "factor", factor_rows(grid, component, terms).with_columns(year=step.year)
-                for term in terms:
-                    if (
-                        term.name
-                        and term.pattern
-                        and term.name not in written
-                        and term.factor.level.any()
-                    ):
-                        written.add(term.name)
-                        yield "pattern", pattern_rows(grid, component, term.name, term.pattern)
+            for component, adjusted in step.components.items():
+                adjustments = adjusted.adjustments()
+                factors = factor_rows(grid, component, adjustments)
+                yield "factor", factors.with_columns(year=step.year)
+                for each in adjustments:
+                    name, profile = each.name, each.profile
+                    if name and profile and name not in written and each.factor.level.any():
+                        written.add(name)
+                        yield "pattern", profile_rows(grid, component, name, profile)
     if resolver.replacement:
         yield "replacement", resolver.replacement.report()
     yield from (("path", rows) for rows in context.paths)
@@ -304,9 +295,5 @@ def resolve(context: Context) -> Iterator[pl.DataFrame]:
     for kind, rows in _rows(context):
         if len(rows):
             given = {"scenario": context.rules[0].scenario, "kind": kind}
-            yield rows.select(
-                pl.col(name).cast(dtype)
-                if name in rows
-                else pl.lit(given.get(name), dtype).alias(name)
-                for name, dtype in RESOLVED.items()
-            )
+            absent = {name: pl.lit(given.get(name)) for name in RESOLVED if name not in rows}
+            yield rows.with_columns(**absent).select(RESOLVED.names()).cast(RESOLVED)

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from regiopop_engine.assumptions.schedules import destinations_of
-from regiopop_engine.core.errors import ImpossibleError
+from regiopop_engine.core.errors import ImpossibleError, named
 from regiopop_engine.core.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, positions
 
 
@@ -77,7 +77,7 @@ class Rule:
         """The last axis, from regions to areas."""
         return values @ self.members
 
-    def spread(self, values: Floats) -> Floats:
+    def expand(self, values: Floats) -> Floats:
         """The last axis, from areas to their regions; zero in other regions."""
         return values @ self.members.T
 
@@ -92,17 +92,15 @@ class Rule:
         """If any area is `bad`. `problem` has {} where they are to be named."""
         if bad.any():
             names = np.array(self.areas)[bad.reshape(-1, len(self.areas)).any(axis=0)]
-            more = f" and {len(names) - 6} more" if len(names) > 6 else ""
-            raise self.refusal(problem.replace("{}", ", ".join(names[:6]) + more, 1))
+            raise self.refusal(problem.replace("{}", named(names), 1))
 
 
 def read_rules(grid: Grid, rules: pl.DataFrame) -> list[Rule]:
     """In the order in which they apply."""
     result = []
     for row in rules.sort("rule").iter_rows(named=True):
-        sexes = np.array(
-            [row["sex"] in (None, sex) or row["component"] == "fertility" for sex in SEXES]
-        )
+        both = row["sex"] is None or row["component"] == "fertility"
+        sexes = np.array([both or row["sex"] == sex for sex in SEXES])
         ages = (grid.ages >= row["age_from"]) & (grid.ages < row["age_until"])
         ages = ages[:1] if row["age_from"] == 0 and row["age_until"] == NO_LIMIT else ages
         areas, area = np.unique(row["areas"], return_inverse=True)

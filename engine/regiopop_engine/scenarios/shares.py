@@ -61,21 +61,19 @@ def _destination_share(rule: Rule, context: Context) -> Action:
             result[..., grid.blocks[country]] = [(streams * kind).sum(axis=2) for kind in kinds]
         return rule.total(result)
 
-    named, _, whole = movers(context.benchmark)
-    rule.refuse(whole.sum(axis=0) == 0, "the benchmark has no such migrants from {}.")
+    named, _, whole = movers(context.base_rates)
+    rule.refuse(whole.sum(axis=0) == 0, "the base rates have no such moves from {}.")
     values = _path(rule, context, named, whole)
 
     def apply(step: Step) -> None:
         target = context.calendar.mean(values, step.year)
-        more, less = map(rule.spread, _factors(rule, step, target, *movers(step)))
-        towards = {
-            country: narrowed(np.where(others, less[:, grid.blocks[country], None], 1.0), [1])[
-                :, None
-            ]
-            for country, others in free.items()
-        }
-        step.draft(component).scale(rule.cells, more[:, None], shape=True)
-        step.draft(component).multiply(replace(Factor.one(grid), towards=towards), shape=True)
+        more, less = map(rule.expand, _factors(rule, step, target, *movers(step)))
+        towards = {}
+        for country, others in free.items():
+            factor = np.where(others, less[:, grid.blocks[country], None], 1.0)
+            towards[country] = narrowed(factor, [1])[:, None]
+        step.adjusted(component).scale(rule.cells, more[:, None], shape=True)
+        step.adjusted(component).multiply(replace(Factor.one(grid), towards=towards), shape=True)
 
     return apply
 
@@ -90,24 +88,23 @@ def _regional_share(rule: Rule, context: Context) -> Action:
     members = (np.array(grid.countries)[grid.country_of, None] == np.array(rule.areas)) * 1.0
     by_country = replace(rule, members=members)
 
-    def arrivals(step: Step) -> list[Floats]:
+    def in_migrants(step: Step) -> list[Floats]:
         if system:
-            arriving = step.figures("system_arrivals").system_arrivals()[:, 0]
+            arriving = step.annual_rates("system_arrivals").system_arrivals()[:, 0]
         else:
             arriving = step.migrants("immigration", whole_country)
-        return [
-            by_country.total(arriving * c.mask[:, 0]) for c in (rule.cells, free, whole_country)
-        ]
+        kinds = rule.cells, free, whole_country
+        return [by_country.total(arriving * cells.mask[:, 0]) for cells in kinds]
 
-    named, _, whole = arrivals(context.benchmark)
+    named, _, whole = in_migrants(context.base_rates)
     values = _path(rule, context, named, whole)
 
     def apply(step: Step) -> None:
-        target, (named, others, whole) = context.calendar.mean(values, step.year), arrivals(step)
-        draft = step.draft("system_arrivals" if system else "immigration")
+        target, (named, others, whole) = context.calendar.mean(values, step.year), in_migrants(step)
+        adjusted = step.adjusted("system_arrivals" if system else "immigration")
         factors = _factors(rule, step, target, named, others, whole)
         for cells, factor in zip((rule.cells, free), factors, strict=True):
-            draft.scale(cells, by_country.spread(factor)[:, None], shape=True)
+            adjusted.scale(cells, by_country.expand(factor)[:, None], shape=True)
 
     return apply
 

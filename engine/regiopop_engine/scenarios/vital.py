@@ -43,23 +43,19 @@ def _childbearing(rule: Rule, step: Step, rates: ByAge) -> tuple[Floats, Floats]
     return childbearing(step.grid, by_cohort, step.living, rule.total)
 
 
-def _fertility(step: Step) -> ByAge:
-    return step.figures("fertility").annual("fertility")
-
-
-def _benchmark_fertility(rule: Rule, context: Context) -> tuple[Floats, Floats]:
-    return _childbearing(rule, context.benchmark, _fertility(context.benchmark))
+def _base_fertility(rule: Rule, context: Context) -> tuple[Floats, Floats]:
+    return _childbearing(rule, context.base_rates, context.base_rates.annual("fertility"))
 
 
 def tfr(rule: Rule, context: Context) -> Action:
     """A target, or an offset on what earlier rules give."""
     offset = rule.setting == "offset"
-    values = context.path(rule, 0.0 if offset else _benchmark_fertility(rule, context)[0], offset)
+    values = context.path(rule, 0.0 if offset else _base_fertility(rule, context)[0], offset)
 
     def apply(step: Step) -> None:
         if not offset:
-            step.draft("fertility").reset(rule.cells)
-        rates = _fertility(step)
+            step.adjusted("fertility").reset(rule.cells)
+        rates = step.annual("fertility")
         whole = _childbearing(rule, step, rates)[0]
         inside = _childbearing(rule, step, rates.times(rule.cells.mask.astype(float)))[0]
         target = context.calendar.mean(values, step.year) + whole * offset
@@ -70,7 +66,7 @@ def tfr(rule: Rule, context: Context) -> Action:
         )
         rule.refuse(wanted < -1e-12, problem + "it would take rates below zero.")
         factor = ratio(np.maximum(wanted, 0.0), inside, 1.0)
-        step.draft("fertility").scale(rule.cells, rule.spread(factor))
+        step.adjusted("fertility").scale(rule.cells, rule.expand(factor))
         step.solved.append((rule, factor))
 
     return apply
@@ -78,15 +74,15 @@ def tfr(rule: Rule, context: Context) -> Action:
 
 def mean_age(rule: Rule, context: Context) -> Action:
     """Rates are tilted by exp(θ × age), and keep the area's TFR."""
-    values = context.path(rule, _benchmark_fertility(rule, context)[1])
+    values = context.path(rule, _base_fertility(rule, context)[1])
     ages = np.clip(context.grid.ages - 30.0, -20, 30)[:, None]
     cells = rule.cells.within(np.array([True, False])[:, None, None])
 
     def apply(step: Step) -> None:
-        rates, target = _fertility(step), context.calendar.mean(values, step.year)
+        rates, target = step.annual("fertility"), context.calendar.mean(values, step.year)
 
         def under(tilt: Floats) -> tuple[Floats, Floats]:
-            return _childbearing(rule, step, rates.times(np.exp(ages * rule.spread(tilt))))
+            return _childbearing(rule, step, rates.times(np.exp(ages * rule.expand(tilt))))
 
         before = under(np.zeros_like(target))[0]
         rule.refuse(before == 0, "there is no fertility in {} whose ages could be moved.")
@@ -95,8 +91,8 @@ def mean_age(rule: Rule, context: Context) -> Action:
             np.isnan(tilt),
             f"the mean age of {{}} cannot be reached in {step.year}: too few ages have births there.",
         )
-        factor = np.exp(ages * rule.spread(tilt)) * rule.spread(before / under(tilt)[0])
-        step.draft("fertility").scale(cells, factor, shape=True)
+        factor = np.exp(ages * rule.expand(tilt)) * rule.expand(before / under(tilt)[0])
+        step.adjusted("fertility").scale(cells, factor, shape=True)
         step.solved.append((rule, np.exp(tilt)))
 
     return apply
@@ -112,7 +108,7 @@ def improvement(rule: Rule, context: Context) -> Action:
     states = set()
 
     def apply(step: Step) -> None:
-        step.draft("mortality").scale(rule.cells, calendar.mean(factors, step.year))
+        step.adjusted("mortality").scale(rule.cells, calendar.mean(factors, step.year))
         states.add(context.schedules.state("mortality", step.before.weights))
         if len(states) > 1:
             message = "the given death rates change over the years already. This comes on top."
@@ -135,15 +131,15 @@ def _expectancies(rule: Rule, context: Context) -> Floats:
     """[year, sex, area]"""
     if rule.setting == "offset":
         return context.path(rule, 0.0, signed=True)
-    rates = context.benchmark.figures().death_rates()(np.ones(1))
-    benchmark = _life_expectancy(rule, context.benchmark, rates)
+    rates = context.base_rates.annual_rates().death_rates()(np.ones(1))
+    base_level = _life_expectancy(rule, context.base_rates, rates)
     reached = rule.cells.sexes[:, None]
-    rule.refuse(np.isinf(benchmark) & reached, "there are no death rates to scale in {}.")
-    benchmark = np.where(reached, benchmark, benchmark[rule.cells.sexes][:1])
+    rule.refuse(np.isinf(base_level) & reached, "there are no death rates to scale in {}.")
+    base_level = np.where(reached, base_level, base_level[rule.cells.sexes][:1])
     if rule.setting == "life_expectancy":
-        return context.path(rule, benchmark)
+        return context.path(rule, base_level)
     record = record_trend(rule.details["record"], rule.stated, context.calendar)
-    start = np.zeros_like(benchmark) + rule.details.get("start", benchmark)
+    start = np.zeros_like(base_level) + rule.details.get("start", base_level)
     return context.record(rule, converging(start, record, rule.details["convergence"]))
 
 
@@ -152,12 +148,12 @@ def life_expectancy(rule: Rule, context: Context) -> Action:
     values, cells, offset = _expectancies(rule, context), _gaining(rule), rule.setting == "offset"
 
     def factor_of(logarithm: Floats) -> Floats:
-        return np.where(cells.mask, np.exp(rule.spread(logarithm))[:, None], 1.0)
+        return np.where(cells.mask, np.exp(rule.expand(logarithm))[:, None], 1.0)
 
     def apply(step: Step) -> None:
         if not offset:
-            step.draft("mortality").reset(rule.cells)
-        rates = step.figures("mortality").death_rates()
+            step.adjusted("mortality").reset(rule.cells)
+        rates = step.annual_rates("mortality").death_rates()
 
         def under(logarithm: Floats) -> Floats:
             return _life_expectancy(rule, step, rates(factor_of(logarithm)))
@@ -177,7 +173,7 @@ def life_expectancy(rule: Rule, context: Context) -> Action:
                 f"the life expectancy of {{}} cannot be {target[failed][0]:.1f} in {step.year}: "
                 f"the ages that may change allow {least:.1f} to {most:.1f}.",
             )
-        step.draft("mortality").scale(cells, factor_of(logarithm))
+        step.adjusted("mortality").scale(cells, factor_of(logarithm))
         step.solved.append((rule, np.exp(logarithm)))
 
     return apply

@@ -14,7 +14,7 @@ from regiopop_engine.core.cohorts import age_groups
 from regiopop_engine.core.grid import Floats, Grid
 from regiopop_engine.core.runs import Calendar, Run
 from regiopop_engine.demography.indicators import AGE_TOTALS, age_totals
-from regiopop_engine.uncertainty.shocks import Central, Shocks, Spreads, by_chance
+from regiopop_engine.uncertainty.shocks import Central, Shocks, Volatility, demographic_noise
 
 _TABLES = ("base", "reference", "schedules", "weights", "factors", "patterns", "spreads")
 # The steps' rates are kept between batches while they take no more than this.
@@ -70,7 +70,7 @@ class Simulation:
         method, assumptions, size = METHODS[self.method](self._run), Assumptions(self._run), 0
         population = method.base
         for date, year in enumerate(self.calendar.steps, 1):
-            rates = assumptions.rates(year, method.settled_by(population))
+            rates = assumptions.rates(year, method.share_basis(population))
             rates = replace(rates, tolerance=_TOLERANCE)
             accounts = method.step(year, population, rates).accounts
             population = age_groups(accounts.end)
@@ -83,15 +83,15 @@ class Simulation:
         if size <= _KEPT_BYTES:
             self._kept[:] = steps
 
-    def departures(self, draws: range) -> Floats:
+    def deviations(self, draws: range) -> Floats:
         """[step, draw, total, region]: how each draw's totals differ from the scenario's.
 
         A draw's numbers depend on the seed and its own number alone.
         """
         grid, calendar = self.grid, self.calendar
-        spreads = Spreads.of(grid, self.tables["spreads"])
+        sd = Volatility.of(grid, self.tables["spreads"])
         randoms = [np.random.default_rng([self.seed, draw]) for draw in draws]
-        shocks = [Shocks.drawn(grid, calendar, spreads, random) for random in randoms]
+        shocks = [Shocks.drawn(grid, calendar, sd, random) for random in randoms]
         methods = [METHODS[self.method](self._run) for _ in draws]
         people = [method.base for method in methods]
         result = np.empty((len(calendar.steps), len(draws), len(AGE_TOTALS), len(grid.regions)))
@@ -99,7 +99,11 @@ class Simulation:
             for at, method in enumerate(methods):
                 own = shocks[at].applied(number, rates, central)
                 accounts = method.step(calendar.steps[number], people[at], own).accounts
-                noise = by_chance(grid, accounts, randoms[at], self.chance) if self.chance else 0.0
+                noise = (
+                    demographic_noise(grid, accounts, randoms[at], self.chance)
+                    if self.chance
+                    else 0.0
+                )
                 people[at] = age_groups(accounts.end + noise)
                 result[number, at] = self.totals(number + 1, people[at]) - totals
         return result

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from regiopop_engine.cohort_component.movement import Accounts, StepRates, population_shares
-from regiopop_engine.cohort_component.origin_destination import Route
+from regiopop_engine.cohort_component.origin_destination import ODRates
 from regiopop_engine.core.grid import Floats, Grid, ratio
 from regiopop_engine.core.runs import Calendar
 
@@ -28,7 +28,7 @@ _GROSS_RATE = 0.005
 
 
 @dataclass(frozen=True)
-class Spreads:
+class Volatility:
     """Each is [component, country]."""
 
     national: Floats
@@ -36,8 +36,8 @@ class Spreads:
     persistence: Floats
 
     @classmethod
-    def of(cls, grid: Grid, spreads: pl.DataFrame) -> "Spreads":
-        rows = spreads.sort(pl.col("component").cast(pl.Enum(COMPONENTS)), "country")
+    def of(cls, grid: Grid, sd: pl.DataFrame) -> "Volatility":
+        rows = sd.sort(pl.col("component").cast(pl.Enum(COMPONENTS)), "country")
         shape = len(COMPONENTS), len(grid.countries)
         names = ("national", "regional", "persistence")
         return cls(*(rows[name].to_numpy().reshape(shape) for name in names))
@@ -46,9 +46,8 @@ class Spreads:
 @cache
 def _step_means(persistence: float, years: int, step: int) -> Floats:
     """[step, year]: the weight of each year's noise in the process's mean over a step."""
-    lag = np.arange(_YEARS_BEFORE, _YEARS_BEFORE + years)[:, None] - np.arange(
-        _YEARS_BEFORE + years
-    )
+    every_year = np.arange(_YEARS_BEFORE + years)
+    lag = every_year[_YEARS_BEFORE:, None] - every_year
     # At this scale a year's change has a spread of 1, whatever the persistence.
     weights = np.sqrt((1 + persistence) / 2) * persistence ** np.maximum(lag, 0) * (lag >= 0)
     return np.asarray(weights.reshape(years // step, step, -1).mean(axis=1))
@@ -65,19 +64,17 @@ class Shocks:
 
     @classmethod
     def drawn(
-        cls, grid: Grid, calendar: Calendar, spreads: Spreads, random: np.random.Generator
+        cls, grid: Grid, calendar: Calendar, sd: Volatility, random: np.random.Generator
     ) -> "Shocks":
         years, countries = calendar.final_year - calendar.base_year, len(grid.countries)
         national, regional = np.empty((2, len(calendar.steps), len(COMPONENTS), len(grid.regions)))
-        for index, persistence in enumerate(spreads.persistence[:, 0]):
-            noise = random.standard_normal(
-                (_YEARS_BEFORE + years, 1 + countries + len(grid.regions))
-            )
-            paths = _step_means(persistence, years, grid.step) @ noise
+        for index, persistence in enumerate(sd.persistence[:, 0]):
+            shape = _YEARS_BEFORE + years, 1 + countries + len(grid.regions)
+            paths = _step_means(persistence, years, grid.step) @ random.standard_normal(shape)
             common, own, local = np.split(paths, [1, 1 + countries], axis=1)
             whole = np.sqrt(_COMMON) * common + np.sqrt(1 - _COMMON) * own
-            national[:, index] = (whole * spreads.national[index])[:, grid.country_of]
-            regional[:, index] = local * spreads.regional[index, grid.country_of]
+            national[:, index] = (whole * sd.national[index])[:, grid.country_of]
+            regional[:, index] = local * sd.regional[index, grid.country_of]
         return cls(grid, national, regional)
 
     def applied(self, number: int, rates: StepRates, central: "Central") -> StepRates:
@@ -88,7 +85,7 @@ class Shocks:
         national_mean = grid.by_country(regional[_INTERNAL] * central.shares)[grid.country_of]
         net = (regional[_INTERNAL] - national_mean) * grid.step
         pull = np.exp(np.clip(ratio(net, central.turnover), -_MOST_PULL, _MOST_PULL))
-        leaving = np.exp(national[_INTERNAL]) / pull
+        out = np.exp(national[_INTERNAL]) / pull
         arrival = rates.system_arrival * np.exp(regional[_IMMIGRATION])
         kept = ratio(grid.by_country(rates.system_arrival), grid.by_country(arrival))
         fertility, reached = factor[_FERTILITY], rates.fertility_reached
@@ -97,23 +94,23 @@ class Shocks:
             death=rates.death * factor[_MORTALITY],
             fertility=rates.fertility * fertility,
             fertility_reached=None if reached is None else reached * fertility,
-            internal=[_pulled(route, leaving, pull) for route in rates.internal],
+            internal=[_pulled(od, out, pull) for od in rates.internal],
             system=[
-                Route(each.origins, each.rate * factor[_EMIGRATION, each.origins], each.share)
+                ODRates(each.origins, each.rate * factor[_EMIGRATION, each.origins], each.share)
                 for each in rates.system
             ],
             system_arrival=arrival * kept[..., grid.country_of],
             external_out=rates.external_out * factor[_EMIGRATION],
             immigrants=rates.immigrants * factor[_IMMIGRATION],
-            net_migrants=rates.net_migrants + central.net_pattern * np.log(factor[_IMMIGRATION]),
+            net_migrants=rates.net_migrants + central.net_profile * np.log(factor[_IMMIGRATION]),
         )
 
 
-def _pulled(route: Route, leaving: Floats, pull: Floats) -> Route:
+def _pulled(od: ODRates, out: Floats, pull: Floats) -> ODRates:
     """Destinations draw more or fewer of the same migrants."""
-    pulls = pull[route.origins]
-    kept = route.total_share / (route.share @ pulls + 1e-300)
-    return Route(route.origins, route.rate * (leaving[route.origins] * kept), route.share * pulls)
+    pulls = pull[od.origins]
+    kept = od.total_share / (od.share @ pulls + 1e-300)
+    return ODRates(od.origins, od.rate * (out[od.origins] * kept), od.share * pulls)
 
 
 @dataclass(frozen=True)
@@ -122,7 +119,7 @@ class Central:
 
     turnover: Floats  # [region]: internal arrivals and departures per person
     shares: Floats  # [region]: of its country's people
-    net_pattern: Floats  # people, where migration with the world is given as net
+    net_profile: Floats  # people, where migration with the world is given as net
 
     @classmethod
     def of(cls, grid: Grid, accounts: Accounts, rates: StepRates) -> "Central":
@@ -130,28 +127,24 @@ class Central:
         moves = (accounts.internal_in + accounts.internal_out).sum(axis=(0, 1))
         net = np.abs(rates.net_migrants)
         more = ratio(_GROSS_RATE * grid.step * people, net.sum(axis=(0, 1)))
-        return cls(
-            ratio(moves, people),
-            population_shares(grid, accounts.start),
-            net * np.maximum(more, 1.0),
-        )
+        shares = population_shares(grid, accounts.start)
+        return cls(ratio(moves, people), shares, net * np.maximum(more, 1.0))
 
 
-def by_chance(grid: Grid, accounts: Accounts, random: np.random.Generator, scale: float) -> Floats:
+def demographic_noise(
+    grid: Grid, accounts: Accounts, random: np.random.Generator, scale: float
+) -> Floats:
     """[sex, cohort, region]: what the chance of its events adds to each cohort's end.
 
     Events vary as counts do, in the normal approximation. Internal moves cancel in a country.
     """
-    others, leaving = (
-        accounts.system_in + accounts.external_in,
-        accounts.deaths + accounts.system_out,
-    )
-    leaving += accounts.external_out
+    others = accounts.system_in + accounts.external_in
+    out = accounts.deaths + accounts.system_out + accounts.external_out
     alive = accounts.start + 1e-30
     alive[:, 0] += accounts.births[:, 0]
     others[:, 0] += accounts.births[:, 0]
-    staying = np.maximum(1 - (leaving + accounts.internal_out) / alive, 0.0)
-    others += leaving * staying
+    staying = np.maximum(1 - (out + accounts.internal_out) / alive, 0.0)
+    others += out * staying
     variance = np.abs(others + accounts.internal_in + accounts.internal_out * staying)
     noise = np.sqrt(variance)
     noise *= scale * random.standard_normal(variance.shape, dtype=np.float32)

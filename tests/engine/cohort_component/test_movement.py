@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from dense import dense_step
 from regiopop_engine.cohort_component.movement import StepRates, project_step
-from regiopop_engine.cohort_component.origin_destination import Route
+from regiopop_engine.cohort_component.origin_destination import ODRates
 from regiopop_engine.core.grid import Grid
 
 
@@ -32,8 +32,8 @@ def random_system(seed, step, size=0.3):
     arrival /= grid.by_country(arrival)[..., grid.country_of]
     internal, system, moves = [], [], np.zeros((*shape, len(regions)))
     for country, (block, n) in enumerate(zip(grid.blocks, sizes, strict=True)):
-        inside = Route(block, size * sparse(*shape[:2], n), shares(n, n))
-        abroad = Route(block, size * sparse(*shape[:2], n), shares(n, len(sizes)))
+        inside = ODRates(block, size * sparse(*shape[:2], n), shares(n, n))
+        abroad = ODRates(block, size * sparse(*shape[:2], n), shares(n, len(sizes)))
         abroad.share[..., country] = 0
         internal.append(inside)
         system.append(abroad)
@@ -93,7 +93,7 @@ def test_nobody_is_negative_and_the_accounts_close_at_any_rates(seed, size, net)
     grid, people, rates, _ = random_system(seed, 5, size)
     signed = np.random.default_rng(seed).normal(size=rates.death.shape)
     accounts = project_step(grid, people, replace(rates, net_migrants=net * signed))
-    for name, values in accounts.columns().items():
+    for name, values in vars(accounts).items():
         assert np.isfinite(values).all() and (values >= 0).all(), name
     if net < 1e7:
         assert_closed(grid, accounts)

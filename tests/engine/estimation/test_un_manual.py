@@ -8,10 +8,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 import un_tables as un
+from regiopop_engine.core.cohorts import at_later_ages
 from regiopop_engine.core.ipf import Margin, proportional_adjustment
 from regiopop_engine.demography import rogers_castro
 from regiopop_engine.estimation.migration import survival
-from regiopop_engine.estimation.migration.matrix import scaled_arrivals
+from regiopop_engine.estimation.migration.matrix import scaled_in_migrants
 from regiopop_engine.estimation.migration.transitions import probabilities
 
 MODELS = pl.read_csv(Path(__file__).parents[3] / "seeds/reference/migration_models.csv")
@@ -23,16 +24,14 @@ def test_table_1_rates_are_shares_of_survivors():
 
 
 def test_table_2_arrivals_are_scaled_to_departures():
-    departures, arrivals, adjusted = un.TABLE_2.T
-    assert_allclose(scaled_arrivals(arrivals, departures), adjusted, atol=0.51)
+    out_migrants, in_migrants, adjusted = un.TABLE_2.T
+    assert_allclose(scaled_in_migrants(in_migrants, out_migrants), adjusted, atol=0.51)
 
 
 def test_table_6_census_survival():
     nation_60, nation_70, manila_60, manila_70, printed = un.TABLE_6.T[:, None, :, None]
-    surviving = nation_70 / survival.at_later_ages(nation_60, 2).clip(1)
-    net = survival.net_migration(
-        survival.at_later_ages(manila_60, 2), manila_70, surviving, "forward"
-    )
+    surviving = nation_70 / at_later_ages(nation_60, 2).clip(1)
+    net = survival.net_migration(at_later_ages(manila_60, 2), manila_70, surviving, "forward")
     net = survival.with_children(net, manila_70, periods=2, width=5)
     assert_allclose(net[:, 2:], printed[:, 2:], atol=0.51)
     # The manual's own sums for the mothers are a few people out.

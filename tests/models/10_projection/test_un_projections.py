@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from projects import build, table, write
-from regiopop_engine.scenarios.moves import scaled_arrivals
+from regiopop_engine.scenarios.moves import scaled_in_migrants
 
 AGES = [*(f"{age}-{age + 4}" for age in range(0, 75, 5)), "75+"]
 COHORTS = ["births", *AGES]
@@ -118,7 +118,7 @@ def test_table_a2(tmp_path):
 
 def test_table_16_by_its_formula():
     streams = STREAMS / IN_1975[:, None] * IN_1980[:, None]
-    arrivals = scaled_arrivals(streams, STREAMS.sum(axis=0) / IN_1975, IN_1980)
+    arrivals = scaled_in_migrants(streams, STREAMS.sum(axis=0) / IN_1975, IN_1980)
     np.testing.assert_allclose(arrivals, TABLE_16, atol=1)
 
 

@@ -240,8 +240,8 @@ def simulation(warehouse):
 @pytest.mark.builds
 def test_any_number_of_workers_draws_the_same(simulation, monkeypatch):
     monkeypatch.setattr(workers, "_WORTH_SECONDS", 0)
-    drawn = np.concatenate(list(workers.departures(simulation, 60, Limits(threads=2))), axis=1)
-    np.testing.assert_array_equal(drawn, simulation.departures(range(60)))
+    drawn = np.concatenate(list(workers.deviations(simulation, 60, Limits(threads=2))), axis=1)
+    np.testing.assert_array_equal(drawn, simulation.deviations(range(60)))
     assert len(np.unique(drawn[-1, :, 0, 0])) == 60
 
 
@@ -252,7 +252,7 @@ def test_a_cluster_that_loses_a_worker_draws_the_same(simulation, tmp_path):
     with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster:
         address = cluster.scheduler_address
         with pytest.raises(RegiopopError, match="has no workers"):
-            next(workers.departures(simulation, 2, Limits(scheduler=address, wait=0)))
+            next(workers.deviations(simulation, 2, Limits(scheduler=address, wait=0)))
         command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
         command += [
             "--nthreads=3",
@@ -264,7 +264,7 @@ def test_a_cluster_that_loses_a_worker_draws_the_same(simulation, tmp_path):
         try:
             with Client(address) as client:
                 client.wait_for_workers(2, timeout=120)
-                batches = workers.departures(simulation, 400, Limits(scheduler=address))
+                batches = workers.deviations(simulation, 400, Limits(scheduler=address))
                 first = next(batches)
                 # The one that has most batches under way.
                 busy = client.processing()
@@ -276,7 +276,7 @@ def test_a_cluster_that_loses_a_worker_draws_the_same(simulation, tmp_path):
             for each in processes:
                 each.kill()
                 each.wait()
-    np.testing.assert_array_equal(drawn, simulation.departures(range(400)))
+    np.testing.assert_array_equal(drawn, simulation.deviations(range(400)))
 
 
 def test_trend_may_say_how_it_is_run(tmp_path):

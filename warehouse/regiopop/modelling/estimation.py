@@ -16,11 +16,9 @@ def settings_of(relation: Any) -> dict[str, Any]:
     return row
 
 
-def harmoniser_of(settings: Any, area_hierarchy: Any, patterns: Any) -> Harmoniser:
+def harmoniser_of(settings: Any, area_hierarchy: Any, models: Any) -> Harmoniser:
     chosen = settings.select("base_year", "age_split", "old_age_mortality").pl().row(0)
-    return Harmoniser(
-        grid_of(settings, area_hierarchy), area_hierarchy.pl(), patterns.pl(), *chosen
-    )
+    return Harmoniser(grid_of(settings, area_hierarchy), area_hierarchy.pl(), models.pl(), *chosen)
 
 
 def intercensal_of(settings: Any) -> Intercensal:

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from regiopop.config.settings import Settings
-from regiopop.modelling.workers import departures
+from regiopop.modelling.workers import deviations
 from regiopop.support.progress import report_or_stop
 from regiopop_engine.core.runs import Run
 from regiopop_engine.uncertainty.draws import Simulation
@@ -25,7 +25,7 @@ def interval_rows(run: Run, settings: Settings, scratch: Path) -> Iterator[pl.Da
     scratch.mkdir(parents=True)
     try:
         done = 0
-        for batch in departures(simulation, asked["draws"], settings.limits):
+        for batch in deviations(simulation, asked["draws"], settings.limits):
             for number, totals in enumerate(batch, 1):
                 with (scratch / str(number)).open("ab") as file:
                     totals.tofile(file)

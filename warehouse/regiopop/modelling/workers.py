@@ -37,7 +37,7 @@ def _load(key: str, pickled: bytes) -> Simulation:
 
 def _batch(key: str, draws: range, pickled: bytes = b"") -> Floats:
     """A local worker has loaded the simulation at its start, and is not sent it again."""
-    return (_loaded.get(key) or _load(key, pickled)).departures(draws)
+    return (_loaded.get(key) or _load(key, pickled)).deviations(draws)
 
 
 def _in_order(submit: Callable[[range], Any], batches: list[range], ahead: int) -> Iterator[Floats]:
@@ -91,7 +91,7 @@ def _on_cluster(pickled: bytes, batches: list[range], limits: Limits) -> Iterato
         )
 
 
-def departures(simulation: Simulation, draws: int, limits: Limits) -> Iterator[Floats]:
+def deviations(simulation: Simulation, draws: int, limits: Limits) -> Iterator[Floats]:
     """`Simulation.departures` of all the draws, a batch at a time and in order."""
     grid, steps = simulation.grid, len(simulation.calendar.steps)
     numbers = len(grid.regions) * (2 * len(grid.ages) + 17 * steps)
@@ -103,7 +103,7 @@ def departures(simulation: Simulation, draws: int, limits: Limits) -> Iterator[F
         workers = min(limits.threads or cpu_count(), len(batches))
         yield from _on_cores(pickle.dumps(simulation), batches, workers)
     else:
-        yield from map(simulation.departures, batches)
+        yield from map(simulation.deviations, batches)
 
 
 def _takes_long(simulation: Simulation, draws: int) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from regiopop_engine.cohort_component.top_down.rounding import Groups
-from regiopop_engine.core.errors import ImpossibleError
+from regiopop_engine.core.errors import ImpossibleError, named
 from regiopop_engine.core.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, positions
 
 CONTROLS = pl.Schema(
@@ -40,21 +40,20 @@ class Level:
     def totals(self, modelled: Floats) -> Floats:
         """The model fills in for those years of a step that the controls lack."""
         lacking = np.append(self.rows["lacking"].to_numpy(), 0.0)
-        totals = np.append(self.rows["value"].to_numpy(), 0.0) + lacking * self.groups.total(
-            modelled
-        )
+        given = np.append(self.rows["value"].to_numpy(), 0.0)
+        totals = given + lacking * self.groups.total(modelled)
         return np.floor(totals + 0.5 + 1e-7) if self.whole else totals
 
     def refuse_outside(self, totals: Floats, least: Floats, most: Floats) -> None:
-        if not (
-            bad := np.flatnonzero(((totals < least - 1e-6) | (totals > most + 1e-6))[:-1])
-        ).size:
+        bad = np.flatnonzero(((totals < least - 1e-6) | (totals > most + 1e-6))[:-1])
+        if not bad.size:
             return
         at = int(bad[0])
         row = self.rows.row(at, named=True)
         low, until = row["age_from"], row["age_until"]
         ages = f"{low}+" if until == NO_LIMIT else f"{low}" + f"-{until - 1}" * (until > low + 1)
-        cell = [row["country"], row["year"], row["sex"], f"age_reached {ages}" * (ages != "0+")]
+        cohorts = f"age_reached {ages}" * (ages != "0+")
+        cell = [named(row["country"]), row["year"], row["sex"], cohorts]
         if least[at] == most[at]:
             why = f"its finer controls sum to {least[at]:,.0f}. Remove it, or give those by sex and age"
         elif totals[at] > most[at]:

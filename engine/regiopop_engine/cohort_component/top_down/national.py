@@ -1,13 +1,13 @@
 """The national projection that the regions must sum to. Arrays are [sex, cohort, country]."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
 from regiopop_engine.cohort_component.movement import Accounts, StepRates, project_step
-from regiopop_engine.cohort_component.origin_destination import Route
+from regiopop_engine.cohort_component.origin_destination import ODRates
 from regiopop_engine.cohort_component.top_down.controls import Controls
 from regiopop_engine.cohort_component.top_down.rounding import Groups, Rounding
 from regiopop_engine.core.cohorts import ByAge, cohort_exposure, cohort_rates
@@ -30,9 +30,6 @@ class NationalAccounts:
     children: Floats
     unmet_loss: Floats
 
-    def columns(self) -> dict[str, Floats]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
-
 
 def fixed_exposure(reference: Floats) -> Floats:
     """[sex, cohort, region]: each region's weight in its country. The last two cohorts share one."""
@@ -42,19 +39,21 @@ def fixed_exposure(reference: Floats) -> Floats:
 
 
 def _national_rates(grid: Grid, weights: Floats, rates: StepRates) -> StepRates:
-    routes = []
-    for route in rates.system:
-        country = int(grid.country_of[route.origins.start])
-        movers, share = route.rate * weights[..., route.origins], route.share
+    od_rates = []
+    for od in rates.system:
+        country = int(grid.country_of[od.origins.start])
+        movers, share = od.rate * weights[..., od.origins], od.share
         if share.shape[2] > 1:
             movers, share = np.ones_like(movers[..., :1]), np.vecmat(movers, share)[:, :, None]
-        routes.append(Route(slice(country, country + 1), movers.sum(axis=2, keepdims=True), share))
+        od_rates.append(
+            ODRates(slice(country, country + 1), movers.sum(axis=2, keepdims=True), share)
+        )
     return StepRates(
         death=grid.by_country(rates.death * weights),
         fertility=grid.by_country(rates.fertility * weights[FEMALE]),
         male_share=rates.male_share[[block.start for block in grid.blocks]],
         internal=[],
-        system=routes,
+        system=od_rates,
         system_arrival=np.ones((2, 1, len(grid.countries))),
         external_out=grid.by_country(rates.external_out * weights),
         immigrants=grid.by_country(rates.immigrants),
@@ -114,10 +113,10 @@ class Nations:
     ) -> tuple[Floats, Floats]:
         """Immigrants and emigrants. A net figure adjusts the first, and what is left the second."""
         usual = self._models["migration"] * alive
-        arriving = model.system_in + model.external_in, usual
-        leaving = model.system_out + model.external_out, usual
-        come, come_fixed = self._fitted(year, "immigration", arriving)
-        go, go_fixed = self._fitted(year, "emigration", leaving, stayers + come)
+        inflow = model.system_in + model.external_in, usual
+        outflow = model.system_out + model.external_out, usual
+        come, come_fixed = self._fitted(year, "immigration", inflow)
+        go, go_fixed = self._fitted(year, "emigration", outflow, stayers + come)
         for level in self._controls.levels(year, "net_migration"):
             groups, totals = level.groups, level.totals(come - go)
             now = groups.total(come - go)
@@ -130,28 +129,24 @@ class Nations:
             change = np.append((totals - now)[:-1], 0.0)
             raised = np.where(np.isinf(rising), np.maximum(change, -spare), 0.0)
             limits = more * (spare + raised)[groups.labels]
-            come = floor + self._rounding.share("net in", groups, spare + raised, arriving, limits)
+            come = floor + self._rounding.share("net in", groups, spare + raised, inflow, limits)
             rest = groups.total(go * less) + raised - change
-            again = self._rounding.share("net out", groups, rest, leaving, room * less)
+            again = self._rounding.share("net out", groups, rest, outflow, room * less)
             go = np.where(less & (raised != change)[groups.labels], again, go)
             come_fixed, go_fixed = come_fixed | level.inside, go_fixed | level.inside
         return come, go
 
     def _within_the_system(self, model: Accounts, come: Floats, go: Floats) -> list[Floats]:
         """Those of the immigrants and emigrants who move between modelled countries."""
-        shares = (
-            ratio(model.system_in, model.system_in + model.external_in),
-            ratio(model.system_out, model.system_out + model.external_out),
-        )
-        arriving, leaving = come * shares[0], go * shares[1]
-        movers = np.minimum(arriving.sum(axis=2), leaving.sum(axis=2))
-        movers = self._rounding(
-            "system", Groups.along(movers.shape, np.zeros(movers.shape[1], int)), movers
-        )
+        inflow = come * ratio(model.system_in, model.system_in + model.external_in)
+        outflow = go * ratio(model.system_out, model.system_out + model.external_out)
+        movers = np.minimum(inflow.sum(axis=2), outflow.sum(axis=2))
+        by_sex = Groups.along(movers.shape, np.zeros(movers.shape[1], int))
+        movers = self._rounding("system", by_sex, movers)
         groups = Groups.along(come.shape, np.zeros(come.shape[2], int))
         return [
-            self._rounding.share("system in", groups, movers, [arriving], come),
-            self._rounding.share("system out", groups, movers, [leaving], go),
+            self._rounding.share("system in", groups, movers, [inflow], come),
+            self._rounding.share("system out", groups, movers, [outflow], go),
         ]
 
     def step(self, year: int, population: Floats, rates: StepRates) -> NationalAccounts:
@@ -161,10 +156,8 @@ class Nations:
         women = (model.start + model.end)[FEMALE] / 2
         women[0] = 0
         sexes = national.by_sex(np.ones(1))
-        weights = [
-            sexes * rate * women for rate in (national.fertility, self._models["fertility"][FEMALE])
-        ]
-        born = self._fitted(year, "births", weights)[0]
+        schedules = national.fertility, self._models["fertility"][FEMALE]
+        born = self._fitted(year, "births", [sexes * rate * women for rate in schedules])[0]
         births, children = np.zeros((2, *born.shape))
         births[:, 0], children[FEMALE] = born.sum(axis=1), born.sum(axis=0)
         for flows in (model.deaths, model.system_out, model.external_out):

@@ -34,10 +34,8 @@ def exposed(alive: Floats, probabilities: Floats) -> Floats:
 class Regions:
     def __init__(self, grid: Grid, base: Floats, reference: Floats, whole: bool) -> None:
         self._grid, self._rounding = grid, Rounding(whole)
-        self._reference, self._sizes = (
-            cohort_exposure(reference),
-            population_shares(grid, reference),
-        )
+        self._reference = cohort_exposure(reference)
+        self._sizes = population_shares(grid, reference)
         # The youngest group stands in for the newborn.
         self._base_shares = self._shares(np.concatenate([base[:, :1], base], axis=1))
         self._groups: dict[tuple[int, ...], Groups] = {}
@@ -64,7 +62,7 @@ class Regions:
         result = {
             "system_in": ratio(rates.system_arrival, self._sizes) * np.ones_like(people),
             "external_in": ratio(rates.immigrants + np.maximum(net, 0.0), people),
-            "system_out": moves.system.leaving(people),
+            "system_out": moves.system.out_rate(people),
             "external_out": rates.external_out + ratio(np.maximum(-net, 0.0), people),
         }
         old = slice(_NEVER_RISING_AFTER // self._grid.step, None)
@@ -72,7 +70,7 @@ class Regions:
             each[:, old] = np.minimum.accumulate(each[:, old], axis=1)
         return result
 
-    def _settle(
+    def _break_down(
         self,
         flows: dict[str, Floats],
         cohorts: slice,
@@ -104,36 +102,30 @@ class Regions:
         self, rates: StepRates, moves: Moves, at_risk: Floats, present: Floats
     ) -> tuple[Floats, Floats, Floats]:
         """Steps 13 and 14: those who leave, those who arrive, and any cut of the rates."""
-        wanted = moves.internal.leaving(at_risk) * at_risk
+        wanted = moves.internal.out_rate(at_risk) * at_risk
         able = np.minimum(wanted, present)
-        leaving = self._rounding("internal_out", self._within_countries(able), able)
-        shares = self._shares(moves.internal.arrivals(self._reference))
+        out = self._rounding("internal_out", self._within_countries(able), able)
+        shares = self._shares(moves.internal.in_migrants(self._reference))
         shares = rates.own_arrivals * shares + (1 - rates.own_arrivals) * self._base_shares
-        arriving = self._share("internal_in", self._grid.by_country(leaving), [shares, present])
-        return leaving, arriving, np.where(wanted > present + 1, ratio(able, wanted), 1.0)
+        into = self._share("internal_in", self._grid.by_country(out), [shares, present])
+        return out, into, np.where(wanted > present + 1, ratio(able, wanted), 1.0)
 
     def step(self, population: Floats, national: NationalAccounts, rates: StepRates) -> Outcome:
         moves, probabilities = Moves.at(self._grid, rates), 1 - cohort_survivorship(rates.death)
         per_person = {"deaths": probabilities, **self._per_person(rates, moves)}
         start = np.concatenate([np.zeros_like(population[:, :1]), population], axis=1)
         flows = {name: np.zeros_like(start) for name in (*per_person, "births", "end")}
-        self._settle(flows, slice(1, None), start, national, per_person)
+        self._break_down(flows, slice(1, None), start, national, per_person)
         women = (start + flows["end"])[FEMALE] / 2
         children, flows["births"][:, 0] = self._births(national, rates.fertility, women)
         alive = start + flows["births"]
-        self._settle(flows, slice(0, 1), alive, national, per_person)
+        self._break_down(flows, slice(0, 1), alive, national, per_person)
         out, into, cut = self._internal(rates, moves, exposed(alive, probabilities), flows["end"])
         flows["end"] = np.maximum(flows["end"] - out, 0.0) + into
         losses = np.maximum(-rates.net_migrants, 0.0)
         unmet = shared_out(self._within_countries(start), national.unmet_loss, [losses])
-        accounts = Accounts(
-            start=start,
-            internal_in=into,
-            internal_out=out,
-            exit_scale=cut,
-            unmet_loss=unmet,
-            **flows,
-        )
+        flows |= {"internal_in": into, "internal_out": out}
+        accounts = Accounts(start=start, exit_scale=cut, unmet_loss=unmet, **flows)
         women = (start + accounts.end)[FEMALE] / 2
         return Outcome(accounts, _ex_post(accounts, rates), ratio(children, women, rates.fertility))
 

@@ -67,9 +67,8 @@ def largest_remainders(
         wanted = np.round(np.bincount(labels, priority, groups.count))
     else:
         wanted = np.round(totals.ravel() - groups.total(result))
-    order = np.argsort(
-        labels * 2 * (_MOST_PRIORITY + 1) - priority.clip(-_MOST_PRIORITY, _MOST_PRIORITY)
-    )
+    priority = priority.clip(-_MOST_PRIORITY, _MOST_PRIORITY)
+    order = np.argsort(labels * 2 * (_MOST_PRIORITY + 1) - priority)
     sizes = np.bincount(labels, minlength=groups.count)
     labels = labels[order]
     rank = np.arange(len(order)) - (np.cumsum(sizes) - sizes)[labels]

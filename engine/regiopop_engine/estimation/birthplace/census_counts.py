@@ -12,12 +12,12 @@ from regiopop_engine.estimation.birthplace.setting import Method, Setting
 from regiopop_engine.estimation.birthplace.tails import with_tails
 from regiopop_engine.estimation.harmonising import margins as counted
 from regiopop_engine.estimation.harmonising.ipf import Fit, fit
-from regiopop_engine.estimation.harmonising.margins import Layer, layers_of
+from regiopop_engine.estimation.harmonising.margins import Margin
 
-_MOST_SWEEPS = 300
+_MOST_ITERATIONS = 300
 _TOLERANCE = 1e-11
 # So that a count has somewhere to go where the first estimate, or the population, has nobody.
-_TRACE = 1e-12
+_EPSILON = 1e-12
 # Counts tell ages apart if no group below old age is wider than this.
 _WIDEST, _OLD = 10, 65
 # Groups that a census omits had nobody, if those that it lists are about the whole population.
@@ -25,7 +25,7 @@ _NEARLY_ALL = 0.95
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class CensusCounts:
     """`counts` is as in `layers_of`, with a `label`: a group, or a wider label's name."""
 
     setting: Setting
@@ -33,16 +33,11 @@ class Snapshot:
     counts: pl.DataFrame
 
     @cached_property
-    def _layers(self) -> list[tuple[list[int], list[Layer]]]:
+    def _margins(self) -> list[tuple[list[int], list[Margin]]]:
         """For each label, widest first: its groups, and its counts."""
-        setting, ages = self.setting, self.setting.shape[2]
-        found = [
-            (
-                setting.choices.groups_of(str(label)),
-                layers_of(part, setting.area_hierarchy, setting.grid, ages, by_sex=True),
-            )
-            for (label,), part in sorted(self.counts.partition_by("label", as_dict=True).items())
-        ]
+        parts = sorted(self.counts.partition_by("label", as_dict=True).items())
+        groups_of, margins_of = self.setting.choices.groups_of, self.setting.margins
+        found = [(groups_of(str(label)), margins_of(part)) for (label,), part in parts]
         return sorted((each for each in found if each[1]), key=lambda each: -len(each[0]))
 
     @cached_property
@@ -51,9 +46,8 @@ class Snapshot:
         groups, part = self.setting.choices.groups, pl.col("role") == "part"
         known, low, high = pl.col("value").is_not_null(), pl.col("age_from"), pl.col("age_until")
         young = low < min(_OLD, self.setting.grid.open_age)
-        coarse = pl.col("sex").is_null() | (young & (high - low > _WIDEST)) | (
-            ~known & (high == NO_LIMIT) & (low < self.setting.grid.open_age)
-        )  # fmt: skip
+        cut_short = ~known & (high == NO_LIMIT) & (low < self.setting.grid.open_age)
+        coarse = pl.col("sex").is_null() | (young & (high - low > _WIDEST)) | cut_short
         areas = (
             self.counts.group_by("area", "label")
             .agg(fine=~(part & coarse).any() & (part & known).any())
@@ -80,12 +74,12 @@ class Snapshot:
     def has_ages(self) -> Bools:
         return self._per_region(pl.col("detailed").any(), 0) > 0
 
-    def _first_fit(self, prior: Floats) -> tuple[Floats, dict[int, Fit], Bools]:
+    def _first_fit(self, seed: Floats) -> tuple[Floats, dict[int, Fit], Bools]:
         """Each label on its own counts. Also the groups' fits, and the cells that counts cover."""
-        people, fits, covered = prior.copy(), {}, np.full(prior.shape, False)
-        for groups, layers in self._layers:
-            total = people[groups].sum(axis=0) + _TRACE**2
-            fitted = fit(total, layers, smooth=False)
+        people, fits, covered = seed.copy(), {}, np.full(seed.shape, False)
+        for groups, margins in self._margins:
+            total = people[groups].sum(axis=0) + _EPSILON**2
+            fitted = fit(total, margins, smooth=False)
             people[groups] *= np.nan_to_num(fitted.value / total, nan=1.0)
             covered[groups] |= fitted.method >= 0
             if len(groups) == 1:
@@ -112,16 +106,16 @@ class Snapshot:
         unlisted = ~known.any(axis=(1, 2), keepdims=True)
         main = (np.array(choices.groups) == choices.main).reshape(-1, 1, 1, 1)
         takes = unlisted & (main | ~(unlisted & main).any(axis=0))
-        left = np.maximum(1 - shares.sum(axis=0), _TRACE)
+        left = np.maximum(1 - shares.sum(axis=0), _EPSILON)
         return shares + ratio(takes * left, takes.sum(axis=0))
 
     def _to_counts(self, people: Floats) -> Floats:
         """Equation 9b."""
         people = people.copy()
-        for groups, layers in self._layers:
-            for layer in reversed(layers):
-                sums = layer.sums(people[groups].sum(axis=0))[:-1]
-                people[groups] *= layer.factors(layer.value, sums)
+        for groups, margins in self._margins:
+            for margin in reversed(margins):
+                sums = margin.sums(people[groups].sum(axis=0))[:-1]
+                people[groups] *= margin.factors(margin.value, sums)
         return people
 
     def _omitted(self, people: Floats, covered: Bools, population: Floats) -> Bools:
@@ -135,14 +129,11 @@ class Snapshot:
         method = np.where((self.rank >= 2) & ~first.known, Method.BORROWED, first.method)
         method = np.where(method < 0, Method.FITTED, method)
         own = np.full_like(method, Method.RESIDUAL)
-        ages = self.setting.grid.ages
+        grid = self.setting.grid
         for group, fitted in fits.items():
-            before, after = (
-                np.add.reduceat(e, ages, axis=1) for e in (fitted.value, people[group])
-            )
-            kept = np.repeat(
-                np.isclose(before, after, 1e-7, 1e-7), self.setting.grid.widths, axis=1
-            )
+            before = np.add.reduceat(fitted.value, grid.ages, axis=1)
+            after = np.add.reduceat(people[group], grid.ages, axis=1)
+            kept = np.repeat(np.isclose(before, after, 1e-7, 1e-7), grid.widths, axis=1)
             own[group] = np.select(
                 [
                     fitted.method < 0,
@@ -164,20 +155,20 @@ class Snapshot:
         population = self.setting.population(self.date)
         shares = first.value
         if (~first.known & (self.rank >= 0)).any():
-            shares = np.where(first.known, shares, self._own_shares(population + _TRACE))
-        prior = (shares + _TRACE) * (population + _TRACE)
-        people, fits, covered = self._first_fit(prior)
+            shares = np.where(first.known, shares, self._own_shares(population + _EPSILON))
+        seed = (shares + _EPSILON) * (population + _EPSILON)
+        people, fits, covered = self._first_fit(seed)
         modelled = ~first.known | (first.method[0, 0, 0] >= Method.BORROWED)
-        tailed, tails = with_tails(prior, fits, population, modelled & (self.rank == 1))
+        tailed, tails = with_tails(seed, fits, population, modelled & (self.rank == 1))
         if tails.any():
             people, fits, covered = self._first_fit(tailed)
             covered |= tails
         omitted = self._omitted(people, covered, population)
         people, covered = people * ~omitted, covered | omitted
 
-        free = ratio(prior * ~covered, (prior * ~covered).sum(axis=0))
+        free = ratio(seed * ~covered, (seed * ~covered).sum(axis=0))
         binding = self.setting.has_stock(self.date) | ~covered.all(axis=0)
-        shares = ratio(prior, prior.sum(axis=0))
+        shares = ratio(seed, seed.sum(axis=0))
 
         def to_population(people: Floats) -> Floats:
             """Equation 9a. Groups without counts take what the others leave."""
@@ -186,7 +177,7 @@ class Snapshot:
             return np.where(binding, ratio(people, people.sum(axis=0), shares) * population, people)
 
         people = to_population(people)
-        for _ in range(_MOST_SWEEPS):
+        for _ in range(_MOST_ITERATIONS):
             asked = self._to_counts(people)
             previous, people = people, to_population(asked)
             if np.abs(people - previous).sum() <= _TOLERANCE * people.sum():

@@ -37,7 +37,7 @@ class Estimate:
 
 
 @dataclass
-class Anchors:
+class CensusDates:
     setting: Setting
     people: dict[float, Estimate] = field(default_factory=dict)
 
@@ -71,13 +71,11 @@ class Anchors:
         people = [self.people[each].value[..., regions] for each in dates]
         if method in _PROPAGATION:
             weights = choices.cohort_weights(method, setting.grid.by_single_age.ages)
-            return propagated(
-                people[0],
-                dates[0],
-                round(date),
-                weights,
-                lambda year: setting.population(year)[..., regions],
-            )
+
+            def population(year: int) -> Floats:
+                return setting.population(year)[..., regions]
+
+            return propagated(people[0], dates[0], round(date), weights, population)
         of_cohorts = method in (Method.COHORT_INTERPOLATION, Method.COHORT_EXTRAPOLATION)
         between = by_cohort if of_cohorts else by_period
         return between(people[0], people[1], date - dates[0], dates[1] - date, choices.growth)
@@ -97,8 +95,8 @@ class Anchors:
             elif own:
                 method, used = self._choice(own, date, case[0])
                 result.value[..., regions] = self._shares(method, used, date, regions)
-                lent = [self.people[each].method[0, 0, 0, regions] for each in used]
+                theirs = [self.people[each].method[0, 0, 0, regions] for each in used]
                 # Shares that came from a larger area stay marked so, however they are carried.
-                borrowed = (np.array(lent) == Method.BORROWED).all(axis=0)
+                borrowed = (np.array(theirs) == Method.BORROWED).all(axis=0)
                 result.method[..., regions] = np.where(borrowed, Method.BORROWED, method)
         return result

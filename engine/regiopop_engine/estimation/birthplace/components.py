@@ -10,11 +10,10 @@ from regiopop_engine.demography.model_schedules import model_schedule
 from regiopop_engine.estimation.birthplace.setting import Setting
 from regiopop_engine.estimation.birthplace.shares import shares_of
 from regiopop_engine.estimation.harmonising.ipf import fit
-from regiopop_engine.estimation.harmonising.margins import layers_of
 
 # Equation 3, and deaths.
 SIGNS = {"deaths": -1, "immigration": 1, "emigration": -1, "regularisations": 1, "adjustments": 1}
-_TRACE = 1e-12
+_EPSILON = 1e-12
 
 
 def a_year_on(people: Floats, births: Floats, changes: dict[str, Floats]) -> Floats:
@@ -32,30 +31,28 @@ class Changes:
 
     setting: Setting
     counts: pl.DataFrame
-    patterns: pl.DataFrame
+    models: pl.DataFrame
 
     def _events(self, component: str, counts: pl.DataFrame, people: Floats) -> tuple[Floats, Bools]:
         """By age reached, and the regions that have any. A group that is not listed had none."""
         setting, ages = self.setting, people.shape[2]
         name = "mortality" if component == "deaths" else "migration"
-        prior = model_schedule(self.patterns, name, ages) * people + _TRACE
+        seed = model_schedule(self.models, name, ages) * people + _EPSILON
         events, known = np.zeros_like(people), np.full(people.shape[-1], False)
         parts = counts.partition_by("label", "reached", as_dict=True)
         groups_of = setting.choices.groups_of
         for (label, reached), part in sorted(parts.items(), key=lambda e: -len(groups_of(e[0][0]))):
-            if not (
-                layers := layers_of(part, setting.area_hierarchy, setting.grid, ages, by_sex=True)
-            ):
+            if not (margins := setting.margins(part)):
                 continue
             groups = groups_of(label)
-            fitted = fit(prior[groups].sum(axis=0), layers, component == "adjustments")
+            fitted = fit(seed[groups].sum(axis=0), margins, component == "adjustments")
             value = np.nan_to_num(fitted.value)
             if not reached:
                 upper = value[:, :-1] * (1 - fitted.lower_share[:, :-1])
                 value[:, :-1] -= upper
                 value[:, 1:] += upper
             covered = (fitted.method >= 0).any(axis=(0, 1))
-            shared = value * ratio(prior[groups], prior[groups].sum(axis=0))
+            shared = value * ratio(seed[groups], seed[groups].sum(axis=0))
             events[groups] = np.where(covered, shared, events[groups])
             known |= covered
         return events, known
@@ -76,9 +73,8 @@ class Changes:
         for (component,), counts in sorted(parts.items()):
             events, known[component] = self._events(component, counts, people)
             changes[component] = events * part
-        usable = np.any(list(known.values()), axis=0) & (
-            known["immigration"] == known["emigration"]
-        )
+        both_or_neither = known["immigration"] == known["emigration"]
+        usable = np.any(list(known.values()), axis=0) & both_or_neither
 
         later = np.maximum(a_year_on(people, np.zeros_like(people[:, :, 0]), changes), 0.0)
         arrived = later[:, :, 0]

@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from regiopop_engine.core.grid import Bools, Floats, Ints
-from regiopop_engine.estimation.birthplace.census_counts import Snapshot
-from regiopop_engine.estimation.birthplace.census_dates import Anchors, Estimate
+from regiopop_engine.estimation.birthplace.census_counts import CensusCounts
+from regiopop_engine.estimation.birthplace.census_dates import CensusDates, Estimate
 from regiopop_engine.estimation.birthplace.components import Changes
 from regiopop_engine.estimation.birthplace.setting import NONE, Method, Setting
 from regiopop_engine.estimation.birthplace.shares import at_years_start, shares_of
@@ -45,25 +45,24 @@ class Estimator:
     counted_apart: dict[int, Bools] = field(default_factory=dict)
 
     @cached_property
-    def snapshots(self) -> dict[float, Snapshot]:
+    def censuses(self) -> dict[float, CensusCounts]:
         parts = sorted(self.counts.partition_by("date", as_dict=True).items())
-        return {date: Snapshot(self.setting, date, part) for (date,), part in parts}
+        return {date: CensusCounts(self.setting, date, part) for (date,), part in parts}
 
-    def _lend(self, shares: Estimate, date: float) -> None:
+    def _borrow(self, shares: Estimate, date: float) -> None:
         """To regions without shares: from the area named, their parents, or citizenship."""
         setting, donors = self.setting, shares.known
         people = shares.value * setting.population(date)
         for area in sorted(set(setting.choices.donors.values())):
             borrowers = [r for r, donor in setting.choices.donors.items() if donor == area]
             within = donors & setting.regions_in(area)
-            lent, some = _pooled(people, within, np.zeros(len(within), dtype=np.int64))
-            shares.take(
-                lent, Method.BORROWED, np.isin(setting.grid.regions, borrowers) & some & ~donors
-            )
+            borrowed, some = _pooled(people, within, np.zeros(len(within), dtype=np.int64))
+            borrows = np.isin(setting.grid.regions, borrowers) & some & ~donors
+            shares.take(borrowed, Method.BORROWED, borrows)
         for level in setting.levels:
             if not shares.known.all():
-                lent, some = _pooled(people, donors, level)
-                shares.take(lent, Method.BORROWED, some & ~shares.known)
+                borrowed, some = _pooled(people, donors, level)
+                shares.take(borrowed, Method.BORROWED, some & ~shares.known)
         if self.proxy:
             proxy = self.proxy[min(self.proxy, key=lambda year: abs(year - date))]
             shares.take(proxy.value, Method.CITIZENSHIP, proxy.known & ~shares.known)
@@ -71,86 +70,86 @@ class Estimator:
     def _complete(self, shares: Estimate, year: int) -> None:
         """A country of which nothing at all is known takes the shares of the others."""
         donors = shares.known
-        self._lend(shares, year)
+        self._borrow(shares, year)
         donors = donors if donors.any() else shares.known
         people = shares.value * self.setting.population(year)
-        lent, some = _pooled(people, donors, np.zeros(len(donors), dtype=np.int64))
-        shares.take(lent, Method.BORROWED, some & ~shares.known)
+        borrowed, some = _pooled(people, donors, np.zeros(len(donors), dtype=np.int64))
+        shares.take(borrowed, Method.BORROWED, some & ~shares.known)
 
-    def _anchors(self) -> Anchors:
+    def _census_dates(self) -> CensusDates:
         """The best counts are fitted first, and lend their detail to the next best."""
-        patterns, anchors = Anchors(self.setting), Anchors(self.setting)
+        by_age, dates = CensusDates(self.setting), CensusDates(self.setting)
         for year in self.apart.keys() & self.counted_apart.keys():
             cells = self.apart[year].value * self.setting.population(year)
             added = Estimate(cells, np.full(cells.shape, Method.ADDED))
-            anchors.add(year, added, self.apart[year].known & self.counted_apart[year])
-        ranks = sorted({int(rank) for each in self.snapshots.values() for rank in set(each.rank)})
+            dates.add(year, added, self.apart[year].known & self.counted_apart[year])
+        ranks = sorted({int(rank) for each in self.censuses.values() for rank in set(each.rank)})
         if max(ranks, default=0) > 0:
-            for date, snapshot in self.snapshots.items():
-                if snapshot.has_ages.any():
-                    people, _ = snapshot.fitted(Estimate.empty(self.setting.shape))
-                    patterns.add(date, people, snapshot.has_ages)
+            for date, census in self.censuses.items():
+                if census.has_ages.any():
+                    people, _ = census.fitted(Estimate.empty(self.setting.shape))
+                    by_age.add(date, people, census.has_ages)
         for rank in (each for each in ranks if each >= 0):
             fits = []
-            for date, snapshot in self.snapshots.items():
-                if (snapshot.rank == rank).any():
-                    first, pattern = anchors.shares(date), patterns.shares(date)
-                    first.take(pattern.value, Method.BORROWED, pattern.known & ~first.known)
-                    self._lend(first, date)
+            for date, census in self.censuses.items():
+                if (census.rank == rank).any():
+                    first, profile = dates.shares(date), by_age.shares(date)
+                    first.take(profile.value, Method.BORROWED, profile.known & ~first.known)
+                    self._borrow(first, date)
                     # Full counts stand on their own, and owe nothing to another date's.
-                    first.take(first.value, NONE, snapshot.rank == 0)
-                    people, _ = snapshot.fitted(first)
-                    lent = (people.method >= Method.BORROWED) & (snapshot.rank == 1)
-                    people.method[lent] = Method.FITTED
-                    fits.append((date, people, snapshot.rank == rank))
+                    first.take(first.value, NONE, census.rank == 0)
+                    people, _ = census.fitted(first)
+                    borrowed = (people.method >= Method.BORROWED) & (census.rank == 1)
+                    people.method[borrowed] = Method.FITTED
+                    fits.append((date, people, census.rank == rank))
             for each in fits:
-                anchors.add(*each)
-        return anchors
+                dates.add(*each)
+        return dates
 
-    def _by_components(self, before: Year, shares: Estimate, anchors: Anchors) -> Bools:
+    def _by_components(self, before: Year, shares: Estimate, dates: CensusDates) -> Bools:
         """Put them in `shares`, for the regions that follow on from a count and have no newer."""
         assert self.changes
         setting, year = self.setting, before.year + 1
         start, part = before.people.value.copy(), np.ones(setting.shape[-1])
         usable = np.isin(setting.choices.wanted(setting.grid, year), (NONE, Method.COMPONENT))
-        follows = anchors.known(0, before.year)
-        for date, snapshot in self.snapshots.items():
-            full = snapshot.rank == 0
+        follows = dates.known(0, before.year)
+        for date, census in self.censuses.items():
+            full = census.rank == 0
             if date == year:
                 usable &= ~full
             elif before.year < date < year and full.any():
                 # A census has the changes up to its day already.
-                census = at_years_start(anchors.people[date].value, date - before.year)
-                np.copyto(start, census * setting.population(before.year), where=full)
+                at_start = at_years_start(dates.people[date].value, date - before.year)
+                np.copyto(start, at_start * setting.population(before.year), where=full)
                 part[full], follows = year - date, follows | full
         value, known = self.changes.shares(year, start, part)
         shares.take(value, Method.COMPONENT, usable & follows & known)
         return usable & follows & known
 
-    def years(self, lending: bool = True) -> Iterator[Year]:
+    def years(self, borrowing: bool = True) -> Iterator[Year]:
         """Without `lending`, a region that has no counts of its own or its parents' gets none."""
-        setting, anchors, before = self.setting, self._anchors(), None
+        setting, dates, before = self.setting, self._census_dates(), None
         nowhere = np.full(setting.shape[-1], False)
-        counted = np.any([nowhere, *(each.rank == 0 for each in self.snapshots.values())], axis=0)
+        counted = np.any([nowhere, *(each.rank == 0 for each in self.censuses.values())], axis=0)
         # Changes carry the groups through years that have no population too.
         between = range(min(setting.stocks), max(setting.stocks)) if self.changes else ()
         for year in sorted({*setting.stocks, *between}):
-            shares, carried, fitted = anchors.shares(year), nowhere, nowhere
+            shares, carried, fitted = dates.shares(year), nowhere, nowhere
             if self.changes and before:
-                carried = self._by_components(before, shares, anchors)
+                carried = self._by_components(before, shares, dates)
             if year in self.apart:
                 shares.take(self.apart[year].value, Method.ADDED, self.apart[year].known & ~counted)
-            if lending and not shares.known.all():
+            if borrowing and not shares.known.all():
                 self._complete(shares, year)
             people = Estimate(shares.value * setting.population(year), shares.method)
             gap: Floats = np.zeros(len(fitted))
-            if year in self.snapshots:
-                snapshot = self.snapshots[year]
-                (met, gap), fitted = snapshot.fitted(shares), snapshot.rank >= 0
+            if year in self.censuses:
+                census = self.censuses[year]
+                (met, gap), fitted = census.fitted(shares), census.rank >= 0
                 # Cells that the first fit settled keep the method that it gave them.
-                settled = (shares.method != NONE) & (shares.method <= Method.EXTENDED)
-                people.take(met.value, np.where(settled, shares.method, met.method), fitted)
-            anchors.add(year, people, carried)
+                kept = (shares.method != NONE) & (shares.method <= Method.EXTENDED)
+                people.take(met.value, np.where(kept, shares.method, met.method), fitted)
+            dates.add(year, people, carried)
             before = Year(year, people, fitted, gap * fitted * setting.has_stock(year))
             if year in setting.stocks:
                 yield before

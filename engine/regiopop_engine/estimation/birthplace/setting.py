@@ -9,6 +9,7 @@ import polars as pl
 
 from regiopop_engine.core.grid import Bools, Floats, Grid, Ints, positions
 from regiopop_engine.demography.interpolation import Growth
+from regiopop_engine.estimation.harmonising.margins import Margin, margins_of
 
 
 class Method(IntEnum):
@@ -102,13 +103,15 @@ class Setting:
     def levels(self) -> list[Ints]:
         """From the smallest areas up to the countries: each region's area, or -1."""
         levels = []
-        for _, part in sorted(self.area_hierarchy.partition_by("depth", as_dict=True).items())[
-            ::-1
-        ]:
+        parts = self.area_hierarchy.partition_by("depth", as_dict=True)
+        for _, part in sorted(parts.items(), reverse=True):
             area = np.full(len(self.grid.regions), -1)
             area[positions(part["region"], self.grid.regions)] = part["area"].rank("dense") - 1
             levels.append(area)
         return levels
+
+    def margins(self, counts: pl.DataFrame) -> list[Margin]:
+        return margins_of(counts, self.area_hierarchy, self.grid, self.shape[2], by_sex=True)
 
     def regions_in(self, area: str) -> Bools:
         return np.isin(self.grid.regions, self.area_hierarchy.filter(area=area)["region"].to_list())

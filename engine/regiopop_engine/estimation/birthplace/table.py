@@ -41,7 +41,7 @@ def _apart(setting: Setting, counts: pl.DataFrame, sizes: pl.DataFrame) -> dict[
     if counts.is_empty():
         return {}
     choices = replace(setting.choices, groups=PARTS, main=PARTS[0], members={})
-    parts = list(Estimator(replace(setting, choices=choices), sizes).years(lending=False))
+    parts = list(Estimator(replace(setting, choices=choices), sizes).years(borrowing=False))
     added = {each.year: Estimate(np.zeros(setting.shape), each.people.method[:1]) for each in parts}
     for index, name in enumerate(PARTS):
         stocks = {
@@ -49,7 +49,7 @@ def _apart(setting: Setting, counts: pl.DataFrame, sizes: pl.DataFrame) -> dict[
             for each in parts
         }
         estimator = Estimator(replace(setting, stocks=stocks), counts.filter(citizenship=name))
-        for each in estimator.years(lending=False):
+        for each in estimator.years(borrowing=False):
             total = added[each.year]
             total.value += each.people.value
             total.method = np.minimum(total.method, each.people.method)
@@ -91,7 +91,7 @@ def stocks_by_birthplace(
     area_hierarchy: pl.DataFrame,
     stocks: pl.DataFrame,
     counts: pl.DataFrame,
-    patterns: pl.DataFrame,
+    models: pl.DataFrame,
     choices: Choices,
 ) -> pl.DataFrame:
     """`stocks` is by single age. `counts` is as in `Changes`, with `date`, `citizenship` and
@@ -107,9 +107,9 @@ def stocks_by_birthplace(
     estimator = Estimator(
         setting,
         born.filter(~divided),
-        Changes(setting, changes, patterns) if len(changes) else None,
+        Changes(setting, changes, models) if len(changes) else None,
         _apart(setting, born.filter(divided), counts.filter(kind="part")),
-        _shares(Estimator(setting, citizens).years(lending=False)) if len(citizens) else {},
+        _shares(Estimator(setting, citizens).years(borrowing=False)) if len(citizens) else {},
         {
             year: np.isin(grid.regions, regions)
             for year, regions in counted.group_by("year").agg("region").rows()

@@ -19,15 +19,15 @@ def tail(people: Floats, known: Bools) -> Floats:
 
 
 def with_tails(
-    prior: Floats, fits: dict[int, Fit], population: Floats, regions: Bools
+    seed: Floats, fits: dict[int, Fit], population: Floats, regions: Bools
 ) -> tuple[Floats, Bools]:
     """The prior with the missing old ages of `regions` from the curve, and those cells.
 
     The largest group takes what the others leave. The curve levels off where a population dies
     out, so no age gets a larger share than any of the last ten known ages has.
     """
-    prior, cells = prior.copy(), np.full(prior.shape, False)
-    ages = np.arange(prior.shape[2])[:, None]
+    seed, cells = seed.copy(), np.full(seed.shape, False)
+    ages = np.arange(seed.shape[2])[:, None]
     for group, fitted in fits.items():
         known = (fitted.method >= 0) & fitted.has_ages
         ends = np.where(known, ages + 1, 0).max(axis=1)
@@ -41,5 +41,5 @@ def with_tails(
         most = (ratio(people[own], population[own]) * last).max(axis=1, keepdims=True)
         curve = np.minimum(tail(people[own], known[own]), most * population[own])
         cells[group][own] = end <= ages.T
-        prior[group][own] = np.where(end <= ages.T, curve + 1e-12, prior[group][own])
-    return prior, cells
+        seed[group][own] = np.where(end <= ages.T, curve + 1e-12, seed[group][own])
+    return seed, cells

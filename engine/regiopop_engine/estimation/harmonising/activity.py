@@ -19,31 +19,31 @@ _USUAL_UNEMPLOYMENT = 0.07
 _STEPS = 25
 
 
-def _pattern(ages: Floats) -> Floats:
+def _model_schedule(ages: Floats) -> Floats:
     """Entry around age 20, a plateau, retirement around 63 and a few who work on."""
     entry, staying = expit((ages - 20.5) / 2.4), expit((62.5 - ages) / 2.4)
     rates: Floats = entry * (0.87 * staying + 0.03 * expit((72 - ages) / 4))
     return np.where(ages > FIRST_AGE, rates, 0.0)
 
 
-def bent(pattern: Floats, shares: Floats, targets: Floats, variances: Floats) -> Floats:
+def bent(standard: Floats, shares: Floats, targets: Floats, variances: Floats) -> Floats:
     """Rates [series, age] whose means, weighted by `shares[series, group, age]`, are `targets`.
 
     Gauss-Newton steps on a Gaussian process. Where the pattern is zero, the rates stay so.
     """
-    ages = np.arange(pattern.shape[1])
+    ages = np.arange(standard.shape[1])
     distance = np.abs(ages[:, None] - ages) / _REACH * np.sqrt(3)
     covariance = 1 + (1 + distance) * np.exp(-distance)
-    start, change = logit(pattern.clip(1e-12, 0.99)), np.zeros(pattern.shape)
+    start, change = logit(standard.clip(1e-12, 0.99)), np.zeros(standard.shape)
     noise = variances[..., None] * np.eye(targets.shape[1])
     for _ in range(_STEPS):
-        rates = expit(start + change) * (pattern > 0)
+        rates = expit(start + change) * (standard > 0)
         slopes = shares * (rates * (1 - rates))[:, None]
         lack = targets[..., None] - shares @ rates[..., None] + slopes @ change[..., None]
         gain = (slopes @ covariance).swapaxes(1, 2)
         wanted = (gain @ np.linalg.solve(slopes @ gain + noise, lack))[..., 0]
         change += (wanted - change).clip(-1, 1)
-    result: Floats = expit(start + change) * (pattern > 0)
+    result: Floats = expit(start + change) * (standard > 0)
     return result
 
 
@@ -68,9 +68,9 @@ def single_age_rates(
     stock[cell] += people["population"].to_numpy()
     weights = stock[positions(keys["area"], areas), positions(keys["sex"], SEXES)]
 
-    def fitted(part: pl.DataFrame, pattern: Floats) -> Floats:
+    def fitted(part: pl.DataFrame, standard: Floats) -> Floats:
         if part.is_empty():
-            return np.zeros(pattern.shape)
+            return np.zeros(standard.shape)
         shape = (len(keys), int(part["place"].to_numpy().max()) + 1)
         at = (part["series"].to_numpy(), part["place"].to_numpy())
         members, targets = np.zeros((*shape, len(ages))), np.zeros(shape)
@@ -88,10 +88,10 @@ def single_age_rates(
         fixed = (exact * np.isin(targets, (0, 1))[..., None]).any(axis=1)
         free = members.any(axis=1) & ~fixed
         targets = targets - (shares * (constant * fixed)[:, None]).sum(axis=-1)
-        return np.where(fixed, constant, bent(pattern * free, shares, targets, variances))
+        return np.where(fixed, constant, bent(standard * free, shares, targets, variances))
 
     jobless = pl.col("measure") == "unemployed"
-    model = np.tile(_pattern(ages + 0.5), (len(keys), 1))
+    model = np.tile(_model_schedule(ages + 0.5), (len(keys), 1))
     working = fitted(groups.filter(~jobless), model)
     rates = np.minimum(working + fitted(groups.filter(jobless), working * _USUAL_UNEMPLOYMENT), 1)
     row, age = np.indices(rates.shape).reshape(2, -1)

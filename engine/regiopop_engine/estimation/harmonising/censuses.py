@@ -57,9 +57,8 @@ class Intercensal:
                     later = int(np.searchsorted(when, when[0] + 1))
                 elif year > when[-1]:
                     earlier = int(np.searchsorted(when, when[-1] - 1, "right")) - 1
-                value, method = result.setdefault(
-                    year, (like[0] * np.nan, np.full_like(like[1], -1))
-                )
+                empty = like[0] * np.nan, np.full_like(like[1], -1)
+                value, method = result.setdefault(year, empty)
                 value[cells] = self._estimate(
                     stocks[counted[earlier]][0][cells],
                     stocks[counted[later]][0][cells],

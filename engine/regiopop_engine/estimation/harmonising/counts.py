@@ -23,13 +23,13 @@ from regiopop_engine.demography.model_schedules import model_schedule
 from regiopop_engine.demography.old_ages import extended_deaths
 from regiopop_engine.estimation.harmonising.censuses import Intercensal
 from regiopop_engine.estimation.harmonising.ipf import Fit, fit
-from regiopop_engine.estimation.harmonising.margins import Method, layers_of
+from regiopop_engine.estimation.harmonising.margins import Method, margins_of
 from regiopop_engine.estimation.harmonising.other_years import aged, donors
 
-_PATTERN_OF = {"births": "fertility", "deaths": "mortality"}
+_MODEL_OF = {"births": "fertility", "deaths": "mortality"}
 _FROM_ABROAD = ("immigration", "world_immigration", "net_migration")
 # Keeps a prior positive, so that a count in a cell without people still has somewhere to go.
-_TRACE = 1e-12
+_EPSILON = 1e-12
 _NAMES = pl.Series([method.name.lower() for method in Method])
 _ON_THE_MODEL = (Method.GRADUATED, Method.EXTENDED, Method.MODELLED)
 
@@ -55,11 +55,8 @@ def _for_each(years: list[int], work: Callable[[int], Fit]) -> dict[int, Fit]:
 def _relabelled(fitted: Fit, regions: Bools, method: Method) -> Fit:
     """Cells that followed the prior, in regions where the prior was not the model's."""
     followed = np.isin(fitted.method, _ON_THE_MODEL) & regions
-    return replace(
-        fitted,
-        method=np.where(followed, method, fitted.method),
-        is_open=fitted.is_open & ~regions,
-    )
+    methods = np.where(followed, method, fitted.method)
+    return replace(fitted, method=methods, is_open=fitted.is_open & ~regions)
 
 
 def _by_formula(fitted: Fit, formula: str) -> Fit:
@@ -84,7 +81,7 @@ class Harmoniser:
 
     grid: Grid
     area_hierarchy: pl.DataFrame
-    patterns: pl.DataFrame
+    models: pl.DataFrame
     base_year: int
     age_split: str = "auto"
     old_age_mortality: str = "kannisto"
@@ -98,40 +95,36 @@ class Harmoniser:
         self,
         name: str,
         counts: pl.DataFrame,
-        prior_of: Callable[[int], Floats],
+        seed_of: Callable[[int], Floats],
         carried: Callable[[Floats, int, int], Floats],
-        lent: Bools,
+        standardised: Bools,
     ) -> dict[int, Fit]:
         """Each year on its own, then again on another year's ages where that has finer ones.
 
         `carried` moves cells from one year to another. `lent` marks regions whose prior is a
         given schedule.
         """
-        years = {
-            int(key[0]): part for key, part in counts.partition_by("year", as_dict=True).items()
-        }
-        signed = name == "net_migration"
+        years = {int(y): part for (y,), part in counts.partition_by("year", as_dict=True).items()}
+        signed, by_sex = name == "net_migration", name != "births"
 
-        def fitted(year: int, prior: Floats) -> Fit:
-            layers = layers_of(
-                years[year], self.area_hierarchy, self.grid, prior.shape[1], name != "births"
-            )
-            return fit(prior, layers, signed, smooth=self.age_split != "prorate")
+        def fitted(year: int, seed: Floats) -> Fit:
+            margins = margins_of(years[year], self.area_hierarchy, self.grid, seed.shape[1], by_sex)
+            return fit(seed, margins, signed, smooth=self.age_split != "prorate")
 
-        alone = _for_each(sorted(years), lambda year: fitted(year, prior_of(year)))
+        alone = _for_each(sorted(years), lambda year: fitted(year, seed_of(year)))
 
         def refined(year: int) -> Fit:
             result = alone[year]
-            donor = donors(alone, year, self.base_year) * (~lent & (not signed))
+            donor = donors(alone, year, self.base_year) * (~standardised & (not signed))
             if donor.any():
-                prior = prior_of(year).copy()
+                seed = seed_of(year).copy()
                 for other in np.unique(donor[donor > 0]):
                     theirs = carried(alone[other].value, other, year)
-                    level = ratio(theirs.sum(axis=(0, 1)), prior.sum(axis=(0, 1))) + _TRACE
+                    level = ratio(theirs.sum(axis=(0, 1)), seed.sum(axis=(0, 1))) + _EPSILON
                     # A little of the model, so that ages which were empty then need not be now.
-                    np.copyto(prior, theirs + 1e-6 * level * prior, where=donor == other)
-                result = _relabelled(fitted(year, prior), donor > 0, Method.CARRIED)
-            result = _relabelled(result, lent, Method.STANDARDISED)
+                    np.copyto(seed, theirs + 1e-6 * level * seed, where=donor == other)
+                result = _relabelled(fitted(year, seed), donor > 0, Method.CARRIED)
+            result = _relabelled(result, standardised, Method.STANDARDISED)
             if self.age_split in FORMULAS and not signed and self.grid.step == 1:
                 result = _by_formula(result, self.age_split)
             return result
@@ -152,12 +145,12 @@ class Harmoniser:
         The method is that of the project's age group.
         """
         grid = self.grid
-        model = model_schedule(self.patterns, "population", self._single_ages(counts))
-        prior = np.repeat(model, len(grid.regions), axis=2)
+        model = model_schedule(self.models, "population", self._single_ages(counts))
+        seed = np.repeat(model, len(grid.regions), axis=2)
         fits = self._fits(
             "population",
             counts,
-            lambda _: prior,
+            lambda _: seed,
             lambda cells, then, now: aged(cells, model, now - then),
             np.full(len(grid.regions), False),
         )
@@ -200,9 +193,8 @@ class Harmoniser:
             return fitted
         deaths = np.nan_to_num(fitted.value)
         if self.old_age_mortality == "constant":
-            died, lived = (
-                (each * is_open).sum(axis=1, keepdims=True) for each in (deaths, at_risk)
-            )
+            died = (deaths * is_open).sum(axis=1, keepdims=True)
+            lived = (at_risk * is_open).sum(axis=1, keepdims=True)
             shared: Floats = at_risk * ratio(died, lived)
         else:
             shared = extended_deaths(self.grid, deaths, at_risk * (fitted.method >= 0), is_open)
@@ -213,23 +205,21 @@ class Harmoniser:
     ) -> list[pl.DataFrame]:
         grid, ages = self.grid, self._single_ages(counts)
         group = np.minimum(np.arange(ages), grid.open_age) // grid.step
-        people = model_schedule(self.patterns, "population", ages)
+        people = model_schedule(self.models, "population", ages)
         within_group = people / np.add.reduceat(people, grid.ages, axis=1)[:, group]
-        pattern = (
-            model_schedule(self.patterns, _PATTERN_OF.get(name, "migration"), ages) + _TRACE**2
-        )
-        group_mean = np.add.reduceat(pattern * within_group, grid.ages, axis=1)
-        lent = np.isin(grid.regions, schedules["region"].unique().to_list())
+        model = model_schedule(self.models, _MODEL_OF.get(name, "migration"), ages) + _EPSILON**2
+        group_mean = np.add.reduceat(model * within_group, grid.ages, axis=1)
+        standardised = np.isin(grid.regions, schedules["region"].unique().to_list())
 
         def at_risk(year: int) -> Floats:
-            cells: Floats = (exposure[year][:, group] + _TRACE) * within_group
+            cells: Floats = (exposure[year][:, group] + _EPSILON) * within_group
             return cells
 
-        def prior(year: int) -> Floats:
-            cells = pattern * at_risk(year)
-            if lent.any():
-                given = grid.array(schedules.filter(year=year), "value") + _TRACE**2
-                cells *= np.where(lent, given / group_mean, 1.0)[:, group]
+        def seed(year: int) -> Floats:
+            cells = model * at_risk(year)
+            if standardised.any():
+                given = grid.array(schedules.filter(year=year), "value") + _EPSILON**2
+                cells *= np.where(standardised, given / group_mean, 1.0)[:, group]
             if name in _FROM_ABROAD:
                 # A country's ages say nothing of its immigrants', only of where they settle.
                 cells *= people / grid.by_country(at_risk(year))[..., grid.country_of]
@@ -237,12 +227,12 @@ class Harmoniser:
 
         def carried(cells: Floats, then: int, now: int) -> Floats:
             # Where next to nobody was at risk, the rate says nothing.
-            change = np.minimum(prior(now) / prior(then), 10.0)
+            change = np.minimum(seed(now) / seed(then), 10.0)
             moved: Floats = cells * change
             return moved
 
         frames = []
-        for year, fitted in self._fits(name, counts, prior, carried, lent).items():
+        for year, fitted in self._fits(name, counts, seed, carried, standardised).items():
             final = self._extended(fitted, at_risk(year)) if name == "deaths" else fitted
             frames.append(self._event_rows(name, year, final))
         return frames

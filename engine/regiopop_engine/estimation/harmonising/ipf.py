@@ -13,12 +13,12 @@ import polars as pl
 from scipy.ndimage import correlate1d
 
 from regiopop_engine.core.grid import NO_LIMIT, Bools, Floats, Ints, ratio
-from regiopop_engine.estimation.harmonising.margins import Layer, Method
+from regiopop_engine.estimation.harmonising.margins import Margin, Method
 
-_MOST_SWEEPS = 50
+_MOST_ITERATIONS = 50
 _TOLERANCE = 1e-7
 # Each smooth sweep about halves what five-year groups lack, which leaves about 1% of it as steps.
-_SMOOTH_SWEEPS = 7
+_SMOOTH_ITERATIONS = 7
 # A plain mean of five would leave a corner at each group's middle, and so a step in the residual.
 _WINDOW = np.convolve(np.ones(5), np.ones(3))
 
@@ -45,31 +45,31 @@ class Fit:
         return groups
 
 
-def _fitted_to(layer: Layer, cells: Floats, prior: Floats, target: Floats, signed: bool) -> Floats:
+def _fitted_to(margin: Margin, cells: Floats, seed: Floats, target: Floats, signed: bool) -> Floats:
     """The cells, changed to sum to `target` in each block."""
-    sums = layer.sums(cells)[:-1]
+    sums = margin.sums(cells)[:-1]
     if not signed and not np.any((sums == 0) & (target != 0)):
-        return cells * layer.factors(target, sums)
+        return cells * margin.factors(target, sums)
     # Net figures cannot be scaled, nor can zeros: those get the difference, in the prior's shape.
     added = np.full(len(sums), True) if signed else sums == 0
-    share = ratio(prior, layer.sums(prior)[layer.block])
-    scaled = cells * layer.factors(np.where(added, sums, target), sums)
-    return scaled + share * layer.spread(np.where(added, target - sums, 0.0), 0.0)
+    share = ratio(seed, margin.sums(seed)[margin.block])
+    scaled = cells * margin.factors(np.where(added, sums, target), sums)
+    return scaled + share * margin.expand(np.where(added, target - sums, 0.0), 0.0)
 
 
-def _smooth_scaling(layer: Layer) -> Callable[[Floats], Floats]:
+def _smooth_scaling(margin: Margin) -> Callable[[Floats], Floats]:
     """Scales by each group's factor, averaged along age so that it has no steps between groups."""
-    ages = layer.block.shape[1]
-    wide = (layer.value > 0) & (layer.width > 1)
-    averaged = (layer.spread(wide, 0) > 0) & bool((wide & (layer.width < ages)).any())
+    ages = margin.block.shape[1]
+    wide = (margin.value > 0) & (margin.width > 1)
+    averaged = (margin.expand(wide, 0) > 0) & bool((wide & (margin.width < ages)).any())
     regions = np.flatnonzero(averaged.any(axis=(0, 1)))
-    averaged, block = averaged.take(regions, axis=2), layer.block.take(regions, axis=2)
+    averaged, block = averaged.take(regions, axis=2), margin.block.take(regions, axis=2)
     window = correlate1d(np.eye(ages), _WINDOW, axis=0, mode="nearest")
     share = ratio(averaged * 1.0, window @ (averaged * 1.0))
 
     def scaled(cells: Floats) -> Floats:
-        factor = np.where(layer.value > 0, ratio(layer.value, layer.sums(cells)[:-1], 1.0), 1.0)
-        cells *= layer.spread(np.where(wide, 1.0, factor) if regions.size else factor, 1.0)
+        factor = np.where(margin.value > 0, ratio(margin.value, margin.sums(cells)[:-1], 1.0), 1.0)
+        cells *= margin.expand(np.where(wide, 1.0, factor) if regions.size else factor, 1.0)
         if regions.size:
             change = np.append(np.log(factor) * wide, 0.0)[block]
             cells[..., regions] *= np.exp(window @ change * share)
@@ -78,67 +78,69 @@ def _smooth_scaling(layer: Layer) -> Callable[[Floats], Floats]:
     return scaled
 
 
-def _merged(layers: list[Layer]) -> tuple[Ints, list[Layer]]:
+def _merged(margins: list[Margin]) -> tuple[Ints, list[Margin]]:
     """Cells under the same counts change alike. Gives each one's class, and layers of classes."""
-    blocks = pl.DataFrame({str(at): layer.block.ravel() for at, layer in enumerate(layers)})
+    blocks = pl.DataFrame({str(at): margin.block.ravel() for at, margin in enumerate(margins)})
     cells = blocks.with_row_index().select(pl.col("index").first().over(blocks.columns))
     first = cells["index"].to_numpy()
     is_first = first == np.arange(len(first))
-    classes = (np.cumsum(is_first) - 1)[first].reshape(layers[0].block.shape)
-    return classes, [replace(layer, block=layer.block.ravel()[is_first]) for layer in layers]
+    classes = (np.cumsum(is_first) - 1)[first].reshape(margins[0].block.shape)
+    return classes, [replace(margin, block=margin.block.ravel()[is_first]) for margin in margins]
 
 
-def _swept(prior: Floats, layers: list[Layer], signed: bool, smooth: bool) -> Floats:
-    shape, ages = prior, prior.shape[1]
-    if smooth and not signed and any(((e.width > 1) & (e.width < ages)).any() for e in layers):
-        shape = prior.copy()
-        for scaled in [_smooth_scaling(layer) for layer in reversed(layers)] * _SMOOTH_SWEEPS:
+def _iterated(seed: Floats, margins: list[Margin], signed: bool, smooth: bool) -> Floats:
+    shape, ages = seed, seed.shape[1]
+    if smooth and not signed and any(((e.width > 1) & (e.width < ages)).any() for e in margins):
+        shape = seed.copy()
+        for scaled in [
+            _smooth_scaling(margin) for margin in reversed(margins)
+        ] * _SMOOTH_ITERATIONS:
             shape = scaled(shape)
-    if len(layers) < 2:
-        return np.zeros_like(prior) if signed else shape
-    classes, merged = _merged(layers)
-    start, prior = (np.bincount(classes.ravel(), each.ravel()) * 1.0 for each in (shape, prior))
+    if len(margins) < 2:
+        return np.zeros_like(seed) if signed else shape
+    classes, merged = _merged(margins)
+    start, seed = (np.bincount(classes.ravel(), each.ravel()) * 1.0 for each in (shape, seed))
     sums = np.zeros_like(start) if signed else start
-    for _ in range(_MOST_SWEEPS):
+    for _ in range(_MOST_ITERATIONS):
         previous = sums
-        for layer in reversed(merged):
-            sums = _fitted_to(layer, sums, prior, layer.value, signed)
+        for margin in reversed(merged):
+            sums = _fitted_to(margin, sums, seed, margin.value, signed)
         if np.abs(sums - previous).sum() <= _TOLERANCE * np.abs(sums).sum():
             break
     return shape * ratio(sums, start)[classes]
 
 
-def fit(prior: Floats, layers: list[Layer], signed: bool = False, smooth: bool = True) -> Fit:
+def fit(seed: Floats, margins: list[Margin], signed: bool = False, smooth: bool = True) -> Fit:
     """Fit `prior`, which is positive, to the layers. `signed` allows negative counts."""
-    cells = _swept(prior, layers, signed, smooth)
-    settled, lower_share = np.zeros_like(prior), np.full(prior.shape, np.nan)
-    method, count = np.full(prior.shape, -1), np.full(prior.shape, -1)
-    finest, width = np.full(prior.shape, NO_LIMIT), np.full(prior.shape, NO_LIMIT)
-    is_open = np.full(prior.shape, False)
-    for number, layer in enumerate(layers):
-        widths = layer.spread(layer.width, NO_LIMIT)
-        np.copyto(is_open, layer.spread(layer.is_open, 0) > 0, where=widths < finest)
+    cells = _iterated(seed, margins, signed, smooth)
+    final, lower_share = np.zeros_like(seed), np.full(seed.shape, np.nan)
+    method, count = np.full(seed.shape, -1), np.full(seed.shape, -1)
+    finest, width = np.full(seed.shape, NO_LIMIT), np.full(seed.shape, NO_LIMIT)
+    is_open = np.full(seed.shape, False)
+    for number, margin in enumerate(margins):
+        widths = margin.expand(margin.width, NO_LIMIT)
+        np.copyto(is_open, margin.expand(margin.is_open, 0) > 0, where=widths < finest)
         np.minimum(finest, widths, out=finest)
-        if np.isfinite(layer.lower_share).any():
-            lower_shares = layer.spread(layer.lower_share, np.nan)
+        if np.isfinite(margin.lower_share).any():
+            lower_shares = margin.expand(margin.lower_share, np.nan)
             np.copyto(lower_share, lower_shares, where=~np.isfinite(lower_share))
         free = (widths < NO_LIMIT) & (method < 0)
         if not free.any():
             continue
-        left = layer.value - layer.sums(settled)[:-1]
+        left = margin.value - margin.sums(final)[:-1]
         left = left if signed else np.maximum(left, 0.0)
-        part = _fitted_to(layer, cells * free, prior * free, left, signed)
+        part = _fitted_to(margin, cells * free, seed * free, left, signed)
         # A count of one cell is copied, so that rounding cannot touch an observed figure.
-        alone = layer.spread(layer.sums(free.astype(float))[:-1] == 1, 0) > 0
-        np.copyto(settled, np.where(alone, layer.spread(left, 0.0), part), where=free)
-        np.copyto(method, layer.spread(layer.method, -1), where=free)
-        np.copyto(count, layer.block * len(layers) + number, where=free)
+        alone = margin.expand(margin.sums(free.astype(float))[:-1] == 1, 0) > 0
+        np.copyto(final, np.where(alone, margin.expand(left, 0.0), part), where=free)
+        np.copyto(method, margin.expand(margin.method, -1), where=free)
+        np.copyto(count, margin.block * len(margins) + number, where=free)
         np.copyto(width, widths, where=free)
 
     divided = method == Method.GRADUATED
     method[divided & (finest < width)] = Method.SPLIT
     method[divided & (finest == width) & is_open] = Method.EXTENDED
-    method[(method >= 0) & (finest == prior.shape[1])] = Method.MODELLED
-    value = np.where(method < 0, np.nan, settled)
+    method[(method >= 0) & (finest == seed.shape[1])] = Method.MODELLED
+    value = np.where(method < 0, np.nan, final)
     lower_share = np.where(np.isfinite(lower_share), lower_share, 0.5)
     return Fit(value, lower_share, method, count, finest, is_open & (finest > 1))

@@ -34,7 +34,7 @@ class Method(IntEnum):
 
 
 @dataclass(frozen=True)
-class Layer:
+class Margin:
     """Counts that do not overlap. `block` gives each cell's count, or their number for none."""
 
     block: Ints
@@ -55,12 +55,12 @@ class Layer:
         sums: Floats = self._members @ cells.ravel()
         return sums
 
-    def spread(self, per_count: Floats | Ints | Bools, outside: float) -> Floats:
+    def expand(self, per_count: Floats | Ints | Bools, outside: float) -> Floats:
         return np.append(per_count, outside).take(self.block)
 
     def factors(self, totals: Floats, sums: Floats) -> Floats:
         """One step of IPF: each cell's factor, so that counts with these `sums` come to `totals`."""
-        return self.spread(ratio(totals, sums, 1.0), 1.0)
+        return self.expand(ratio(totals, sums, 1.0), 1.0)
 
 
 def _nesting(counts: pl.DataFrame) -> pl.DataFrame:
@@ -92,7 +92,7 @@ def _paint(counts: pl.DataFrame, areas: int, ages: int) -> Ints:
     return block
 
 
-def _layer(counts: pl.DataFrame, block: Ints, grid: Grid, by_sex: bool) -> Layer:
+def _margin(counts: pl.DataFrame, block: Ints, grid: Grid, by_sex: bool) -> Margin:
     ages = block.shape[1]
     low, high = pl.col("age_from"), pl.col("age_until")
     in_one_group = (low >= grid.open_age) | (low // grid.step == (high - 1) // grid.step)
@@ -111,7 +111,7 @@ def _layer(counts: pl.DataFrame, block: Ints, grid: Grid, by_sex: bool) -> Layer
         width=pl.when(nobody).then(1).otherwise(high.clip(upper_bound=ages) - low),
         is_open=high == NO_LIMIT,
     )
-    return Layer(block, *(column.to_numpy() for column in described))
+    return Margin(block, *(column.to_numpy() for column in described))
 
 
 def _redundant(counts: pl.DataFrame, area_hierarchy: pl.DataFrame) -> pl.Series:
@@ -132,21 +132,20 @@ def _redundant(counts: pl.DataFrame, area_hierarchy: pl.DataFrame) -> pl.Series:
     )
 
 
-def layers_of(
+def margins_of(
     counts: pl.DataFrame, area_hierarchy: pl.DataFrame, grid: Grid, ages: int, by_sex: bool
-) -> list[Layer]:
+) -> list[Margin]:
     """One year's counts as layers, finest first.
 
     `counts` has area, sex (null: both), age_from, age_until, value (null: not known),
     lower_value and prorated. `area_hierarchy` has a row of region, area and depth for each region and
     for each area above it. In an area with counts, ages that no row mentions had none.
     """
-    areas = area_hierarchy.group_by("area", "depth").agg(
-        own=(pl.col("area") == pl.col("region")).any()
-    )
+    is_region = (pl.col("area") == pl.col("region")).any()
+    areas = area_hierarchy.group_by("area", "depth").agg(own=is_region)
     counts = counts.filter(~pl.col("area").is_in(_redundant(counts, area_hierarchy).implode()))
     counts = _nesting(counts.join(areas, on="area", maintain_order="left"))
-    layers = []
+    margins = []
     for depth in sorted(counts["depth"].unique(), reverse=True):
         level = counts.filter(pl.col("depth") == depth)
         places = level.select("area", "own").unique().sort("area")
@@ -156,20 +155,17 @@ def layers_of(
         place_of = np.full(len(grid.regions), -1)
         place_of[positions(members["region"], grid.regions)] = positions(members["area"], names)
 
-        known = level.filter(pl.col("value").is_not_null()).with_columns(
-            both=pl.col("sex").is_null()
-        )
+        known = level.drop_nulls("value").with_columns(both=pl.col("sex").is_null())
         for _, part in sorted(known.partition_by("nesting", "both", as_dict=True).items()):
             block = _paint(part, len(names), ages).take(place_of, axis=2)
-            layers.append(_layer(part, block, grid, by_sex))
+            margins.append(_margin(part, block, grid, by_sex))
 
         unmentioned = _paint(level, len(names), ages) == len(level)
         if unmentioned[..., :-1].any():
-            block = np.where(unmentioned, np.arange(len(names) + 1), len(names)).take(
-                place_of, axis=2
-            )
+            by_area = np.where(unmentioned, np.arange(len(names) + 1), len(names))
+            block = by_area.take(place_of, axis=2)
             method = np.where(places["own"].to_numpy(), Method.OBSERVED, Method.BORROWED)
             nothing = np.zeros(len(names))
             single = np.ones(len(names), dtype=np.int64)
-            layers.append(Layer(block, nothing, nothing + np.nan, method, single, nothing > 0))
-    return layers
+            margins.append(Margin(block, nothing, nothing + np.nan, method, single, nothing > 0))
+    return margins

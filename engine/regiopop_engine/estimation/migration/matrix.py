@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from regiopop_engine.core.errors import ImpossibleError
+from regiopop_engine.core.errors import ImpossibleError, named
 from regiopop_engine.core.grid import SEXES, Floats, Grid, ratio
 from regiopop_engine.core.ipf import Margin, iterative_fit, reconciled, refuse_unmet
 
@@ -15,7 +15,7 @@ MOST_CELLS = 20_000_000
 _EARTH_RADIUS = 6371.0
 _NEAREST_KM = 1.0
 # Arrivals by age are estimates themselves, so only each region's total must be met, to this share.
-_ARRIVALS_MET = 0.02
+_IN_MIGRANTS_MET = 0.02
 
 
 def distances(latitude: Floats, longitude: Floats) -> Floats:
@@ -65,35 +65,35 @@ def refuse_too_large(grid: Grid, country: int) -> None:
     regions = len(grid.regions[grid.blocks[country]])
     if (cells := len(SEXES) * len(grid.ages) * regions**2) > MOST_CELLS:
         raise ImpossibleError(
-            f"Flows between the {regions} regions of {grid.countries[country]} by sex and age "
-            f"would have {cells:,} cells; the limit is {MOST_CELLS:,}. Use `step: 5`, or "
+            f"Flows between the {regions} regions of {named(grid.countries[country])} by sex and "
+            f"age would have {cells:,} cells; the limit is {MOST_CELLS:,}. Use `step: 5`, or "
             "`internal_flows: pool` under `estimation:`."
         )
 
 
-def scaled_arrivals(arrivals: Floats, departures: Floats) -> Floats:
+def scaled_in_migrants(in_migrants: Floats, out_migrants: Floats) -> Floats:
     """As many arrive as leave; the excess came from abroad (United Nations 1992, table 2)."""
-    return arrivals * ratio(departures.sum(), arrivals.sum())
+    return in_migrants * ratio(out_migrants.sum(), in_migrants.sum())
 
 
 def full_matrix(
-    seed: Floats, known: list[Margin], arrivals: Margin | None, labels: Sequence[Sequence[str]]
+    seed: Floats, known: list[Margin], in_migrants: Margin | None, labels: Sequence[Sequence[str]]
 ) -> Floats:
     """The seed, fitted to flows or departures that are `known`, and to the arrivals."""
-    if arrivals is None:
+    if in_migrants is None:
         return iterative_fit(seed, known, labels)
 
     def by_destination(margin: Margin) -> Margin:
         totals = margin.totals.reshape(-1, seed.shape[DESTINATION]).sum(axis=0)
         return Margin(margin.name, (DESTINATION,), totals)
 
-    totals = scaled_arrivals(arrivals.totals, known[0].totals)
+    totals = scaled_in_migrants(in_migrants.totals, known[0].totals)
     # A trace, so that those who leave at an age when nobody arrives still go somewhere.
-    arrivals = replace(arrivals, totals=totals + 1e-12 * totals.mean())
-    reconciled([*known, by_destination(arrivals)], labels)
-    margins = reconciled([*known, arrivals], labels, rounding=None)
+    in_migrants = replace(in_migrants, totals=totals + 1e-12 * totals.mean())
+    reconciled([*known, by_destination(in_migrants)], labels)
+    margins = reconciled([*known, in_migrants], labels, rounding=None)
     flows = iterative_fit(seed, margins, labels, tolerance=1e-8, rounding=None)
-    refuse_unmet(flows, [*margins[:-1], by_destination(margins[-1])], labels, _ARRIVALS_MET)
+    refuse_unmet(flows, [*margins[:-1], by_destination(margins[-1])], labels, _IN_MIGRANTS_MET)
     return flows
 
 

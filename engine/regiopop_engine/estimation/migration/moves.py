@@ -9,6 +9,7 @@ import polars as pl
 
 from regiopop_engine.assumptions.schedules import Schedule
 from regiopop_engine.core.cohorts import ByAge
+from regiopop_engine.core.errors import named
 from regiopop_engine.core.grid import SEXES, Floats, Grid, positions, ratio
 from regiopop_engine.core.ipf import Margin, iterative_fit
 from regiopop_engine.estimation.migration.matrix import (
@@ -20,7 +21,7 @@ from regiopop_engine.estimation.migration.matrix import (
     destination_shares,
     full_matrix,
     refuse_too_large,
-    scaled_arrivals,
+    scaled_in_migrants,
 )
 from regiopop_engine.estimation.schedule_rows import by_region, country_rows
 
@@ -38,7 +39,7 @@ class Moves:
     grid: Grid
     schedules: pl.DataFrame
     people: Floats
-    arrivals: Floats
+    in_migrants: Floats
     form: str
     gravity: Gravity
 
@@ -52,58 +53,52 @@ class Moves:
         return Schedule(grid, rows, places, [len(regions)] * 2).at({0: 1.0}).value
 
     def _of_country(self, rates: ByAge, known: dict[str, Any]) -> Iterator[pl.DataFrame]:
-        grid, name = self.grid, known["country"]
-        country = grid.countries.index(name)
+        grid, name = self.grid, named(known["country"])
+        country = grid.countries.index(known["country"])
         block = grid.blocks[country]
         regions, people = grid.regions[block], self.people[..., block]
-        leaving, arriving = rates.value[..., block] * people, self.arrivals[..., block]
+        outflow, inflow = rates.value[..., block] * people, self.in_migrants[..., block]
         labels = [SEXES, [f"age {age}" for age in grid.ages], regions, regions]
 
         def shares_rows(shares: Floats, method: str) -> pl.DataFrame:
-            figures = ByAge.even(shares)
-            return country_rows(grid, country, "internal_destinations", figures, method, regions)
+            values = ByAge.even(shares)
+            return country_rows(grid, country, "internal_destinations", values, method, regions)
 
         def rates_rows(movers: Floats) -> pl.DataFrame:
-            figures = ByAge.even(ratio(movers, people))
-            return country_rows(grid, country, "internal_migration", figures, "borrowed")
+            values = ByAge.even(ratio(movers, people))
+            return country_rows(grid, country, "internal_migration", values, "borrowed")
 
-        borrows = known["in_by_age"] and not known["out_by_age"] and arriving.any()
+        borrows = known["in_by_age"] and not known["out_by_age"] and inflow.any()
         by_sex = known["out_by_sex"] or not borrows
-        out = _margin(f"the departures within {name}", leaving, ORIGIN, by_sex, not borrows)
-        into = _margin(
-            f"the arrivals within {name}",
-            arriving,
-            DESTINATION,
-            known["in_by_sex"],
-            known["in_by_age"],
-        )
+        out = _margin(f"the departures within {name}", outflow, ORIGIN, by_sex, not borrows)
+        detail = known["in_by_sex"], known["in_by_age"]
+        into = _margin(f"the arrivals within {name}", inflow, DESTINATION, *detail)
         by_size = Gravity(self.gravity.places, None, 0).shares(regions, people.sum(axis=(0, 1)))
 
         if not known["has_pairs"] and self.form in ("auto", "pool"):
             if borrows:
-                ages = Margin(
-                    into.name, into.axes[:-1], scaled_arrivals(into.totals, leaving).sum(-1)
-                )
-                yield rates_rows(iterative_fit(leaving, [out, ages], labels, rounding=None))
+                totals = scaled_in_migrants(into.totals, outflow).sum(-1)
+                ages = Margin(into.name, into.axes[:-1], totals)
+                yield rates_rows(iterative_fit(outflow, [out, ages], labels, rounding=None))
             return
         if known["has_pairs"]:
             shares = self._counted_shares(country)
         else:
             shares = self.gravity.shares(regions, people.sum(axis=(0, 1)))[None, None]
-        if arriving.any() and (known["in_adds"] or not known["has_pairs"]):
+        if inflow.any() and (known["in_adds"] or not known["has_pairs"]):
             refuse_too_large(grid, country)
-            seed = leaving[..., None] * shares
+            seed = outflow[..., None] * shares
             pairs = Margin(f"the flows within {name}", (ORIGIN, DESTINATION), seed.sum(axis=(0, 1)))
             margins = [out, pairs] if known["has_pairs"] and known["same_years"] else [out]
             flows = full_matrix(seed, margins, into, labels)
             shares = destination_shares(flows, by_size)
             if borrows:
-                leaving = flows.sum(axis=-1)
-                yield rates_rows(leaving)
+                outflow = flows.sum(axis=-1)
+                yield rates_rows(outflow)
         elif known["has_pairs"] and self.form != "pool":
             return
         if self.form == "pool":
-            pooled = (leaving[..., None, :] @ shares)[..., :1, :]
+            pooled = (outflow[..., None, :] @ shares)[..., :1, :]
             yield shares_rows(destination_shares(pooled, by_size.mean(axis=0)), "pooled")
         else:
             shares = np.broadcast_to(shares, (len(SEXES), *shares.shape[1:]))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from regiopop_engine.cohort_component.movement import StepRates, arrivals
-from regiopop_engine.cohort_component.origin_destination import leaving
+from regiopop_engine.cohort_component.movement import Moves, StepRates
+from regiopop_engine.core.cohorts import at_later_ages
 from regiopop_engine.core.grid import FEMALE, Bools, Floats, Grid, ratio, rows
 from regiopop_engine.demography.life_table import survivorship
 from regiopop_engine.estimation.migration import survival
@@ -29,12 +29,11 @@ RESIDUALS = pl.Schema(
 
 def known_migration(grid: Grid, rates: StepRates, exposure: Floats) -> tuple[Floats, Floats]:
     """Net internal and net international migration on these rates."""
-    internal_in, system_in = arrivals(grid, rates, exposure)
-    abroad = leaving(rates.system, exposure) + rates.external_out
-    return (
-        internal_in - leaving(rates.internal, exposure) * exposure,
-        system_in + rates.immigrants + rates.net_migrants - abroad * exposure,
-    )
+    moves = Moves.at(grid, rates)
+    internal_in, system_in = moves.in_migrants(exposure)
+    abroad = moves.system.out_rate(exposure) + rates.external_out
+    internal = internal_in - moves.internal.out_rate(exposure) * exposure
+    return internal, system_in + rates.immigrants + rates.net_migrants - abroad * exposure
 
 
 def _as_cohorts(by_later_age: Floats, start: Floats) -> Floats:
@@ -94,7 +93,7 @@ class _Change:
         born = self.by_sex((fertility * self.grouped(first + second)[FEMALE] / 2).sum(axis=0))
 
         def a_year_on(stock: Floats) -> Floats:
-            later = survival.at_later_ages(stock, 1)
+            later = at_later_ages(stock, 1)
             later[:, 0] = born
             return later
 
@@ -115,13 +114,13 @@ class _Change:
             for year in (first_year, last_year)
         )
         periods, (source, direction) = gap // width, method.rsplit("_", 1)
-        cohorts = survival.at_later_ages(first, periods)
+        cohorts = at_later_ages(first, periods)
         if source == "life_table":
             mortality = by_region(grid, self.schedules, "mortality").value
             rates = mortality if width == grid.step else np.repeat(mortality, grid.widths, axis=1)
             alive, shares = first, survivorship(rates, width)[:, 1:]
             for _ in range(periods):
-                alive = survival.at_later_ages(alive * shares, 1)
+                alive = at_later_ages(alive * shares, 1)
             surviving = ratio(alive, cohorts, 1.0)
         else:
             surviving = ratio(grid.by_country(second), grid.by_country(cohorts), 1.0)
@@ -130,7 +129,7 @@ class _Change:
         net = survival.shortened(survival.with_children(net, second, periods, width), periods)
         if width < grid.step:
             net = self.grouped(
-                sum(survival.at_later_ages(net, years) for years in range(1, grid.step)) + net
+                sum(at_later_ages(net, years) for years in range(1, grid.step)) + net
             )
         return _as_cohorts(net, self.start)
 
@@ -147,18 +146,13 @@ def residuals(
         int(year): grid.by_single_age.array(part, "population")
         for (year,), part in stocks.partition_by("year", as_dict=True).items()
     }
-    pairs = {
-        key: np.isin(grid.regions, part["region"].to_list())
-        for key, part in plan.partition_by(
-            "method", "first_year", "last_year", as_dict=True
-        ).items()
-    }
+    parts = plan.partition_by("method", "first_year", "last_year", as_dict=True)
+    pairs = {key: np.isin(grid.regions, part["region"].to_list()) for key, part in parts.items()}
     count, start = np.zeros(len(grid.regions)), np.zeros_like(singles[base_year], dtype=float)
     for (method, a, b), used in pairs.items():
         count += used
-        start += used * (
-            singles[a] if method == "vital_statistics" else (singles[a] + singles[b]) / 2
-        )
+        stock = singles[a] if method == "vital_statistics" else (singles[a] + singles[b]) / 2
+        start += used * stock
     start = np.add.reduceat(ratio(start, count, singles[base_year]), grid.ages, axis=1)
     rates = step_rates(grid, schedules, start)
     change = _Change(grid, singles, schedules, rates, start)
@@ -180,20 +174,16 @@ def residuals(
     ages = np.append(0, grid.ages + grid.step)
     cohorts, old = _with_newborn(start), ages - grid.step >= _POOLED_FROM
     size = (cohorts + change.end_with(np.zeros_like(net)))[:, old]
-    net[:, old] = net[:, old].sum(axis=1, keepdims=True) * ratio(
-        size, size.sum(axis=1, keepdims=True)
-    )
+    shares = ratio(size, size.sum(axis=1, keepdims=True))
+    net[:, old] = net[:, old].sum(axis=1, keepdims=True) * shares
     exposure = (cohorts + change.end_with(net)) / 2
     internal, international = known_migration(grid, rates, exposure)
     # National survival ratios hold the nation's own migration, so what they leave is on top of it.
-    relative = np.isin(
-        grid.regions, plan.filter(pl.col("method").str.starts_with("census"))["region"].to_list()
-    )
-    national = ratio(grid.by_country(international), grid.by_country(exposure))[
-        ..., grid.country_of
-    ]
+    by_census = plan.filter(pl.col("method").str.starts_with("census"))
+    relative = np.isin(grid.regions, by_census["region"].to_list())
+    national = ratio(grid.by_country(international), grid.by_country(exposure))
     known = internal + international
-    net = np.where(count > 0, net + relative * national * exposure, known)
+    net = np.where(count > 0, net + relative * national[..., grid.country_of] * exposure, known)
     columns = {
         "start": cohorts,
         "exposure": exposure,

@@ -11,14 +11,6 @@ from regiopop_engine.core.grid import FEMALE, Floats, ratio
 _MOTHERS = (15, 45)
 
 
-def at_later_ages(stock: Floats, periods: int) -> Floats:
-    """By the group that each cohort will be in. The first groups are not yet born."""
-    later = np.zeros_like(stock)
-    later[:, periods:] = stock[:, : max(stock.shape[1] - periods, 0)]
-    later[:, -1] += stock[:, -periods:].sum(axis=1)
-    return later
-
-
 def net_migration(first: Floats, second: Floats, surviving: Floats, direction: str) -> Floats:
     """`first` is at later ages. Forward, migrants who died are left out; in reverse, all count."""
     forward = second - surviving * first

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from regiopop_engine.core.errors import ImpossibleError
+from regiopop_engine.core.errors import ImpossibleError, named
 from regiopop_engine.core.grid import FEMALE, SEXES, Floats, Grid, Ints, positions, ratio
 from regiopop_engine.core.ipf import Margin, proportional_adjustment
 from regiopop_engine.demography.model_schedules import model_schedule
@@ -26,7 +26,7 @@ from regiopop_engine.estimation.migration.matrix import (
 from regiopop_engine.estimation.schedule_rows import country_rows, from_cohorts
 
 # A tiny cell can lose everybody, which no finite rate gives.
-_MOST_LEAVING = 0.9
+_MOST_MOVING = 0.9
 _UNFOLDING_STEPS = 30
 
 
@@ -40,8 +40,8 @@ def movement_rates(moving: Floats) -> Floats:
 
     They count the moves that transitions miss, such as those there and back.
     """
-    leaving = moving.sum(axis=-1, keepdims=True)
-    moving = moving * _MOST_LEAVING / np.maximum(leaving, _MOST_LEAVING)
+    total = moving.sum(axis=-1, keepdims=True)
+    moving = moving * _MOST_MOVING / np.maximum(total, _MOST_MOVING)
     identity = np.eye(moving.shape[-1])
     matrix = moving + identity * (1 - moving.sum(axis=-1, keepdims=True))
     rates: Floats = 2 * np.linalg.solve(identity + matrix, matrix - identity)
@@ -92,15 +92,15 @@ class Census:
     interval: int
     first_age: int
     people: Floats
-    patterns: pl.DataFrame
+    models: pl.DataFrame
     gravity: Gravity
 
     @property
     def regions(self) -> Sequence[str]:
         return self.grid.regions[self.grid.blocks[self.country]]
 
-    def _pattern(self, name: str) -> Floats:
-        return model_schedule(self.patterns, name, self.grid.open_age + 1)
+    def _model(self, name: str) -> Floats:
+        return model_schedule(self.models, name, self.grid.open_age + 1)
 
     def _probabilities(self) -> tuple[Floats, Ints]:
         """[sex, group, origin, destination], and the groups' first ages."""
@@ -112,12 +112,11 @@ class Census:
             "stayers": (origin == destination, {ORIGIN: "origin"}),
         }
         parts = {k: part for k, (test, _) in kinds.items() if len(part := self.rows.filter(test))}
-        name, open_age = self.grid.countries[self.country], self.grid.open_age
+        name, open_age = named(self.grid.countries[self.country]), self.grid.open_age
         if not parts.keys() & {"flows", "departures"}:
             raise ImpossibleError(f"The census of {name} has no row for those who left a region.")
-        bounds = np.unique(
-            np.hstack([_bounds(p, self.first_age, open_age) for p in parts.values()])
-        )
+        edges = [_bounds(part, self.first_age, open_age) for part in parts.values()]
+        bounds = np.unique(np.hstack(edges))
         margins = {
             kind: _margin(
                 f"the census's {kind} in {name}", part, kinds[kind][1], self.regions, bounds
@@ -130,7 +129,7 @@ class Census:
                 if all(a <= b for a, b in zip(_detail(margins[kind]), _detail(flows), strict=True)):
                     del margins[kind]
 
-        expected = _passed(open_age + 1, self.interval) @ self._pattern("migration") * self.people
+        expected = _passed(open_age + 1, self.interval) @ self._model("migration") * self.people
         seed = np.add.reduceat(expected + 1e-12, bounds, axis=1)[..., None]
         seed = seed * self.gravity.shares(self.regions, self.people.sum(axis=(0, 1)))
         known = [margins[kind] for kind in ("flows", "departures") if kind in margins]
@@ -161,7 +160,7 @@ class Census:
             fitted = np.add.reduceat(weights * (passed @ annual), bounds, axis=1)
             return ratio(observed, fitted)[:, group]
 
-        annual = self._pattern("migration") * np.ones(people.shape)
+        annual = self._model("migration") * np.ones(people.shape)
         for _ in range(_UNFOLDING_STEPS):
             annual *= ratio(passed.T @ (weights * lack(annual)), passed.T @ weights, 1.0)
         by_age = _passed(ages, grid.step) @ annual
@@ -170,7 +169,7 @@ class Census:
         rates = np.add.reduceat(by_age * people, grid.ages, axis=1)
         rates /= np.add.reduceat(people, grid.ages, axis=1)
         # The newborn are at risk for half of the step. If no census saw them, they move as mothers do.
-        births = (self._pattern("fertility") * people)[FEMALE]
+        births = (self._model("fertility") * people)[FEMALE]
         mothers = ratio((births * by_age[FEMALE]).sum(axis=0), births.sum(axis=0))
         rates[:, 0] = mothers if self.first_age else 2 * rates[:, 0]
         return np.concatenate([rates, rates[:, -1:]], axis=1)
@@ -181,16 +180,12 @@ class Census:
             refuse_too_large(grid, country)
         moving, bounds = self._probabilities()
         matrix = movement_rates(moving)
-        rates = self._cohort_rates(matrix.sum(axis=-1), bounds)
-        yield country_rows(
-            grid, country, "internal_migration", from_cohorts(rates, grid.step), method
-        )
+        rates = from_cohorts(self._cohort_rates(matrix.sum(axis=-1), bounds), grid.step)
+        yield country_rows(grid, country, "internal_migration", rates, method)
 
         people = np.add.reduceat(self.people, bounds, axis=1)[..., None]
-        flows, by_size = (
-            matrix * people,
-            self.gravity.shares(self.regions, people.sum(axis=(0, 1, 3))),
-        )
+        flows = matrix * people
+        by_size = self.gravity.shares(self.regions, people.sum(axis=(0, 1, 3)))
         if pooled:
             flows, by_size = flows.sum(axis=ORIGIN, keepdims=True), by_size.mean(axis=0)
         # A cohort goes where the one went that was as old in the middle of the census's interval.
@@ -204,29 +199,20 @@ def census_estimates(
     grid: Grid,
     transitions: pl.DataFrame,
     stocks: pl.DataFrame,
-    patterns: pl.DataFrame,
+    models: pl.DataFrame,
     gravity: Gravity,
     pooled: bool,
 ) -> Iterator[pl.DataFrame]:
     """Schedules for each country of `transitions`. `stocks` are by single age, near each census."""
     people = grid.by_single_age.array(stocks, "population")
-    keys = ("country", "interval", "method")
-    for (name, interval, method), rows in sorted(
-        transitions.partition_by(keys, as_dict=True).items()
-    ):
+    parts = transitions.partition_by("country", "interval", "method", as_dict=True)
+    for (name, interval, method), rows in sorted(parts.items()):
         country, young = grid.countries.index(name), pl.col("age_until") <= interval
         moved = pl.col("origin").ne_missing(pl.col("destination")) & (pl.col("value") > 0)
         # Those born since had no earlier residence, unless a last one or a birthplace stands in.
         has_children = method == "last_residence" or len(rows.filter(young, moved)) > 0
         first_age = 0 if has_children else min(interval, grid.open_age)
-        census = Census(
-            grid,
-            country,
-            rows if has_children else rows.filter(~young),
-            interval,
-            first_age,
-            people[..., grid.blocks[country]],
-            patterns,
-            gravity,
-        )
+        rows = rows if has_children else rows.filter(~young)
+        own = people[..., grid.blocks[country]]
+        census = Census(grid, country, rows, interval, first_age, own, models, gravity)
         yield from census.estimates(pooled, method)

@@ -27,7 +27,7 @@ _OF_EUROSTAT = ("heligman_pollard", "concave_spline")
 
 
 @dataclass(frozen=True)
-class Benchmark:
+class BaseRates:
     """`schedules` has the pooled rates, and `counts` their sums in all years and in the `latest`."""
 
     grid: Grid
@@ -47,10 +47,8 @@ class Benchmark:
 
     def _vital(self, component: str, choice: str, by_cohort: bool) -> tuple[ByAge, Bools, Bools]:
         """The rates, and [sex, region] where there are any and where a fit failed."""
-        deaths, model = (
-            component == "mortality",
-            model_schedule_by_group(self.models, component, self.grid),
-        )
+        deaths = component == "mortality"
+        model = model_schedule_by_group(self.models, component, self.grid)
 
         def counts_of(latest: bool) -> Counts:
             pooled = self._pooled(component, latest)
@@ -83,14 +81,11 @@ class Benchmark:
         return from_probabilities(curves) if deaths else from_cohorts(curves, 1), some, failed
 
     def _migration(self, component: str, choice: str) -> tuple[ByAge, Bools, Bools]:
-        rates, counted = (
-            by_region(self.grid, self.schedules, component),
-            self._pooled(component, False),
-        )
+        rates = by_region(self.grid, self.schedules, component)
+        counted = self._pooled(component, False)
         # Rates from a census, or from a country's total, stand on one year of the base population.
-        exposure = np.where(
-            counted.exposure.any(axis=1, keepdims=True), counted.exposure, self.base
-        )
+        has_counts = counted.exposure.any(axis=1, keepdims=True)
+        exposure = np.where(has_counts, counted.exposure, self.base)
         counts = Counts(counted.by_age().ages, rates.value * exposure, exposure)
         model = model_schedule_by_group(self.models, "migration", self.grid)
         curves, failed = smoothed(choice, "migration", counts, self.hierarchy, model)
@@ -102,25 +97,21 @@ class Benchmark:
         choice = self.settings[f"{component if vital else 'migration'}_smoothing"]
         own = self.schedules.filter(component=component)
         by_cohort = self.grid.step == 1 and (self.settings["by_cohort"] or choice in _OF_EUROSTAT)
-        only_the_shape = not vital or not (
-            by_cohort or self.settings["smoothing_level"] != "pooled"
-        )
+        pooled_level = self.settings["smoothing_level"] == "pooled"
+        only_the_shape = not vital or (pooled_level and not by_cohort)
         wanted = own.filter(pl.col("destination").is_null())
         if choice == "topals" and only_the_shape:
             wanted = wanted.filter(~pl.col("method").is_in(_NOT_COUNTED))
         if wanted.is_empty() or (choice == "none" and only_the_shape):
             return None
-        rates, some, failed = (
-            self._vital(component, choice, by_cohort)
-            if vital
-            else self._migration(component, choice)
-        )
+        if vital:
+            rates, some, failed = self._vital(component, choice, by_cohort)
+        else:
+            rates, some, failed = self._migration(component, choice)
         if component == "fertility":
             some = some & (np.arange(2) == FEMALE)[:, None]
         flags = {"some": some, "failed": failed}
-        cells = {
-            name: np.broadcast_to(flag[:, None], self.grid.shape) for name, flag in flags.items()
-        }
+        cells = {key: np.broadcast_to(on[:, None], self.grid.shape) for key, on in flags.items()}
         usual = "pooled" if choice == "none" else "smoothed"
         method = pl.when("failed").then(pl.lit("parent")).otherwise(pl.lit(usual))
         new = (
@@ -135,9 +126,8 @@ class Benchmark:
             )
         )
         kept = own.join(new, on=["area", "sex"], how="anti").join(new, on="country", how="semi")
-        return (
-            pl.concat([new, kept], how="diagonal_relaxed").select(SCHEDULES.names()).cast(SCHEDULES)
-        )
+        both = pl.concat([new, kept], how="diagonal_relaxed")
+        return both.select(SCHEDULES.names()).cast(SCHEDULES)
 
     def smoothed_rows(self) -> Iterator[pl.DataFrame]:
         """All of a country's rows of a component, if any of them changes."""

@@ -45,7 +45,6 @@ class Hierarchy:
         """
         result = values.copy()
         for parents, areas in zip(self.chain[top:], self.chain[top + 1 :], strict=False):
-            result[..., areas] = np.where(
-                usable[..., areas], values[..., areas], result[..., parents]
-            )
+            own, inherited = values[..., areas], result[..., parents]
+            result[..., areas] = np.where(usable[..., areas], own, inherited)
         return result

@@ -45,9 +45,8 @@ class Pooled:
         lower[:, 0] = _DYING_AT_ONCE * value[:, 0] if halved else lower[:, 0]
         deaths = sum(ByAge(value, lower).triangles(), np.zeros(1))
         born = np.where(self.births > 0, self.births, self.end[:, :1] + deaths[:, :1])
-        people = np.concatenate(
-            [born * (self.exposure.sum(1, keepdims=True) > 0), self.start], axis=1
-        )
+        counted = self.exposure.sum(1, keepdims=True) > 0
+        people = np.concatenate([born * counted, self.start], axis=1)
         merged = (np.add.reduceat(each, self.grid.ages, axis=1) for each in (deaths, people))
         return Counts(self.grid.ages.astype(float), *merged)
 
