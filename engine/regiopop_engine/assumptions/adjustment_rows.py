@@ -1,6 +1,7 @@
-"""Between terms and the rows of `scenario.factors` and `scenario.patterns`.
+"""Write adjustments as rows of `scenario.factors` and `scenario.patterns`, and read them back.
 
-A schedule's factor is 1 where no row gives it, and a pattern's is 0.
+Only factors that differ from the default are stored. The default is 1 for the scenario's own
+schedule, and 0 for an age profile that a rule adds.
 """
 
 from collections.abc import Iterator, Sequence
@@ -32,9 +33,9 @@ PATTERNS = pl.Schema(
 
 
 def _runs(grid: Grid, values: Floats, usual: float, area: int, end: int) -> tuple[Ints, Floats]:
-    """For each run of ages with one unusual value: its area, destination, sex and ages; the value.
+    """Find the runs of ages that share one factor other than `usual`: their keys, and the factors.
 
-    `area` and `end` are the places of the first origin and destination among all.
+    The keys are area, destination, sex and age range, numbered from `area` and `end` on.
     """
     by_age = np.moveaxis(narrowed(values, [1]), 1, -1)
     flat, ages = by_age.ravel(), by_age.shape[-1]
@@ -49,7 +50,7 @@ def _runs(grid: Grid, values: Floats, usual: float, area: int, end: int) -> tupl
 
 
 def _runs_of(grid: Grid, component: str, adjustment: Adjustment) -> Iterator[tuple[Ints, Floats]]:
-    """Areas count from the countries on to the regions, and destinations from none."""
+    """The runs of one adjustment. Areas are numbered countries first, and destination 0 is none."""
     usual, level = float(adjustment.profile is None), adjustment.factor.level
     firsts = np.array([block.start for block in grid.blocks])
     differs = (level != level[..., firsts[grid.country_of]]).any(axis=(0, 1))
@@ -108,7 +109,7 @@ def read_profiles(grid: Grid, rows: pl.DataFrame) -> dict[str, ByAge]:
 
 
 def _placed(grid: Grid, keys: Ints, values: Floats, ends: Sequence[int], usual: float) -> Floats:
-    """[sex, age or 1, *ends], from keys of sex, first age, age until and the place along `ends`."""
+    """Expand runs to an array [sex, age or 1, *ends]. `keys` are their sex, ages and places."""
     sex, first, until, *places = keys
     ages = 1 if (until - first == NO_LIMIT).all() else len(grid.ages)
     count = np.minimum(until // grid.step, ages) - first // grid.step
@@ -140,7 +141,7 @@ def _factor(grid: Grid, component: str, keys: Ints, values: Floats, usual: float
 def read_adjustments(
     grid: Grid, component: str, rows: pl.DataFrame, profiles: dict[str, ByAge]
 ) -> list[Adjustment]:
-    """From a component's rows of one year."""
+    """Rebuild a component's adjustments from its rows of one year."""
     # A country of one region may have the region's own code, and then stands for it.
     whole, region = (positions(rows["area"], each) for each in (grid.countries, grid.regions))
     keys = np.array(
@@ -160,7 +161,5 @@ def read_adjustments(
         return _factor(grid, component, keys[:, own], values[own], float(place < 0))
 
     added = [(n, name) for n, name in enumerate(names) if name in profiles]
-    return [
-        Adjustment(factor(-1)),
-        *(Adjustment(factor(n), name, profiles[name]) for n, name in added),
-    ]
+    others = [Adjustment(factor(n), name, profiles[name]) for n, name in added]
+    return [Adjustment(factor(-1)), *others]

@@ -1,6 +1,7 @@
-"""What rules do to schedules.
+"""Adjustments are the form in which a scenario's rules change its schedules.
 
-A component's figure is a sum of terms: its schedule × a factor, and any patterns × theirs.
+A component's rate or count is a sum of adjustments: its own schedule × a factor, plus each age
+profile that a rule adds × that profile's factor.
 """
 
 from collections.abc import Sequence
@@ -11,12 +12,12 @@ import numpy as np
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import SEXES, Floats, Grid
 
-# A pattern whose name begins so is a rate of leaving that follows the schedule's own shares.
+# An added profile with this prefix is an out-migration rate that keeps the schedule's destinations.
 CONVERGENCE = "convergence"
 
 
 def narrowed(values: Floats, axes: Sequence[int]) -> Floats:
-    """Of length 1 along each of the axes where nothing varies."""
+    """Shrink to length 1 each of these axes along which the values do not vary."""
     for axis in axes:
         if (values == (first := values.take([0], axis))).all():
             values = first
@@ -25,7 +26,7 @@ def narrowed(values: Floats, axes: Sequence[int]) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Factor:
-    """`level` is [sex, age, region], and a country's `towards` [sex, age, origin, destination].
+    """Multipliers: `level` is [sex, age, region], and `towards[country]` adds a destination axis.
 
     Ages and origins have length 1 where the factor does not vary with them.
     """
@@ -54,7 +55,7 @@ class Factor:
 
 @dataclass(frozen=True)
 class Adjustment:
-    """Without a pattern, the factor is that of the scenario's own schedule."""
+    """A factor on an added age profile, or without a profile on the scenario's own schedule."""
 
     factor: Factor
     name: str | None = None

@@ -1,4 +1,4 @@
-"""One step's annual figures, from schedules and the terms of rules, and its rates by cohort."""
+"""A step's annual age-specific rates under its adjustments, and their conversion to cohorts."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,11 +10,7 @@ import numpy as np
 from regiopop_engine.assumptions.adjustments import Adjustment, Factor
 from regiopop_engine.assumptions.schedules import EMIGRATION, INTERNAL, Flows, Schedules, Weights
 from regiopop_engine.cohort_component.movement import StepRates
-from regiopop_engine.cohort_component.origin_destination import (
-    ODRates,
-    od_from_matrix,
-    od_from_shares,
-)
+from regiopop_engine.cohort_component.origin_destination import ODRates, from_matrix, from_shares
 from regiopop_engine.core.cohorts import ByAge, cohort_numbers, cohort_rates, rate_triangles
 from regiopop_engine.core.grid import FEMALE, Floats, Grid
 from regiopop_engine.demography.life_table import cohort_death_rates, survivorship
@@ -24,7 +20,7 @@ T = TypeVar("T")
 
 @dataclass
 class EarlierRates:
-    """Each component's last rates, which need not be worked out again if nothing has changed."""
+    """A cache of each component's latest rates, which are reused while its inputs stay the same."""
 
     _kept: dict[str, tuple[Hashable, Sequence[Adjustment], Any]] = field(default_factory=dict)
 
@@ -32,7 +28,7 @@ class EarlierRates:
         state = annual.schedules.state(component, annual.weights)
         adjustments, kept = annual.adjustments_of(component), self._kept.pop(component, None)
         if kept is None or kept[:2] != (state, adjustments):
-            # Freed first, since a matrix may take much of the memory.
+            # The old rates are freed first, since a migration matrix may take much of the memory.
             del kept
             kept = state, adjustments, make()
         self._kept[component] = kept
@@ -46,7 +42,7 @@ def _times(values: ByAge, factor: Floats | None) -> ByAge:
 
 @dataclass(frozen=True)
 class AnnualRates:
-    """`population[sex, age, region]` is that at the step's start."""
+    """The annual rates and counts of one step, which starts with `population[sex, age, region]`."""
 
     schedules: Schedules
     weights: Weights
@@ -61,13 +57,13 @@ class AnnualRates:
         return self.adjustments.get(component) or [Adjustment(Factor.one(self.grid))]
 
     def annual(self, component: str) -> ByAge:
-        """[sex, age, region], of a component that has no destinations."""
+        """The adjusted rates or counts [sex, age, region] of a component without destinations."""
         own = self.schedules.level(component, self.weights, self.population)
         parts = ((a.profile or own).times(a.factor.level) for a in self.adjustments_of(component))
         return reduce(ByAge.plus, parts)
 
     def death_rates(self) -> Callable[[Floats], Floats]:
-        """By cohort, for any further factor on the annual rates."""
+        """A function that gives the cohorts' death rates, for any further factor on mortality."""
         step, given = self.grid.step, self.schedules.by_cohort(self.weights)
         annual = self.annual("mortality")
 
@@ -81,7 +77,7 @@ class AnnualRates:
         return under
 
     def flows(self, component: str, countries: Sequence[int]) -> Iterator[Flows]:
-        """Emigration's last destination is the rest of the world."""
+        """The adjusted moves out of these countries. Emigration's last destination is the world."""
         own, *others = self.adjustments_of(component)
         national = [a.profile.times(a.factor.level) for a in others if a.profile and a.converges]
         for flows in self.schedules.flows(component, self.weights, countries):
@@ -107,19 +103,19 @@ class AnnualRates:
         for flows in self.flows(component, countries):
             block = grid.blocks[flows.country]
             if flows.rates is None:
-                od_rates.append(od_from_matrix(block, flows.shares, grid.step))
+                od_rates.append(from_matrix(block, flows.shares, grid.step))
             else:
-                od_rates += od_from_shares(block, flows.rates, flows.shares, grid.step)
+                od_rates += from_shares(block, flows.rates, flows.shares, grid.step)
         return od_rates
 
     def system_arrivals(self) -> Floats:
-        """[sex, 1, region]"""
+        """Each region's share [sex, 1, region] of its country's immigrants from the system."""
         shares = self.schedules.arrival_shares("system_arrivals", self.weights, self.population)
         own, *others = self.adjustments_of("system_arrivals")
         return sum((each.factor.level for each in others), shares * own.factor.level)
 
     def _emigration(self) -> tuple[list[ODRates], Floats]:
-        """The routes to the system's countries, and the rate to the rest of the world."""
+        """The emigration rates to the modelled countries, and those to the rest of the world."""
         sexes, ages, regions = self.grid.shape
         system, external = [], np.zeros((sexes, ages + 1, regions))
         for od in self.od_rates(EMIGRATION):

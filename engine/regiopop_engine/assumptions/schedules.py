@@ -1,4 +1,4 @@
-"""A scenario's schedules before its rules: Σ (period's schedule × period's weight) in any step."""
+"""A scenario's age schedules before its rules. A step's is a weighted sum of those of periods."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ def destinations_of(grid: Grid, component: str, country: int) -> Sequence[str]:
 
 
 class Schedule:
-    """Rows of sex, age, period, value and lower_value, placed in an array [sex, age, *places].
+    """One schedule's rows for all periods, which `at` mixes into an array [sex, age, *places].
 
     A null age means every age. If all are null, the age axis has length 1.
     """
@@ -65,7 +65,7 @@ class Schedule:
         return bool(self._periods)
 
     def state(self, weights: Weights) -> Hashable:
-        """Equal for steps in which `at` gives the same."""
+        """A cache key, which is equal for steps in which `at` gives the same values."""
         return tuple(weights.get(period, 0.0) for period in self._periods)
 
     def at(self, weights: Weights) -> ByAge:
@@ -109,10 +109,9 @@ class Schedules:
             name: self._placed(of(name).filter(~totals), "destination", grid.regions)
             for name in ("system_arrivals", "world_arrivals")
         }
-        # Elsewhere, immigrants from the world go to the regions where they were counted.
-        self._redistributed = np.isin(
-            grid.countries, of("world_arrivals")["area"].unique().to_list()
-        )
+        # In countries without arrival shares, immigrants go to the regions where they were counted.
+        with_shares = of("world_arrivals")["area"].unique().to_list()
+        self._redistributed = np.isin(grid.countries, with_shares)
         self._matrices = self._per_country(of(INTERNAL).filter(~totals), INTERNAL)
         self._shares = {
             INTERNAL: self._per_country(of("internal_destinations"), INTERNAL),
@@ -124,14 +123,14 @@ class Schedules:
         self.with_activity = grid.array(active, "covered")[:, :1] > 0
 
     def by_cohort(self, weights: Weights) -> Bools:
-        """[sex, 1, region]: where death rates are those of cohorts already."""
+        """Where [sex, 1, region] the death rates are by cohort already, and need no life table."""
         return self._by_cohort.at(weights).value[:, :1] >= 0.5
 
     def _placed(self, frame: pl.DataFrame, column: str, among: Sequence[str]) -> Schedule:
         return Schedule(self.grid, frame, [positions(frame[column], among)], [len(among)])
 
     def _per_country(self, frame: pl.DataFrame, component: str) -> dict[int, Schedule]:
-        """Schedules [sex, age, origin, destination]; a country as origin makes that axis 1 long."""
+        """Each country's schedule [sex, age, origin, destination]. A pool has a single origin."""
         grid = self.grid
         by_region = positions(frame["area"], grid.regions)
         whole = positions(frame["area"], grid.countries)
@@ -146,7 +145,7 @@ class Schedules:
         return dict(sorted(result.items()))
 
     def state(self, component: str, weights: Weights) -> Hashable:
-        """Equal for steps in which a component's rates are the same."""
+        """A cache key, which is equal for steps in which a component's rates are the same."""
         others = self._matrices.values() if component == INTERNAL else ()
         parts = (self._levels[component], *others, *self._shares.get(component, {}).values())
         return tuple(each.state(weights) for each in parts)
@@ -156,7 +155,7 @@ class Schedules:
         return shares is not None and shares.shape[2] == 1
 
     def level(self, component: str, weights: Weights, population: Floats) -> ByAge:
-        """[sex, age, region]"""
+        """A component's rates or counts [sex, age, region], for all destinations together."""
         grid, values = self.grid, self._levels[component].at(weights)
         if component != "immigration" or not self._redistributed.any():
             return values
@@ -179,12 +178,12 @@ class Schedules:
         return result
 
     def arrival_shares(self, component: str, weights: Weights, population: Floats) -> Floats:
-        """[sex, 1, region]: as given, or else the shares of the population."""
+        """Each region's share [sex, 1, region] of immigrants: as given, or else by population."""
         grid = self.grid
         given = self._arrivals[component].at(weights).value[:, :1]
         total = grid.by_country(given)[..., grid.country_of]
         return ratio(given, total, population_shares(grid, population))
 
     def male_share(self, weights: Weights) -> Floats:
-        """[region]"""
+        """The share of boys among births, by region."""
         return np.asarray(self._male_share.at(weights).value[MALE, 0, self.grid.country_of])

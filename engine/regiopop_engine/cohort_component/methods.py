@@ -1,4 +1,4 @@
-"""The projection methods, as the rest of the engine uses them."""
+"""The three projection methods behind one interface: movement, transition and top-down."""
 
 from dataclasses import fields
 from functools import cached_property
@@ -25,14 +25,14 @@ class Movement:
         return self.run.base
 
     def share_basis(self, population: Floats) -> Floats:
-        """The population whose shares immigrants follow where none are given."""
+        """The population by which immigrants are shared among regions, if no shares are given."""
         return population
 
     def step(self, year: int, population: Floats, rates: StepRates) -> Outcome:
         return Outcome(project_step(self.run.grid, population, rates), rates.death, rates.fertility)
 
     def exposures(self, outcome: Outcome) -> list[Floats]:
-        """Those exposed to vital rates, to internal migration and to emigration."""
+        """The populations at risk of births and deaths, of internal moves, and of emigration."""
         living = (outcome.accounts.start + outcome.accounts.end) / 2
         return [living, *[living * outcome.accounts.exit_scale] * 2]
 
@@ -47,7 +47,7 @@ class Transition(Movement):
 
 
 class TopDown(Movement):
-    """Projects the nations as it goes."""
+    """Projects each country first, and then breaks its totals down by region."""
 
     @cached_property
     def base(self) -> Floats:
@@ -82,7 +82,7 @@ class TopDown(Movement):
 
 
 class BrokenDown(TopDown):
-    """Takes the nations from `scenario.national_accounts`."""
+    """The top-down method on national totals that `scenario.national_accounts` has already."""
 
     @cached_property
     def _years(self) -> dict[tuple[object, ...], pl.DataFrame]:

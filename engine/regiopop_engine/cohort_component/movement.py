@@ -1,9 +1,9 @@
-"""One step of the movement accounts (Kupiszewska & Kupiszewski 2010, section 4.3).
+"""One cohort-component step by movement accounts (Kupiszewska & Kupiszewski 2010, section 4.3).
 
-The paper inverts I + M/2 over all regions, once per cohort. But internal moves stay inside a
-country and international ones pass through country totals, so M times a vector is cheap, and
-Jacobi sweeps solve many cohorts at once. No more than half of a cell's error reaches other cells
-in a sweep, so they always converge.
+The paper inverts I + M/2 over all regions, once per cohort, where M is the matrix of rates. But
+internal moves stay inside a country and international ones pass through country totals, so M times
+a vector is cheap, and Jacobi iterations solve many cohorts at once. No more than half of a cell's
+error reaches other cells in an iteration, so they always converge.
 """
 
 from collections.abc import Sequence
@@ -19,40 +19,40 @@ from regiopop_engine.core.grid import FEMALE, Floats, Grid, ratio
 
 # Above this total of exit rates, the accounts would take more people than a cell has.
 MOST_EXITS = 2.0
-# The error at least halves with each sweep, so this many leave none that a double can hold.
+# The error at least halves in each iteration, so this many leave none that a double can hold.
 _MOST_ITERATIONS = 200
-# A sweep works on about this many arrays, and a core can count on about this much cache.
+# An iteration works on about this many arrays, and a core can count on about this much cache.
 _ARRAYS, _CACHE_BYTES = 30, 24_000_000
 
 
 @dataclass(frozen=True)
 class StepRates:
-    """What a step runs on. Arrays are [sex, cohort, region], per step, unless noted."""
+    """The rates and counts of a whole step. Arrays are [sex, cohort, region] unless noted."""
 
     death: Floats
     fertility: Floats  # [cohort, region], per woman
     male_share: Floats  # [region], of births
     internal: Sequence[ODRates]  # to the regions of the origins' own country
     system: Sequence[ODRates]  # to countries
-    system_arrival: Floats  # [sex, 1, region]: each region's share of its country's arrivals
+    system_arrival: Floats  # [sex, 1, region]: each region's share of its country's system_in
     external_out: Floats
     immigrants: Floats  # people
     net_migrants: Floats  # people, signed
-    # The part of `fertility` that is of the age group reached; half if not given.
+    # The part of `fertility` that belongs to the age group reached. It is half if not given.
     fertility_reached: Floats | None = None
-    # For `top_down`: how far in-migrants still follow the routes, and not the population.
+    # Under `top_down`, the weight of destination shares against population in placing in-migrants.
     own_arrivals: Floats | float = 1.0
-    # Sweeps end when no cell changes by more than this share.
+    # The iterations end when no cell changes by more than this share.
     tolerance: float = 1e-11
 
     def by_sex(self, births: Floats) -> Floats:
-        """[sex, 1, region]"""
+        """Divide each region's births between girls and boys, as [sex, 1, region]."""
         return np.stack([births * (1 - self.male_share), births * self.male_share])[:, None]
 
 
 @dataclass(frozen=True)
 class Accounts:
-    """People by [sex, cohort, region]. Births stand with the newborn cohort, by their own sex."""
+    """A step's demographic accounts, in people [sex, cohort, region]. Births are in cohort 0."""
 
     start: Floats
     births: Floats
@@ -70,7 +70,7 @@ class Accounts:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A step's accounts, and the vital rates by cohort that they came to."""
+    """A step's accounts, and the death and fertility rates by cohort that they imply."""
 
     accounts: Accounts
     death: Floats
@@ -79,7 +79,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Moves:
-    """A step's routes within and between countries."""
+    """A step's origin-destination rates, within countries and between them."""
 
     grid: Grid
     internal: Network
@@ -96,6 +96,7 @@ class Moves:
         return replace(self, internal=self.internal.of(cohorts), system=self.system.of(cohorts))
 
     def in_migrants(self, exposure: Floats) -> tuple[Floats, Floats]:
+        """In-migrants from the country's other regions, and from other modelled countries."""
         countries = self.system.in_migrants(exposure).take(self.grid.country_of, axis=-1)
         return self.internal.in_migrants(exposure), countries * self.system_arrival
 
@@ -103,6 +104,7 @@ class Moves:
 def _solve(
     moves: Moves, rates: StepRates, cohorts: slice, start: Floats, births: Floats | float
 ) -> Accounts:
+    """The accounts of some cohorts, by iterating in-migrants and end populations in turn."""
     moves, newborn = moves.of(cohorts), cohorts.start == 0
     death, external_out, immigrants, net_migrants = (
         each[:, cohorts]
@@ -147,7 +149,7 @@ def _solve(
 
 
 def _batches(rates: StepRates) -> list[slice]:
-    """The cohorts alive at the start, in batches that stay in the cache from sweep to sweep."""
+    """Divide the cohorts alive at the start into batches that fit the processor's cache."""
     by_cohort = [each.share for each in (*rates.internal, *rates.system) if each.share.shape[1] > 1]
     size = _ARRAYS * rates.death[:, 0].nbytes + sum(share[:, 0].nbytes for share in by_cohort)
     count, width = rates.death.shape[1], max(1, _CACHE_BYTES // size)

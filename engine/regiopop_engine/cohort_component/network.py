@@ -1,4 +1,4 @@
-"""All routes of one kind together, laid out so that a sweep takes few and large operations."""
+"""All countries' origin-destination rates, laid out so that the solver needs few operations."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -15,18 +15,18 @@ def _cut(share: Floats, cohorts: slice) -> Floats:
 
 
 def _times(rows: Floats, share: Floats) -> Floats:
-    """[sex, cohort, origin] through [sex, cohort or 1, origin, destination]."""
+    """Distribute out-migrants [sex, cohort, origin] by `share`, and sum them by destination."""
     result: Floats = rows @ share[:, 0] if share.shape[1] == 1 else np.vecmat(rows, share)
     return result
 
 
 @dataclass(frozen=True)
 class _Pools:
-    """At most one pooled route for each country."""
+    """Migrant pools, at most one per country: all its origins have the same destination shares."""
 
     grid: Grid
     rate: Floats
-    # [sex, cohort or 1, region], or between countries [sex, cohort or 1, country, country].
+    # Shares are [sex, cohort or 1, region]. Between countries, they end in [country, country].
     share: Floats
 
     def of(self, cohorts: slice) -> "_Pools":
@@ -47,7 +47,7 @@ class _Pools:
 
 @dataclass(frozen=True)
 class _Matrices:
-    """At most one route for each country whose origins have shares of their own."""
+    """Migration matrices, at most one per country: each origin has its own destination shares."""
 
     rate: Floats
     shares: list[tuple[slice, Floats]]
@@ -96,7 +96,7 @@ class Network:
 
     @classmethod
     def from_rates(cls, grid: Grid, od_rates: Sequence[ODRates], inside: bool) -> "Network":
-        """Routes lead to the regions `inside` their own country, or else to countries."""
+        """The destinations are the regions `inside` the origin's country, or else countries."""
         alike: dict[tuple[object, ...], list[ODRates]] = defaultdict(list)
         earlier: Counter[int] = Counter()
         for od in od_rates:
@@ -110,11 +110,11 @@ class Network:
         return replace(self, parts=[part.of(cohorts) for part in self.parts])
 
     def out_rate(self, like: Floats) -> Floats:
-        """[sex, cohort, origin]: the rate to all destinations together."""
+        """The out-migration rate [sex, cohort, origin], to all destinations together."""
         return sum((part.out_rate() for part in self.parts), np.zeros_like(like))
 
     def in_migrants(self, exposure: Floats) -> Floats:
-        """[sex, cohort, destination]."""
+        """The in-migrants [sex, cohort, destination] that this population at risk sends."""
         total = np.zeros((*exposure.shape[:2], self.destinations))
         for part in self.parts:
             part.add_in_migrants(exposure, total)

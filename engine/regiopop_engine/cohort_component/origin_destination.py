@@ -1,4 +1,4 @@
-"""Migration rates kept as rate of leaving × share of destinations, so that they stay small."""
+"""Origin-destination rates, kept as out-migration rate × destination shares to save memory."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,17 +27,20 @@ class ODRates:
         return total
 
 
-def od_from_matrix(origins: slice, rates: ByAge, step: int) -> ODRates:
-    """From annual rates [sex, age, origin, destination]."""
+def from_matrix(origins: slice, rates: ByAge, step: int) -> ODRates:
+    """Convert annual rates [sex, age, origin, destination] to a step's rates by cohort."""
     matrix = cohort_rates(rates, step)
     return ODRates(origins, np.ones(matrix.shape[:-1]), matrix)
 
 
-def od_from_shares(origins: slice, rates: ByAge, shares: ByAge, step: int) -> list[ODRates]:
-    """From annual rates [sex, age, origin] and shares [sex, age or 1, origin or 1, destination]."""
+def from_shares(origins: slice, rates: ByAge, shares: ByAge, step: int) -> list[ODRates]:
+    """Convert annual out-migration rates and their destination shares to a step's, by cohort.
+
+    `rates` is [sex, age, origin], and `shares` is [sex, age or 1, origin or 1, destination].
+    """
     if shares.value.shape[1] == 1:
         return [ODRates(origins, cohort_rates(rates, step), shares.value)]
-    # Each triangle's movers follow the shares of the age group that they are in at the time.
+    # In each Lexis triangle, movers follow the shares of the age group that they are in then.
     od_rates = [
         ODRates(origins, rate, 2 * share)
         for rate, share in zip(rate_triangles(rates, step), shares.triangles(), strict=True)

@@ -1,9 +1,9 @@
-"""One step of the transition model (United Nations 1992, annex I).
+"""One cohort-component step by the transition model (United Nations 1992, annex I).
 
-People first survive at their own region's ratio, and a proportion of the survivors is then found
-elsewhere. Rates m of moving give the proportions m / (1 + Σm / 2): first abroad, since a move inside
-the country keeps nobody from emigrating, and then inside. Migrants given in numbers are there for
-half of the step.
+Each region's survival ratios are applied first, and a proportion of the survivors is then found
+elsewhere. Migration rates m give the proportions m / (1 + Σm / 2): first abroad, since a move
+inside the country keeps nobody from emigrating, and then inside. Migrants given in numbers are
+there for half of the step.
 """
 
 import numpy as np
@@ -57,7 +57,7 @@ def project_transitions(grid: Grid, population: Floats, rates: StepRates) -> Acc
     """The accounts of the step that starts from `population[sex, age, region]`."""
     moves = Moves.at(grid, rates)
     older = _accounts(moves, rates, slice(1, None), population, 0.0)
-    # The mean of the births of the women at the start and of those at the end (step 4).
+    # Births are the mean of those of the women at the start and at the end (step 4).
     reached = rates.fertility / 2 if rates.fertility_reached is None else rates.fertility_reached
     born = (rates.fertility - reached)[1:] * population[FEMALE] + reached[1:] * older.end[FEMALE]
     births = rates.by_sex(born.sum(axis=0))
@@ -67,7 +67,7 @@ def project_transitions(grid: Grid, population: Floats, rates: StepRates) -> Acc
 
 
 def exposed_to_moving(accounts: Accounts) -> tuple[Floats, Floats]:
-    """The people whom the rates apply to: those of internal migration, and of emigration."""
+    """The populations at risk of internal migration, and of emigration."""
     abroad = accounts.system_out + accounts.external_out
     survivors = accounts.start + accounts.births - accounts.deaths
     survivors[:, 0] /= 2

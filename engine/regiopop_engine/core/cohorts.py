@@ -1,4 +1,4 @@
-"""From annual figures by age group to a step's figures by cohort.
+"""Convert annual rates and counts by age group (age-period) to a step's by cohort.
 
 A cohort axis is one longer than an age axis: the newborn, then each age group at the step's
 start. In a step a cohort passes through the upper Lexis triangle of the group that it leaves and
@@ -14,7 +14,7 @@ from regiopop_engine.core.grid import Floats
 
 @dataclass(frozen=True)
 class ByAge:
-    """Annual figures by age group (the second axis), and their part in the lower triangle."""
+    """Annual rates or counts by age group (axis 1), and their part in the lower Lexis triangle."""
 
     value: Floats
     lower: Floats
@@ -33,7 +33,7 @@ class ByAge:
         return ByAge(self.value[..., regions], self.lower[..., regions])
 
     def triangles(self) -> tuple[Floats, Floats]:
-        """By cohort: its upper triangle, and its lower one."""
+        """The values by cohort: those of its upper Lexis triangle, and those of its lower one."""
         nothing = np.zeros_like(self.value[:, :1])
         return (
             np.concatenate([nothing, self.value - self.lower], axis=1),
@@ -42,7 +42,7 @@ class ByAge:
 
 
 def rate_triangles(rates: ByAge, step: int) -> tuple[Floats, Floats]:
-    """The two parts of each cohort's rate over a step."""
+    """Each cohort's rate over a step, in two parts: the upper and the lower Lexis triangle."""
     upper, lower = rates.triangles()
     # The newborn and the open cohort spend the whole of their exposure in one triangle.
     lower[:, 0] *= 2
@@ -51,13 +51,13 @@ def rate_triangles(rates: ByAge, step: int) -> tuple[Floats, Floats]:
 
 
 def cohort_rates(rates: ByAge, step: int) -> Floats:
-    """Step × the mean of the two groups passed through, where triangles are even."""
+    """Each cohort's rate over a step. With even triangles, it is step × its two groups' mean."""
     upper, lower = rate_triangles(rates, step)
     return upper + lower
 
 
 def cohort_numbers(numbers: ByAge, step: int) -> Floats:
-    """People over a step, from people per year."""
+    """Each cohort's count over a step, from annual counts by age group."""
     upper, lower = numbers.triangles()
     return step * (upper + lower)
 
@@ -78,6 +78,6 @@ def at_later_ages(stock: Floats, periods: int) -> Floats:
 
 
 def cohort_exposure(population: Floats) -> Floats:
-    """Of a population that keeps its size at each age over a step."""
+    """Each cohort's mean size over a step, if the population keeps its size at each age."""
     upper, lower = ByAge.even(population).triangles()
     return upper + lower

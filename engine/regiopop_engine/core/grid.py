@@ -1,4 +1,4 @@
-"""The cells of a projection, and the passage between long frames and arrays over them."""
+"""The regions, sexes and ages of a projection, and conversion between frames and arrays."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ FEMALE, MALE = 0, 1
 WORLD = "world"
 # The code of the country in a project that names none.
 ONE_COUNTRY = "all"
-# `age_until` of an open age group. A number, so that ranges compare without special cases.
+# This is `age_until` of an open age group. It is a number so that ranges compare simply.
 NO_LIMIT = 999
 
 
@@ -51,7 +51,7 @@ class Grid:
 
     @classmethod
     def of(cls, regions: pl.DataFrame, step: int, open_age: int) -> "Grid":
-        """From a frame of region and country."""
+        """Build the grid from a frame with the columns region and country."""
         ordered = regions.sort("country", "region")
         countries = tuple(ordered["country"].unique(maintain_order=True))
         country_of = positions(ordered["country"], countries)
@@ -63,7 +63,7 @@ class Grid:
 
     @cached_property
     def widths(self) -> Ints:
-        """Single ages in each group; the open group is kept as one."""
+        """The number of single ages in each age group. The open group counts as one."""
         return np.diff(self.ages, append=self.open_age + 1)
 
     @cached_property
@@ -76,7 +76,7 @@ class Grid:
 
     @cached_property
     def blocks(self) -> list[slice]:
-        """The regions of each country."""
+        """For each country, the slice of the region axis that holds its regions."""
         edges = np.searchsorted(self.country_of, np.arange(len(self.countries) + 1))
         return [slice(int(a), int(b)) for a, b in pairwise(edges)]
 
@@ -89,14 +89,14 @@ class Grid:
         return np.add.reduceat(values, self._first_regions, axis=-1)
 
     def array(self, frame: pl.DataFrame, value: str, absent: float | Floats = 0.0) -> Floats:
-        """[sex, age, region] from a frame with one row per region, sex and age."""
+        """An array [sex, age, region] from a frame with one row per region, sex and age."""
         result = np.full(self.shape, absent)
         sex, region = positions(frame["sex"], SEXES), positions(frame["region"], self.regions)
         result[sex, frame["age"].to_numpy() // self.step, region] = frame[value].to_numpy()
         return result
 
     def cohort_arrays(self, frame: pl.DataFrame, *values: str | pl.Expr) -> Floats:
-        """[value, sex, cohort, region] from a frame with one row per region, sex and age_reached."""
+        """An array [value, sex, cohort, region] from rows by region, sex and age_reached."""
         result = np.zeros((len(values), len(SEXES), len(self.ages) + 1, len(self.regions)))
         sex, region = positions(frame["sex"], SEXES), positions(frame["region"], self.regions)
         cohort = frame["age_reached"].to_numpy() // self.step

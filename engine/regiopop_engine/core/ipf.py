@@ -1,4 +1,8 @@
-"""Proportional fitting of a table to its margins (Kupiszewska & Bijak 2008, section 3.5)."""
+"""Iterative proportional fitting (IPF) of a table (Kupiszewska & Bijak 2008, section 3.5).
+
+Here a margin sums over whole axes, and margins that conflict are refused. The IPFs of
+`harmonising/ipf.py` and `birthplace/census_counts.py` take counts of any block of cells instead.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,7 +13,7 @@ import numpy as np
 from regiopop_engine.core.errors import ImpossibleError
 from regiopop_engine.core.grid import Floats, Ints, ratio
 
-# Margins may differ by this share, or by half a unit for each figure summed, through rounding.
+# Published margins are rounded, so they may differ by this share, or by half a unit per count.
 ROUNDING = 0.005
 _MOST_ITERATIONS = 2000
 _RECONCILING_ITERATIONS = 200
@@ -19,7 +23,7 @@ Labels = Sequence[Sequence[str]] | None
 
 @dataclass(frozen=True)
 class Margin:
-    """Totals over all axes but `axes`, which rise. A total that is not known is NaN.
+    """A table's totals over all axes but `axes`, which are in order. An unknown total is NaN.
 
     `groups` maps an axis to the group of each of its places, where the totals are by group.
     """
@@ -52,18 +56,17 @@ class Margin:
             (axis, int(np.argmax(self.groups[axis] == at)) if axis in self.groups else int(at))
             for axis, at in places
         ]
-        return (
-            ", ".join(labels[axis][at] if labels else str(at) for axis, at in names) or "the total"
-        )
+        cell = ", ".join(labels[axis][at] if labels else str(at) for axis, at in names)
+        return cell or "the total"
 
 
 def proportional_adjustment(table: Floats, margin: Margin) -> Floats:
-    """Equation 7: the table's pattern, on the margin's totals."""
+    """Scale the table once so that it has the margin's totals (equation 7)."""
     return table * margin.expand(margin.factors(margin.sums(table)), table.ndim)
 
 
 def _in_common(one: Margin, other: Margin) -> tuple[Margin, Margin]:
-    """What both say of the axes that they share, each as a margin of the other's own totals."""
+    """The totals of `one` on the axes that both share: as a margin of the table, and of `other`."""
     axes, groups = [], {}
     for axis in sorted(set(one.axes) & set(other.axes)):
         a, b = one.groups.get(axis), other.groups.get(axis)
@@ -91,7 +94,7 @@ def _in_common(one: Margin, other: Margin) -> tuple[Margin, Margin]:
 def reconciled(
     margins: Sequence[Margin], labels: Labels = None, rounding: float | None = ROUNDING
 ) -> list[Margin]:
-    """Each margin scaled to agree with those before it; refused if more than rounding differs.
+    """Scale each margin to agree with those before it, and refuse a gap of more than rounding.
 
     With `rounding` None, nothing is refused.
     """
@@ -131,7 +134,7 @@ def iterative_fit(
     tolerance: float = 1e-9,
     rounding: float | None = ROUNDING,
 ) -> Floats:
-    """Equation 9 for any margins; the seed's zeros stay. The first margin holds exactly.
+    """Fit the seed to the margins (equation 9). Its zeros stay, and the first margin holds exactly.
 
     Fitting ends when each total is met to `tolerance` of itself. If that is never reached, a
     total that is missed by more than rounding is refused. `labels` name each axis's places.
@@ -148,7 +151,7 @@ def iterative_fit(
             met = 0
         elif (met := met + 1) == len(margins):
             break
-        # Impossible margins end in a cycle that repeats itself, and further sweeps are no use.
+        # Impossible margins end in a cycle that repeats itself, so further iterations are no use.
         if count % (50 * len(margins)) == len(margins) - 1 + (len(margins) > 1):
             if abs(last_error - error.sum()) < 1e-6 * error.sum():
                 break
@@ -175,7 +178,7 @@ def refuse_unmet(table: Floats, margins: list[Margin], labels: Labels, rounding:
 
 
 def plus_minus(inflow: Floats, outflow: Floats, net: Floats) -> tuple[Floats, Floats]:
-    """inflow × k and outflow / k, with the k that makes their difference `net`."""
+    """The plus-minus method: inflow × k and outflow / k, with k such that they differ by `net`."""
     larger = (np.abs(net) + np.sqrt(net**2 + 4 * inflow * outflow)) / 2
     smaller = ratio(inflow * outflow, larger)
     return np.where(net >= 0, larger, smaller), np.where(net >= 0, smaller, larger)

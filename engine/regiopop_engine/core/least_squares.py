@@ -7,13 +7,13 @@ import numpy as np
 
 from regiopop_engine.core.grid import Floats, Ints
 
-# From parameters [fit, parameter] and the fits' numbers: the residuals [fit, point], and their
-# derivatives [fit, parameter, point].
+# A function from parameters [fit, parameter] and the fits' numbers to the residuals [fit, point]
+# and their derivatives [fit, parameter, point].
 Residuals = Callable[[Floats, Ints], tuple[Floats, Floats]]
 
 _MOST_STEPS = 150
 _TOLERANCE = 1e-6
-# Small enough for a batch's derivatives to stay in the processor's cache.
+# A batch is small enough for its derivatives to stay in the processor's cache.
 _BATCH = 256
 
 

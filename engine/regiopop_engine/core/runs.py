@@ -1,4 +1,4 @@
-"""One scenario as the engine is given it."""
+"""A run is one scenario as the engine is given it: its grid, its years and its tables."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Calendar:
 
     @cached_property
     def years(self) -> Ints:
-        """From the benchmark's year, the one before the base year."""
+        """The years of a path. The first, before the base year, stands for the base rates."""
         return np.arange(self.base_year - 1, self.final_year + 1)
 
     @cached_property
@@ -35,7 +35,7 @@ class Calendar:
         return result
 
     def mean(self, values: Floats, year: int) -> Floats:
-        """Over the step from `year`."""
+        """The mean of yearly values over the step that starts in `year`."""
         first = year - self.years[0]
         result: Floats = values[first : first + self.step].mean(axis=0)
         return result
@@ -61,7 +61,7 @@ class Run:
 
     @cached_property
     def reference(self) -> Floats:
-        """The population that the benchmark's rates were measured on."""
+        """The population on which the base rates were measured, or else the jump-off population."""
         return self.grid.array(self.load("reference"), "population", self.base)
 
     @cached_property

@@ -52,7 +52,7 @@ FORMULAS = tuple(_TABLES)
 
 
 def multipliers(formula: str, groups: int) -> Floats:
-    """[single age, group]. With too few groups for the formula, each is divided evenly."""
+    """The formula's weights [single age, group]. With too few groups, each is divided evenly."""
     first, half, unit = _TABLES[formula]
     head, middle = np.array(first) / unit, np.array(half) / unit
     middle = np.concatenate([middle, middle[1::-1, ::-1]])
@@ -68,7 +68,7 @@ def multipliers(formula: str, groups: int) -> Floats:
 
 
 def graduate(groups: Floats, formula: str) -> Floats:
-    """Single ages from closed groups. Negative results become zero, and each total is kept."""
+    """Split closed five-year groups into single ages, none negative, keeping their totals."""
     matrix = multipliers(formula, groups.shape[1])
     singles = np.maximum(np.einsum("ag,sg...->sa...", matrix, groups), 0.0)
     sums = np.add.reduceat(singles, np.arange(0, singles.shape[1], WIDTH), axis=1)

@@ -25,7 +25,7 @@ _EPSILON = 1e-30
 def age_totals(
     grid: Grid, age_limits: Sequence[int], population: Floats, activity: Floats
 ) -> Floats:
-    """[total, region], in the order of `AGE_TOTALS`. The limits are working, old and very old."""
+    """The `AGE_TOTALS` as [total, region]. The limits are where working, old and very old begin."""
     ages, (working, old, very_old) = grid.ages, age_limits
     of_people = [ages < working, (ages >= working) & (ages < old), ages >= old, ages >= very_old]
     of_workers = [ages >= 0, ages >= working, ages >= old]
@@ -60,7 +60,7 @@ def stock_indicators(totals: Floats) -> dict[str, tuple[Floats, Floats]]:
 def childbearing(
     grid: Grid, fertility: Floats, exposure: Floats, total: Total
 ) -> tuple[Floats, Floats]:
-    """Each area's TFR and mean age at childbearing, from fertility rates [cohort, region]."""
+    """Each area's TFR and mean age at childbearing, from age-specific fertility rates (ASFR)."""
     women = exposure[FEMALE] + _EPSILON
     rates = (total(fertility * women) / total(women))[1:-1]
     children = rates.sum(axis=0)

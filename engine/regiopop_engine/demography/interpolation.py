@@ -15,7 +15,7 @@ _ENOUGH = 100
 
 
 def moved(stock: Floats, years: float) -> tuple[Floats, Bools]:
-    """By the age that each cohort has `years` later, and the ages that have such a cohort.
+    """Shift a stock to the ages that its cohorts have `years` later, and mark the ages so filled.
 
     Part of a year puts a cohort in two ages, which it takes in proportion.
     """
@@ -28,7 +28,7 @@ def moved(stock: Floats, years: float) -> tuple[Floats, Bools]:
 
 
 def blend(earlier: Floats, later: Floats, weight: float, growth: Growth) -> Floats:
-    """Equation 2, with the later date's weight. No ratio leads to or from zero: that is linear."""
+    """Interpolate by equation 2, where `weight` is the later date's. Growth at zero is linear."""
     linear: Floats = np.maximum(earlier * (1 - weight) + later * weight, 0.0)
     if growth == "linear":
         return linear
@@ -37,7 +37,7 @@ def blend(earlier: Floats, later: Floats, weight: float, growth: Growth) -> Floa
 
 
 def _change(wanted: Floats, given: Floats, ages: Ints) -> Floats:
-    """Their ratio at the first of `ages`, or at the first ten where that one has few people."""
+    """The ratio wanted / given at the first of `ages`, or the first ten if it has few people."""
     one, ten = (
         [each[..., ages[:count], :].sum(axis=-2, keepdims=True) for each in (wanted, given)]
         for count in (1, 10)
@@ -62,7 +62,8 @@ def interpolated(
     if not len(both):
         return by_age
     born_since = after * _change(between, after, both)
-    # The oldest die too fast to follow a neighbour, so they take only its size against its age's.
+    # The oldest die too fast to follow a younger cohort, so they are interpolated by age and
+    # scaled.
     oldest = by_age * _change(between, by_age, both[::-1])
     ages = np.arange(len(was))[:, None]
     cases = [was & will_be, will_be & (ages < both[0]), was]

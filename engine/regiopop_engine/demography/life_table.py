@@ -1,4 +1,4 @@
-"""Life tables from annual death rates by age group. Age is the second axis, the last group open."""
+"""Life tables from age-specific mortality rates. Age is the second axis, the last group open."""
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def _closed_groups(rates: Floats, step: int) -> tuple[Floats, Floats]:
 
 
 def survivorship(rates: Floats, step: int) -> Floats:
-    """The share of each cohort that survives a step: the newborn first, then each age group.
+    """The survival ratio of each cohort over a step: the newborn first, then each age group.
 
     The last closed group and the open one share T(open) / T(open - step).
     """
@@ -45,7 +45,7 @@ def survivorship(rates: Floats, step: int) -> Floats:
 
 
 def cohort_death_rates(surviving: Floats) -> Floats:
-    """The rates with which the movement accounts give each cohort that survivorship.
+    """The death rates with which the movement accounts give each cohort these survival ratios.
 
     Averaging the death rates of two age groups would not do: once the mean passes 2 in a step,
     the accounts give negative survivors.
@@ -57,14 +57,14 @@ def cohort_death_rates(surviving: Floats) -> Floats:
 
 
 def cohort_survivorship(rates: Floats) -> Floats:
-    """The inverse of `cohort_death_rates`: the share of each cohort that survives the step."""
+    """Each cohort's survival ratio from its death rate: the inverse of `cohort_death_rates`."""
     surviving: Floats = np.maximum(2 - rates, 0.0) / (2 + rates)
     surviving[:, 0] = 2 / (2 + rates[:, 0])
     return surviving
 
 
 def cohort_life_expectancy(closed: Floats, last: Floats, step: int) -> Floats:
-    """Life expectancy at birth, back from cohort death rates. The last two cohorts share one."""
+    """Life expectancy at birth from cohort death rates. `last` is that of the last two cohorts."""
     alive = np.cumprod(cohort_survivorship(closed), axis=1)
     beyond = np.maximum(ratio(np.ones(1), last, np.inf) - 0.5, 0.0)
     years: Floats = step * (alive.sum(axis=1) + alive[:, -1] * beyond)

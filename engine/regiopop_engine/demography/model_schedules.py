@@ -1,4 +1,4 @@
-"""Model age patterns, for figures that come without ages. Only their shape matters."""
+"""Model age schedules, for counts that come without ages. Only their shape matters."""
 
 import numpy as np
 import polars as pl
@@ -26,9 +26,9 @@ def _mortality(ages: Floats, sex: int) -> Floats:
 
 
 def model_schedules(migration: pl.DataFrame) -> pl.DataFrame:
-    """Pattern, sex, single age and value, given each sex and its Rogers-Castro parameters.
+    """Rows of schedule, sex, single age and value, given each sex's Rogers-Castro parameters.
 
-    The pattern `population` is the stationary population of the pattern `mortality`.
+    The schedule `population` is the stationary population of the schedule `mortality`.
     """
     middle = np.arange(OLDEST + 1) + 0.5
     parameters = PARAMETERS[len(migration.drop("sex").columns)]
@@ -52,7 +52,7 @@ def model_schedules(migration: pl.DataFrame) -> pl.DataFrame:
 
 
 def model_schedule(models: pl.DataFrame, name: str, ages: int) -> Floats:
-    """[sex, single age, 1] from `model_schedules`, the last age standing for all above it."""
+    """One model schedule as [sex, single age, 1]. The last age stands for all above it."""
 
     def of(wanted: str) -> Floats:
         rows = models.filter(pl.col("schedule") == wanted).sort("sex", "age")
@@ -66,6 +66,6 @@ def model_schedule(models: pl.DataFrame, name: str, ages: int) -> Floats:
 
 
 def model_schedule_by_group(models: pl.DataFrame, name: str, grid: Grid) -> Floats:
-    """[sex, age, 1]: a pattern of rates on the project's age groups."""
+    """One model schedule of rates on the project's age groups, as [sex, age, 1]."""
     singles = model_schedule(models, name, grid.open_age + 1)
     return np.add.reduceat(singles, grid.ages, axis=1) / grid.widths[:, None]

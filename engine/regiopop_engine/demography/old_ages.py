@@ -17,7 +17,7 @@ _USUAL_WEIGHT = 3000.0
 
 
 def kannisto_slope(ages: Floats, rates: Floats, weights: Floats) -> Floats:
-    """b, by weighted least squares along the last axis. The weights are numbers of deaths."""
+    """The slope b, by least squares along the last axis, weighted by numbers of deaths."""
     weights = np.where((rates > 0) & (rates < 1), weights, 0.0)
     centred = ages - ratio((weights * ages).sum(-1), weights.sum(-1))[..., None]
     rise = (weights * centred * logit(rates.clip(1e-12, 1 - 1e-12))).sum(-1)
@@ -60,7 +60,7 @@ def _years_left(rates: Floats) -> Floats:
 
 
 def extended_rates(rates: pl.DataFrame, series: list[str], open_age: int) -> pl.DataFrame:
-    """Rows by single age for open groups that begin below `open_age`, with their life expectancy.
+    """Split open groups that begin below `open_age` into single ages, keeping life expectancy.
 
     `rates` has the `series` keys, age_from, age_until and value.
     """
@@ -89,7 +89,7 @@ def extended_rates(rates: pl.DataFrame, series: list[str], open_age: int) -> pl.
     ages, known = (
         groups[name].list.to_array(_FITTED_YEARS).to_numpy() for name in ("ages", "rates")
     )
-    # Given rates have no numbers of deaths, and are taken at their word.
+    # Supplied rates come with no numbers of deaths, so they get a weight that leaves no doubt.
     slope = kannisto_slope(ages, known, np.full(ages.shape, 1e9))
     rise = slope[:, None] * np.arange(OLDEST - _YOUNGEST)
     wanted_years = 1 / groups["open"].to_numpy()

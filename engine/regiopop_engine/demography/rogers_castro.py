@@ -50,7 +50,7 @@ _MEAN = 0.01
 
 
 def usual_parameters() -> dict[str, float]:
-    """The seven that a fit starts from."""
+    """The seven basic parameters, at the values from which a fit starts."""
     return {name: float(each[0]) for term in _BASIC for name, each in _TERMS[term].items()}
 
 
@@ -81,7 +81,7 @@ def _with_slopes(ages: Floats, parameters: Floats) -> tuple[Floats, Floats]:
 
 
 def schedule(ages: Floats, parameters: Floats) -> Floats:
-    """[..., age], at exact ages."""
+    """The migration rates [..., age] that the parameters give at these exact ages."""
     return _with_slopes(ages, parameters)[0]
 
 
@@ -101,7 +101,7 @@ def problem(
 
 
 def best_fits(residuals: Residuals, start: Floats, lower: Floats, upper: Floats) -> Fits:
-    """A student peak that starts at the wrong age dies away, so it is tried early and late."""
+    """Fit the curves. A student peak vanishes if it starts at the wrong age, so two are tried."""
     if "mu5" not in (names := PARAMETERS[start.shape[1]]):
         return least_squares(residuals, start, lower, upper)
     early, late = (

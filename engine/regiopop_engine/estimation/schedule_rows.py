@@ -1,5 +1,4 @@
-"""Between arrays and rows of schedules: component, country, area, destination, sex, age, value,
-lower_value and method."""
+"""Convert between arrays and the rows in which estimated schedules are stored."""
 
 from collections.abc import Iterable, Sequence
 
@@ -28,7 +27,7 @@ def together(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 
 def by_region(grid: Grid, schedules: pl.DataFrame, component: str) -> ByAge:
-    """[sex, age, region], from a component's rows without a destination."""
+    """A component's values [sex, age, region], from its rows without a destination."""
     rows = schedules.filter(pl.col("destination").is_null(), component=component)
     rows = rows.rename({"area": "region"})
     return ByAge(grid.array(rows, "value"), grid.array(rows, "lower_value"))
@@ -41,7 +40,7 @@ def step_rates(grid: Grid, schedules: pl.DataFrame, population: Floats) -> StepR
 
 
 def from_cohorts(values: Floats, per: float) -> ByAge:
-    """Age groups whose triangles give each cohort back exactly its value.
+    """Values by age group whose Lexis triangles give each cohort back exactly its value.
 
     `per` is the step for rates, and 1 for shares.
     """
@@ -50,7 +49,7 @@ def from_cohorts(values: Floats, per: float) -> ByAge:
 
 
 def from_cohort_numbers(numbers: Floats, step: int) -> ByAge:
-    """As `from_cohorts`. The newborn and the open cohort have one triangle for all their people."""
+    """As `from_cohorts`, for counts. The newborn and the open cohort have only one triangle."""
     doubled = numbers.copy()
     doubled[:, [0, -1]] *= 2
     return from_cohorts(doubled, step)
@@ -64,7 +63,7 @@ def country_rows(
     method: str,
     destinations: Sequence[str] | None = None,
 ) -> pl.DataFrame:
-    """From [sex, age, region], or shares [sex, age or 1, region or 1, destination]."""
+    """A country's rows, from values [sex, age, region] or from shares with a destination axis."""
     regions, name = grid.regions[grid.blocks[country]], grid.countries[country]
     value, lower = values.value, values.lower
     cells = np.nonzero(np.full(value.shape, True) if destinations is None else value > 0)

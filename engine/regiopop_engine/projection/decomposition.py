@@ -38,14 +38,14 @@ DECOMPOSITION = pl.Schema(
 
 
 def _at_replacement(rates: StepRates, fertility: Floats) -> StepRates:
-    """With these ages of childbearing, and a net reproduction rate of 1 in each region."""
+    """The rates with this age profile of fertility, scaled to a net reproduction rate of 1."""
     alive = np.cumprod(cohort_survivorship(rates.death)[FEMALE], axis=0)
     daughters = (fertility[1:] * (alive[:-1] + alive[1:]) / 2).sum(axis=0) * (1 - rates.male_share)
     return replace(rates, fertility=ratio(fertility, daughters), fertility_reached=None)
 
 
 def _variants(rates: StepRates, base_rates: StepRates) -> list[StepRates]:
-    """In the order of the causes."""
+    """One set of rates for each of `CAUSES`, with that cause and all before it at work."""
     nothing = np.zeros_like(rates.death)
     system = replace(rates, external_out=nothing, immigrants=nothing, net_migrants=nothing)
     internal = replace(system, system=[])

@@ -1,4 +1,4 @@
-"""A projection at constant rates, from Polars frames to Polars frames."""
+"""A cohort-component projection at constant rates, from Polars frames to Polars frames."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -33,7 +33,7 @@ class Projection:
 
 
 def _checked(name: str, rows: pl.DataFrame, keys: list[str], cells: pl.DataFrame) -> pl.DataFrame:
-    """`cells` are the population's, whose regions, sexes and ages the rows must keep to."""
+    """Validate an input table, which may have only the regions and ages of `cells`."""
     if not isinstance(rows, pl.DataFrame):
         raise ImpossibleError(f"{name} must be a Polars DataFrame.")
     if name == "fertility_rates" and "sex" not in rows.columns:
@@ -106,11 +106,12 @@ def project(
     method: Literal["movement", "transition", "top_down"] = "movement",
     male_birth_share: float = 0.512,
 ) -> Projection:
-    """One country's regions, on annual rates and numbers by the population's own age groups.
+    """Project one country's regions from a jump-off population, at constant annual rates.
 
-    Frames have region (or origin and destination), sex, age and value; fertility has no sex. The
-    population and mortality need every cell, and elsewhere a cell without a row is zero. Nothing is
-    estimated or smoothed. Bad input raises ImpossibleError.
+    Frames have region (or origin and destination), sex, age and value, by the population's own age
+    groups. The age-specific fertility rates (ASFR) need no sex. The population and the mortality
+    rates need every cell, and elsewhere a cell without a row is zero. Nothing is estimated or
+    smoothed. Bad input raises ImpossibleError.
     """
     population = _checked("population", population, _CELL, population)
     grid = _grid(population)

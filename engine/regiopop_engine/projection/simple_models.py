@@ -1,4 +1,4 @@
-"""The projections that a sceptic would try, from stocks alone."""
+"""Naive projections from stocks alone, against which back-tests judge the full model."""
 
 from collections.abc import Iterator
 
@@ -36,7 +36,7 @@ def hamilton_perry(grid: Grid, earlier: Floats, base: Floats, span: int) -> Iter
 def _from_two(
     grid: Grid, earlier: Floats, base: Floats, span: int, years: range
 ) -> Iterator[Floats]:
-    """[model, sex, age, region] for each of the years ahead."""
+    """The linear and Hamilton-Perry projections [model, sex, age, region] of each year ahead."""
     jumps = hamilton_perry(grid, earlier, base, span)
     before, after, reached = next(jumps), next(jumps), span
     first, last = (np.add.reduceat(each, grid.ages, axis=1) for each in (earlier, base))
@@ -52,7 +52,7 @@ def _from_two(
 def simple_projections(
     grid: Grid, stocks: pl.DataFrame, base_year: int, final_year: int
 ) -> pl.DataFrame:
-    """From stocks by single age. A region with no earlier stock has only `no_change`."""
+    """Project stocks by single age with each model. With no earlier stock, only `no_change`."""
 
     def stock(year: int) -> Floats:
         return grid.by_single_age.array(stocks.filter(year=year), "population", np.nan)

@@ -1,1 +1,1 @@
-"""From the rules of a scenario to the factors and patterns that the projection runs on."""
+"""From the rules of a scenario to the adjustments that the projection runs on."""

@@ -1,4 +1,4 @@
-"""Activity rates that move to target patterns (ARGO 2005, section 4)."""
+"""Activity rates that move to target age profiles (ARGO 2005, section 4)."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from regiopop_engine.scenarios.rules import Rule
 
 
 def towards_profiles(rule: Rule, context: Context) -> Action:
-    """Each rate is a weighted mean of the benchmark's and of the targets, so that it stays small."""
+    """Each year's rates are a weighted mean of base rates and targets, so that little is stored."""
     grid, calendar = context.grid, context.calendar
     stated = rule.stated
     points = stated if isinstance(stated, dict) else {str(calendar.base_year): stated}

@@ -1,4 +1,4 @@
-"""A step's figures while the rules are applied to them, one after another."""
+"""A step's rates and counts while the rules are applied to them, one after another."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -16,7 +16,8 @@ from regiopop_engine.scenarios.rules import Cells, Rule
 
 @dataclass
 class _SplitAdjustment:
-    """A term with its factor in two: a target undoes the `size` of earlier rules, not the `shape`."""
+    """An adjustment with two multipliers. A later target, such as a TFR, resets `size` (the level).
+    It keeps `shape` (changes between ages, regions or destinations)."""
 
     shape: Factor
     size: Factor
@@ -26,7 +27,7 @@ class _SplitAdjustment:
 
 
 class AdjustedRates:
-    """One component's terms."""
+    """The adjustments that the rules so far have made to one component."""
 
     def __init__(self, grid: Grid, component: str) -> None:
         self._grid, self._component = grid, component
@@ -59,7 +60,7 @@ class AdjustedRates:
     def scale(
         self, cells: Cells, by: Floats | float, shape: bool = False, part: str | None = None
     ) -> None:
-        """`by` is a number, or fits [sex, age, region]."""
+        """Multiply the cells by `by`, which is a number or broadcasts to [sex, age, region]."""
         self.multiply(self._factor(cells, by), shape, part)
 
     def reset(self, cells: Cells) -> None:
@@ -70,7 +71,7 @@ class AdjustedRates:
             for country in cells.countries:
                 block = self._grid.blocks[country]
                 if cells.destinations and (undone[..., block] != 1).any():
-                    # The other destinations keep it.
+                    # Destinations that the rule does not name keep the earlier factor.
                     kept = narrowed(undone[..., block], [1, 2])[..., None]
                     towards[country] = towards.get(country, 1.0) * kept
                 if country in towards:
@@ -78,15 +79,14 @@ class AdjustedRates:
             each.size = Factor(np.where(cells.mask, 1.0, level), towards)
 
     def remove(self, cells: Cells, part: str | None = None) -> None:
-        """With a part, the other named parts stay."""
+        """Set the cells to zero. If a `part` of net migration is named, other named parts stay."""
         for each in self._adjustments:
             if part is None or each.part in (None, part):
                 each.shape = each.shape.times(self._factor(cells, 0.0))
 
     def add(self, name: str, profile: ByAge, factor: Factor, part: str | None = None) -> None:
-        self._adjustments.append(
-            _SplitAdjustment(factor, Factor.one(self._grid), name, profile, part)
-        )
+        size = Factor.one(self._grid)
+        self._adjustments.append(_SplitAdjustment(factor, size, name, profile, part))
 
     def copy(self) -> "AdjustedRates":
         adjusted = AdjustedRates(self._grid, self._component)
@@ -96,7 +96,7 @@ class AdjustedRates:
 
 @dataclass
 class Profiles:
-    """A pattern that may change over the steps, and is stored anew only when it does."""
+    """Names an added age profile anew whenever it changes, so that each version is stored once."""
 
     stem: str
     _last: tuple[str, ByAge] | None = None
@@ -111,9 +111,10 @@ class Profiles:
 
 @dataclass
 class Step:
-    """The people [sex, cohort, region] exposed to vital rates, to internal moves and to emigration.
+    """A step's rates, and the people at risk of vital events, internal moves and emigration.
 
-    For a year of the past the last two are by age group, so that rates give back their counts.
+    Those are [sex, cohort, region]. For a past year the last two are by age group, so that rates
+    give back their counts. `before` has the rates before any rule.
     """
 
     year: int
@@ -122,7 +123,7 @@ class Step:
     moving: Floats
     emigrating: Floats
     components: dict[str, AdjustedRates] = field(default_factory=dict)
-    # What each target came to, to see whether it has settled with the exposures.
+    # The factors that met each target, to check whether they have converged with the exposures.
     solved: list[tuple[Rule, Floats]] = field(default_factory=list)
 
     @property
@@ -134,7 +135,7 @@ class Step:
         return self.moving.shape == self.grid.shape
 
     def standing(self, population: Floats) -> "Step":
-        """The same figures, on a population that keeps its size at each age."""
+        """The same rates, applied to a population that keeps its size at each age."""
         living = cohort_exposure(population)
         return replace(self, living=living, moving=population, emigrating=population, solved=[])
 
@@ -146,7 +147,7 @@ class Step:
     def restructure(
         self, rule: Rule, name: str, profile: ByAge, factor_in: Callable[["Step"], Factor]
     ) -> None:
-        """Put a pattern in place of the rule's cells, so that a target can still undo their size."""
+        """Put an age profile in place of the rule's cells, in a form that a target can reset."""
         adjusted = self.adjusted(rule.component)
         plain = adjusted.copy()
         plain.reset(rule.cells)
@@ -158,7 +159,7 @@ class Step:
         adjusted._adjustments[-1].size = Factor(ratio(whole.level, shape.level, 1.0), towards)
 
     def annual_rates(self, *components: str) -> AnnualRates:
-        """Under the rules so far, of these components or of all."""
+        """The rates under the rules so far, for these components or else for all."""
         names = components or self.components
         adjustments = {name: self.adjusted(name).adjustments() for name in names}
         return replace(self.before, adjustments=adjustments)
@@ -168,7 +169,7 @@ class Step:
         return self.annual_rates(component).annual(component)
 
     def people(self, cells: Cells) -> Floats:
-        """[sex, region]: the mean population of the cells."""
+        """The mean population of the cells, as [sex, region]."""
         inside = ByAge.even(np.broadcast_to(cells.mask, self.grid.shape).astype(float))
         if self._by_age:
             return np.asarray((self.moving * inside.value).sum(axis=1))
@@ -192,7 +193,7 @@ class Step:
         return od_rates
 
     def migrants(self, component: str, cells: Cells) -> Floats:
-        """[sex, region]: people a year."""
+        """The cells' migrants per year, as [sex, region]."""
         if component not in ROUTED:
             result: Floats = (self.annual(component).value * cells.mask).sum(1)
             return result
@@ -205,7 +206,7 @@ class Step:
         return result / self.grid.step
 
     def streams(self, component: str, cells: Cells, country: int) -> Floats:
-        """[sex, origin, destination]: people a year out of one country's regions, to anywhere."""
+        """The migrants per year [sex, origin, destination] out of one country's regions."""
         block = self.grid.blocks[country]
         result = np.zeros((*self.moving[:, 0, block].shape, len(cells.ends(component, country))))
         for od in self._od_rates(component, cells, [country]):

@@ -42,16 +42,17 @@ class Context:
 
     @cached_property
     def base_rates(self) -> Step:
+        """The rates of the reference years before any rule, on the population of those years."""
         return self.base_rates_on(self.reference)
 
     @cached_property
     def model_rates(self) -> Floats:
-        """[sex, age, 1]: the model schedule of migration."""
+        """The model schedule of migration rates, as [sex, age, 1]."""
         return model_schedule_by_group(self.load("model_schedules"), "migration", self.grid)
 
     @cached_property
     def model_numbers(self) -> Floats:
-        """[sex, age, 1]: that schedule on a stationary population."""
+        """The migrants [sex, age, 1] that the model schedule gives in a stationary population."""
         ages, models = self.grid.open_age + 1, self.load("model_schedules")
         rates = model_schedule(models, "migration", ages)
         people = model_schedule(models, "population", ages)
@@ -59,13 +60,13 @@ class Context:
 
     @cached_property
     def gains(self) -> Floats:
-        """[sex, age, region]: the benchmark's arrivals from the world, net or gross."""
+        """The reference years' immigrants from the world, net or gross, as [sex, age, region]."""
         net = self.base_rates.annual("net_migration").value
         return self.base_rates.annual("immigration").value + np.maximum(net, 0.0)
 
     @cached_property
     def to_the_world(self) -> Floats:
-        """[sex, age, region]: the benchmark's emigrants to the rest of the world."""
+        """The reference years' emigrants to the rest of the world, as [sex, age, region]."""
         annual, result = self.base_rates.before, np.zeros(self.grid.shape)
         countries = range(len(self.grid.countries))
         for flows in self.schedules.flows(EMIGRATION, annual.weights, countries):
@@ -96,7 +97,7 @@ class Context:
         return ByAge.even(ratio(shares, rule.expand(rule.total(shares.sum(axis=(0, 1))))))
 
     def record(self, rule: Rule, values: Floats) -> Floats:
-        """For `scenario.paths`: values [year], [year, area] or [year, sex, area]."""
+        """Keep values [year], [year, area] or [year, sex, area] for `scenario.paths`."""
         full = values.reshape(len(values), *[1] * (3 - values.ndim), *values.shape[1:])
         year, sex, area = np.indices(full.shape).reshape(3, -1)
         sexes = [name for name, reached in zip(SEXES, rule.cells.sexes, strict=True) if reached]
@@ -112,7 +113,7 @@ class Context:
         return values
 
     def path(self, rule: Rule, base_level: Floats | float, signed: bool = False) -> Floats:
-        """The rule's own, from the benchmark or from its `start`."""
+        """The rule's value in each year, starting from `base_level` or from the rule's `start`."""
         start: Any = np.zeros_like(base_level, dtype=float) + rule.details.get("start", base_level)
         values = path(rule.stated, start, self.calendar, rule.details)
         if not np.isfinite(values[1:]).all():

@@ -1,7 +1,7 @@
-"""Regions that near their country, in a straight line (Lanzieri 2021, sections 4.1 to 9).
+"""Regional rates that converge linearly on their country's (Lanzieri 2021, sections 4.1 to 9).
 
-A region's ratio r to its country becomes (1 - w) r + w. So its figure is (1 - w) × its own and
-w × the country's, which needs no rule for a zero in either.
+A region's ratio r to its country becomes (1 - w) r + w. So its rate is (1 - w) × its own plus w ×
+the country's, which needs no special case for a zero in either.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -25,7 +25,7 @@ T = TypeVar("T")
 def while_unchanged(
     rule: Rule, context: Context, make: Callable[[Step], T], components: Sequence[str] = ()
 ) -> Callable[[Step], T]:
-    """`make`, run again only when the schedules of the rule's component, or of those, change."""
+    """Cache `make`, and run it again only when the schedules of the components change."""
     kept: dict[Hashable, T] = {}
 
     def reused(step: Step) -> T:
@@ -40,7 +40,7 @@ def while_unchanged(
 
 
 def _internal(rule: Rule, context: Context, progress: Callable[[Step], float]) -> Action:
-    """Out-migration nears zero, and the shares of in-migrants those of the base population."""
+    """Out-migration falls to zero, and destination shares near those of the base population."""
     grid, people = context.grid, context.base.sum(axis=1)
 
     def streams_in(step: Step) -> dict[int, Floats]:
@@ -53,18 +53,15 @@ def _internal(rule: Rule, context: Context, progress: Callable[[Step], float]) -
         share = progress(step)
         step.adjusted(INTERNAL).scale(rule.cells, 1 - share, shape=True)
         if context.run.method == "top_down":
-            # Its pool takes the shares age by age.
+            # The top-down pool mixes the shares age by age, so it is only given their weight.
             step.adjusted("internal_destinations").scale(rule.cells, 1 - share)
             return
         level, towards = Factor.one(grid).level, {}
         for country, streams in streams_of(step).items():
             block, in_migrants = grid.blocks[country], streams.sum(axis=1)
             even = ratio(people[:, block], people[:, block].sum(axis=1, keepdims=True))
-            factor = (
-                1
-                - share
-                + share * ratio(even * in_migrants.sum(1, keepdims=True), in_migrants, 1.0)
-            )
+            wanted = even * in_migrants.sum(1, keepdims=True)
+            factor = 1 - share + share * ratio(wanted, in_migrants, 1.0)
             level[:, 0, block] = ratio(streams.sum(axis=2), np.matvec(streams, factor), 1.0)
             towards[country] = factor[:, None, None]
         step.adjusted(INTERNAL).multiply(Factor(level, towards), shape=True)

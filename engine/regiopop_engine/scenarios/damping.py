@@ -1,6 +1,6 @@
-"""Net migration that is less marked than the benchmark's, while about as many people move.
+"""Damp the net migration of the reference years, while about as many people go on moving.
 
-A few years' balance is partly chance and business cycle, and so tends not to last.
+A few years' balance is partly random variation and business cycle, and so tends not to last.
 """
 
 import numpy as np
@@ -16,12 +16,12 @@ from regiopop_engine.scenarios.convergence import while_unchanged
 from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, on_cells
 from regiopop_engine.scenarios.rules import Cells, Rule
 
-# Arrivals per resident can be any number in a cell that is almost empty.
+# In-migrants per resident can be any number in a cell that is almost empty, so they are capped.
 _HIGHEST_RATE = 0.5
 
 
 def _internal(rule: Rule, context: Context, path: Floats) -> Action:
-    """A region's leavers move towards the sexes and ages of its arrivals. Their number stays."""
+    """A region's out-migrants take on the sexes and ages of its in-migrants. Their number stays."""
     grid, people = context.grid, context.reference
     profiles = Profiles(f"{CONVERGENCE} {rule.number}")
 
@@ -55,12 +55,12 @@ def _internal(rule: Rule, context: Context, path: Floats) -> Action:
 
 
 def _international(rule: Rule, context: Context, path: Floats) -> Action:
-    """Of each pair of opposite flows, the larger is divided by what the smaller is multiplied."""
+    """Of two opposite flows, the larger is divided and the smaller multiplied by one factor."""
     grid, people, everyone = context.grid, context.reference, Cells.everywhere(context.grid)
     countries = len(grid.countries)
 
     def between(step: Step) -> Floats:
-        """[sex, origin, destination], with the world last."""
+        """The annual flows [sex, origin, destination] between countries, with the world last."""
         plain = Step(step.year, step.before, step.living, people, people)
         flows = np.zeros((2, countries + 1, countries + 1))
         for country in range(countries):

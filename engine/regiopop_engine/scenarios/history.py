@@ -1,6 +1,6 @@
 """Migration at the mean of a past period, or on its trend (United Nations 1992, IV.A).
 
-A year's level is its migrants over those that the benchmark's rates would give in that year.
+A year's level is its migrants divided by those that the base rates would give in that year.
 """
 
 from dataclasses import replace
@@ -33,7 +33,7 @@ def _weights(rule: Rule) -> dict[int, float]:
 
 
 def _by_year(rule: Rule, context: Context, rows: pl.DataFrame, value: str) -> Floats:
-    """[year, sex, age, region]; not a number where a region has no rows."""
+    """The values [year, sex, age, region] of the rule's years, NaN where a region has no rows."""
     years = [rows.filter(year=year) for year in _weights(rule)]
     arrays = np.array([context.grid.array(each, value, np.nan) for each in years])
     return np.where(np.isnan(arrays).all(axis=2, keepdims=True), np.nan, np.nan_to_num(arrays))
@@ -44,13 +44,13 @@ def _counted(rule: Rule, context: Context, component: str) -> Floats:
 
 
 def _mean(rule: Rule, series: Floats) -> Floats:
-    """Over the years that are known, whose weights are raised in proportion."""
+    """The weighted mean over those of the rule's years that are known."""
     weights = np.array(list(_weights(rule).values())).reshape(-1, *[1] * (series.ndim - 1))
     return ratio(np.nansum(series * weights, 0), (~np.isnan(series) * weights).sum(0), np.nan)
 
 
 def _line(rule: Rule, context: Context, series: Floats, year: int) -> Floats:
-    """[year of the step, ...]: the least-squares line through each series."""
+    """The least-squares line through each series, read at each year of the step."""
     shape = (-1, *[1] * (series.ndim - 1))
     years = np.array(list(_weights(rule))).reshape(shape) + 0 * series
     middle = _mean(rule, years)
@@ -61,7 +61,7 @@ def _line(rule: Rule, context: Context, series: Floats, year: int) -> Floats:
 
 
 def _level(rule: Rule, context: Context, series: Floats, year: int) -> Floats:
-    """Against the benchmark, which stays where nothing is known."""
+    """The mean or trend as a multiple of the base rates. It is 1 where nothing is known."""
     if rule.setting == "mean":
         return np.nan_to_num(_mean(rule, series), nan=1.0)
     bounded = np.clip(_line(rule, context, series, year), *rule.details["bounds"])
@@ -69,7 +69,7 @@ def _level(rule: Rule, context: Context, series: Floats, year: int) -> Floats:
 
 
 def _check_years(rule: Rule, context: Context, counts: Floats) -> None:
-    """`counts` is [year, sex, region]."""
+    """Refuse if `counts[year, sex, region]` has too few years, and warn if it lacks some."""
     known = (~np.isnan(counts))[np.array(list(_weights(rule).values())) > 0].sum(axis=0)
     reached, fewest = rule.cells.mask[:, 0], 1 if rule.setting == "mean" else 2
     rule.refuse(
@@ -135,7 +135,7 @@ def _note_unscalable(rule: Rule, context: Context, counts: Floats, expected: Flo
 
 
 def _stream_levels(rule: Rule, context: Context, past: list[Step], country: int) -> Floats:
-    """[year, origin or 1, destination]"""
+    """Each stream's level in each past year, as [year, origin or 1, destination]."""
     grid, everyone = context.grid, Cells.everywhere(context.grid)
     expected = np.array([each.streams(INTERNAL, everyone, country).sum(axis=0) for each in past])
     block = grid.blocks[country]

@@ -22,7 +22,7 @@ def _measured(rule: Rule, step: Step) -> Floats:
 
 
 def _new_streams(rule: Rule, cells: Cells) -> Factor:
-    """Alike to each destination named, or else to the world."""
+    """Streams where there were none: equal ones to each destination named, or else to the world."""
     grid, towards = cells.grid, {}
     cells = cells if cells.destinations else cells.to(WORLD)
     for country in cells.countries:
@@ -35,7 +35,7 @@ def _new_streams(rule: Rule, cells: Cells) -> Factor:
 
 
 def level(rule: Rule, context: Context) -> Action:
-    """A number of migrants, a crude rate, or an offset on the number that earlier rules give."""
+    """Meet a number of migrants, a crude rate, or an offset on what earlier rules give."""
     offset, component = rule.setting == "offset", rule.component
     values = context.path(rule, 0.0 if offset else _measured(rule, context.base_rates), offset)
     stated = rule.schedule()
@@ -69,7 +69,7 @@ def level(rule: Rule, context: Context) -> Action:
 
 
 def constant(rule: Rule, context: Context) -> Action:
-    """Each region's migrants of each sex stay as many as in the benchmark (UN 1992, IV.B.1)."""
+    """Hold each region's migrants of each sex at their reference number (UN 1992, IV.B.1)."""
     target = context.base_rates.migrants(rule.component, rule.cells)
     rule.refuse(rule.total(target.sum(axis=0)) == 0, "the base rates have no such moves from {}.")
     context.record(rule, rule.total(target) * np.ones((len(context.calendar.years), 1, 1)))
@@ -85,7 +85,7 @@ def constant(rule: Rule, context: Context) -> Action:
 
 
 def age_schedule(rule: Rule, context: Context) -> Action:
-    """A new profile of rates, with which each stream keeps its size on the reference population."""
+    """Give the rates a new age profile. Each stream keeps its size on the reference population."""
     grid, component, stated = context.grid, rule.component, rule.schedule()
     assert stated is not None
     profile = ByAge.even(stated * rule.cells.mask)
@@ -105,10 +105,8 @@ def age_schedule(rule: Rule, context: Context) -> Action:
             streams *= rule.cells.ends(component, country)
             if component == INTERNAL and context.schedules.is_pool(country):
                 rates[:, 0, block] = ratio(streams.sum(axis=2), per_unit[:, block])
-                in_migrants = streams.sum(axis=1, keepdims=True)
-                towards[country] = ratio(in_migrants, in_migrants.sum(axis=2, keepdims=True))[
-                    :, None
-                ]
+                into = streams.sum(axis=1, keepdims=True)
+                towards[country] = ratio(into, into.sum(axis=2, keepdims=True))[:, None]
             else:
                 towards[country] = ratio(streams, per_unit[:, block, None])[:, None]
         return Factor(rates, towards)
@@ -123,7 +121,7 @@ def scaled_in_migrants(streams: Floats, in_rates: Floats, population: Floats) ->
 
 
 def _fitted(streams: Floats, in_migrants: Floats) -> tuple[Floats, Floats, Bools]:
-    """Factors by origin and by destination that keep the first's totals and meet the second's."""
+    """Factors by origin and destination that keep each origin's total and meet `in_migrants`."""
     out_migrants, into = streams.sum(axis=2), np.ones_like(in_migrants)
     for _ in range(2000):
         out = ratio(out_migrants, np.matvec(streams, into), 1.0)

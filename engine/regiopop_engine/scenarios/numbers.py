@@ -14,12 +14,12 @@ IMMIGRATION, NET = "immigration", "net_migration"
 
 
 def on_cells(cells: Cells, level: Floats | float) -> Factor:
-    """For a pattern that is zero at the ages left out."""
+    """A factor on the cells' sexes and regions. The profile must be zero at the ages left out."""
     return Factor(np.asarray(cells.mask.any(axis=1, keepdims=True) * level, dtype=float))
 
 
 def refuse_beside_net(rule: Rule, step: Step, regions: Floats) -> None:
-    """If the rule sets a flow with the world in those regions, where net numbers hold."""
+    """Refuse a rule that sets a flow with the world in regions where net migration replaces it."""
     if rule.component == INTERNAL or WORLD not in (rule.cells.destinations or {WORLD}):
         return
     net = np.abs(step.annual(NET).value * rule.cells.mask).sum(axis=(0, 1))
@@ -32,7 +32,7 @@ def refuse_beside_net(rule: Rule, step: Step, regions: Floats) -> None:
 
 
 def immigrants(rule: Rule, context: Context) -> Action:
-    """A number, an offset on what earlier rules give, or only a new sex and age structure."""
+    """Set the immigrants' number, add an offset to it, or change only their sexes and ages."""
     offset, restructured = rule.setting == "offset", "schedule" in rule.details
     structure = context.structure(rule, loss=False)
     by_region = structure.value.sum(axis=(0, 1))
@@ -42,7 +42,7 @@ def immigrants(rule: Rule, context: Context) -> Action:
         values = context.path(rule, 0.0 if offset else base_level, offset)
     stated = rule.schedule()
     if stated is not None:
-        # Also for regions that had no immigrants in the benchmark.
+        # A stated schedule also serves regions that had no immigrants in the reference years.
         inside = stated * rule.cells.mask
         profile = ByAge.even(ratio(inside, inside.sum((0, 1))))
 
@@ -108,7 +108,7 @@ def in_place_of_world(step: Step, cells: Cells) -> None:
 
 
 def add_net(rule: Rule, step: Step, profiles: list[ByAge], numbers: Floats) -> None:
-    """`numbers` by region multiply the pattern of gains or of losses, according to their sign."""
+    """Add net migrants by region, on the age profile of gains or of losses as their sign says."""
     signed = np.maximum(numbers, 0.0), np.minimum(numbers, 0.0)
     for name, profile, level in zip(("gains", "losses"), profiles, signed, strict=True):
         label, factor = f"rule {rule.number} {name}", on_cells(rule.cells, level)
@@ -116,7 +116,7 @@ def add_net(rule: Rule, step: Step, profiles: list[ByAge], numbers: Floats) -> N
 
 
 def net_migrants(rule: Rule, context: Context) -> Action:
-    """A number in place of both flows with the world, or an offset on top of them."""
+    """Put net migrants in place of both flows with the world, or add an offset on top of them."""
     offset = rule.setting == "offset"
     profiles = [context.structure(rule, loss) for loss in (False, True)]
     balance = ((context.gains - context.losses) * rule.cells.mask).sum(axis=(0, 1))

@@ -13,7 +13,7 @@ def _piece(kind: str, start: Floats, end: Floats, part: Floats, tangent: float) 
     if kind == "step":
         return np.where(part >= 1, end, start)
     if kind == "exponential":
-        # Not a number where the two ends differ in sign, or one is zero.
+        # The result is NaN where the two ends differ in sign, or one is zero.
         growth = np.where(start == end, 1.0, np.where(start * end > 0, ratio(end, start), np.nan))
         return start * growth**part
     if kind.startswith("hermite"):
@@ -22,7 +22,7 @@ def _piece(kind: str, start: Floats, end: Floats, part: Floats, tangent: float) 
 
 
 def path(stated: Any, start: Floats | float, calendar: Calendar, how: Mapping[str, Any]) -> Floats:
-    """[year, *start], from a number or from points by year.
+    """The values [year, *start] of a path, from one number or from points by year.
 
     `how` may have `interpolation` (one kind, or kinds by the year in which their piece ends),
     `initial_slope` and `decay`.
@@ -67,13 +67,13 @@ def declining(zero_by: int, calendar: Calendar) -> Floats:
 
 
 def record_trend(record: float, gains: Any, calendar: Calendar) -> Floats:
-    """The highest life expectancy, from its level in the benchmark's year and its yearly gains."""
+    """The record life expectancy in each year, from its starting level and its yearly gains."""
     gain = path(gains, 0.0, calendar, {"interpolation": "step"})
     return record + np.cumsum(gain)
 
 
 def converging(start: Floats, record: Floats, convergence: float) -> Floats:
-    """[year, *start]: the gap d to the record shrinks as d × exp(-c t / |d|)."""
+    """Values [year, *start] whose gap d to the record shrinks as d × exp(-c t / |d|)."""
     record = record.reshape(-1, *[1] * start.ndim)
     gap, elapsed = start - record[0], np.arange(len(record)).reshape(record.shape)
     result: Floats = record + gap * np.exp(-ratio(convergence * elapsed, np.abs(gap)))

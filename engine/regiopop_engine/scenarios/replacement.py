@@ -1,4 +1,4 @@
-"""The further immigration that holds an indicator of each area (after United Nations 2000)."""
+"""Replacement migration: the immigrants who hold an indicator (after United Nations 2000)."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -20,7 +20,7 @@ _TOLERANCE = 1e-10
 
 
 class Replacement:
-    """`activity` gives the rates [sex, age, region] at the start of a year."""
+    """Solves for each step's extra immigrants. `activity` gives a year's activity rates."""
 
     def __init__(self, rule: Rule, context: Context, activity: Callable[[int], Floats]) -> None:
         self.rule, self._context, self._activity = rule, context, activity
@@ -50,7 +50,7 @@ class Replacement:
         return self._start if self._targets is None else calendar.at(self._targets, year)
 
     def _shortfall(self, accounts: Accounts, year: int) -> Floats:
-        """Linear in the migrants, and above zero while more are needed."""
+        """The gap to the target. It is linear in the migrants, and positive if more are needed."""
         end = year + self._context.grid.step
         top, bottom = self._parts(age_groups(accounts.end), end)
         return (top - self._target(end) * bottom) * (1 if self._is_ratio else -1)
@@ -63,7 +63,7 @@ class Replacement:
         self._slope = (self._shortfall(accounts, year) - self._shortfall(with_more, year)) / more
 
     def improve(self, year: int, accounts: Accounts) -> bool:
-        """One Newton step. False once there is nothing left to improve."""
+        """Take one Newton step towards the target. Returns False once the target is met."""
         shortfall, end = self._shortfall(accounts, year), year + self._context.grid.step
         allowed = _TOLERANCE * np.maximum(self._parts(age_groups(accounts.end), end)[0], 1.0)
         helpful = self._slope > 1e-9

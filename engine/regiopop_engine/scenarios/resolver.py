@@ -29,7 +29,7 @@ from regiopop_engine.scenarios.replacement import Replacement
 from regiopop_engine.scenarios.rules import Rule
 from regiopop_engine.scenarios.shares import share
 
-# Rows of five kinds: factor, pattern, path, replacement and note.
+# The rows are of five kinds: factor, pattern, path, replacement and note.
 RESOLVED = pl.Schema(
     {
         **dict.fromkeys(("scenario", "kind"), pl.String()),
@@ -41,14 +41,14 @@ RESOLVED = pl.Schema(
     }
 )
 _MULTIPLIERS = ("multiplier", "chained", "zero_by")
-# These act on the benchmark, in this order, before all other rules.
+# These settings act on the base rates, in this order, before all other rules.
 _FIRST = ("damping", "age_damping", "converge_by")
 _TARGETS = ("tfr", "life_expectancy", "record_gain", "rate", "migrants", "mean", "trend")
 _MOST_ROUNDS = 200
-# A factor on vital rates that is off by this much moves a life expectancy by a thousandth of a year.
+# An error this large in a factor on vital rates moves a life expectancy by 0.001 years.
 _VITAL_TOLERANCE, _TOLERANCE = 1e-5, 1e-8
 _PROBE = 100.0
-# Fitting counts to their margins leaves traces in cells that have nothing.
+# IPF leaves tiny numbers in cells that have nothing, so anything below this counts as zero.
 _EPSILON = 1e-9
 
 
@@ -105,7 +105,7 @@ def _action(rule: Rule, context: Context) -> Action:
 
 
 def _in_force(rules: list[Rule]) -> list[Rule]:
-    """Of its choices of these settings, a cell has the last."""
+    """The rules to apply, in order. Where a setting is a choice, a cell's last one wins."""
     result = []
     for place, rule in enumerate(rules, 1):
         if rule.setting in ("arrivals", "improvement", *_FIRST):
@@ -225,6 +225,7 @@ class _Resolver:
     def _converged(
         self, year: int, population: Floats, exposures: list[Floats]
     ) -> tuple[Step, Outcome]:
+        """Project the step and apply the rules in turn, until targets and exposures agree."""
         step, replacement = self._step(year, population, exposures, False), self.replacement
         for count in range(_MOST_ROUNDS):
             outcome = self._outcome(step, population)
@@ -248,7 +249,7 @@ class _Resolver:
 
     def steps(self) -> Iterator[Step]:
         population = self._context.base
-        # How a step's exposures stood to those of its start is a close guess for the next one.
+        # The last step's ratio of exposure to starting population is a close guess for the next.
         against_start: list[Floats] = [np.ones(1)] * 3
         for year in self._context.calendar.steps:
             plain = cohort_exposure(population)

@@ -16,7 +16,7 @@ from regiopop_engine.core.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, posi
 
 @dataclass(frozen=True)
 class Cells:
-    """`mask` is [sex, age or 1, region]. Without `destinations`, moves to all are reached."""
+    """The cells `mask[sex, age or 1, region]` of a rule. No `destinations` means all of them."""
 
     grid: Grid
     mask: Bools
@@ -55,7 +55,7 @@ class Cells:
 
 @dataclass(frozen=True)
 class Rule:
-    """A target holds in each of its `areas`, whose regions are `members[region, area]`."""
+    """One rule of a scenario. Its target holds in each of `areas`, of `members[region, area]`."""
 
     scenario: str
     number: int
@@ -74,29 +74,29 @@ class Rule:
         return self.details[self.setting]
 
     def total(self, values: Floats) -> Floats:
-        """The last axis, from regions to areas."""
+        """Sum the last axis, from regions to the rule's areas."""
         return values @ self.members
 
     def expand(self, values: Floats) -> Floats:
-        """The last axis, from areas to their regions; zero in other regions."""
+        """Give each region its area's value, along the last axis. Other regions get zero."""
         return values @ self.members.T
 
     def schedule(self, key: str = "schedule") -> Floats | None:
-        """[sex, age, 1]"""
+        """The age schedule [sex, age, 1] that the rule states under `key`, if any."""
         return np.array(self.details[key])[..., None] if key in self.details else None
 
     def refusal(self, problem: str) -> ImpossibleError:
         return ImpossibleError(f"Scenario '{self.scenario}', {self.stated_in}: {problem}")
 
     def refuse(self, bad: Bools, problem: str) -> None:
-        """If any area is `bad`. `problem` has {} where they are to be named."""
+        """Raise an error if any area is `bad`. `problem` has {} where the areas are to be named."""
         if bad.any():
             names = np.array(self.areas)[bad.reshape(-1, len(self.areas)).any(axis=0)]
             raise self.refusal(problem.replace("{}", named(names), 1))
 
 
 def read_rules(grid: Grid, rules: pl.DataFrame) -> list[Rule]:
-    """In the order in which they apply."""
+    """A scenario's rules, in the order in which they apply."""
     result = []
     for row in rules.sort("rule").iter_rows(named=True):
         both = row["sex"] is None or row["component"] == "fertility"

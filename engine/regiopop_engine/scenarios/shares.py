@@ -25,7 +25,7 @@ def _pinned(rule: Rule, context: Context) -> list[Rule]:
 def _factors(
     rule: Rule, step: Step, target: Floats, named: Floats, free: Floats, whole: Floats
 ) -> tuple[Floats, Floats]:
-    """For the named destinations and for those that give way, by sex and area."""
+    """The factors [sex, area] on the named destinations, and on those that give way to them."""
     wanted, slack = target * whole, 1e-9 * whole
     problem = f"the share in {{}} cannot be reached in {step.year}: "
     rule.refuse((named == 0) & (wanted > 0), problem + "nobody goes there to begin with.")
@@ -53,7 +53,7 @@ def _destination_share(rule: Rule, context: Context) -> Action:
             free[country] &= ~held
 
     def movers(step: Step) -> Floats:
-        """[named or free or all, sex, area]"""
+        """The migrants [3, sex, area] to the named destinations, to the free ones, and to all."""
         result = np.zeros((3, *step.moving[:, 0].shape))
         for country, others in free.items():
             streams = step.streams(component, anywhere, country)
@@ -110,5 +110,5 @@ def _regional_share(rule: Rule, context: Context) -> Action:
 
 
 def share(rule: Rule, context: Context) -> Action:
-    """It holds for each sex."""
+    """Give the rule's destinations their stated share of the migrants of each sex."""
     return (_destination_share if rule.component in ROUTED else _regional_share)(rule, context)

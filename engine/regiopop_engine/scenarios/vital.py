@@ -16,17 +16,17 @@ from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.paths import converging, record_trend
 from regiopop_engine.scenarios.rules import Cells, Rule
 
-# The logarithms of factors on death rates, and the tilts of fertility per year of age, to try.
+# The solver searches these ranges: log factors on death rates, and fertility tilts per year of age.
 _FACTORS, _TILTS = (-14.0, 7.0), (-1.0, 1.0)
 _ADULT_AGE = 20
-# Death rates have hardly fallen among the oldest: ages, and the part of the fall that they get.
+# Death rates have hardly fallen among the oldest, so their part of the fall tapers with age.
 _SHARE_OF_IMPROVEMENT = (75, 100), (1.0, 0.1)
 
 
 def _solve(
     measure: Callable[[Floats], Floats], target: Floats, wanted: Bools, ends: tuple[float, float]
 ) -> Floats:
-    """For each wanted place, the argument at which it measures its target; else not a number."""
+    """For each wanted place, the argument at which `measure` gives its target, or else NaN."""
     result, places = np.zeros(target.shape), np.flatnonzero(wanted)
 
     def gap(trial: Floats, place: Floats) -> Floats:
@@ -48,7 +48,7 @@ def _base_fertility(rule: Rule, context: Context) -> tuple[Floats, Floats]:
 
 
 def tfr(rule: Rule, context: Context) -> Action:
-    """A target, or an offset on what earlier rules give."""
+    """Scale the ASFR to a target TFR, or to an offset on the TFR that earlier rules give."""
     offset = rule.setting == "offset"
     values = context.path(rule, 0.0 if offset else _base_fertility(rule, context)[0], offset)
 
@@ -73,7 +73,7 @@ def tfr(rule: Rule, context: Context) -> Action:
 
 
 def mean_age(rule: Rule, context: Context) -> Action:
-    """Rates are tilted by exp(θ × age), and keep the area's TFR."""
+    """Meet a mean age at childbearing: the ASFR are tilted by exp(θ × age), and keep the TFR."""
     values = context.path(rule, _base_fertility(rule, context)[1])
     ages = np.clip(context.grid.ages - 30.0, -20, 30)[:, None]
     cells = rule.cells.within(np.array([True, False])[:, None, None])
@@ -99,7 +99,7 @@ def mean_age(rule: Rule, context: Context) -> Action:
 
 
 def improvement(rule: Rule, context: Context) -> Action:
-    """Death rates that have fallen at a constant rate since the years that they are of."""
+    """Let death rates fall by a constant share each year, from the time they were observed."""
     calendar = context.calendar
     values = context.record(rule, np.full(len(calendar.years), rule.stated))
     by_age = np.interp(context.grid.ages, *_SHARE_OF_IMPROVEMENT)[:, None]
@@ -128,7 +128,7 @@ def _gaining(rule: Rule) -> Cells:
 
 
 def _expectancies(rule: Rule, context: Context) -> Floats:
-    """[year, sex, area]"""
+    """The target life expectancies [year, sex, area], or the offsets on them."""
     if rule.setting == "offset":
         return context.path(rule, 0.0, signed=True)
     rates = context.base_rates.annual_rates().death_rates()(np.ones(1))
@@ -144,7 +144,7 @@ def _expectancies(rule: Rule, context: Context) -> Floats:
 
 
 def life_expectancy(rule: Rule, context: Context) -> Action:
-    """A target, a convergence on the record, or an offset on what earlier rules give."""
+    """Scale death rates to a life expectancy: a target, a path to the record, or an offset."""
     values, cells, offset = _expectancies(rule, context), _gaining(rule), rule.setting == "offset"
 
     def factor_of(logarithm: Floats) -> Floats:

@@ -19,7 +19,7 @@ from regiopop_engine.uncertainty.shocks import Central, Shocks, Volatility, demo
 _TABLES = ("base", "reference", "schedules", "weights", "factors", "patterns", "spreads")
 # The steps' rates are kept between batches while they take no more than this.
 _KEPT_BYTES = 300_000_000
-# Most of the error that this leaves is the same in a draw and in the scenario, and cancels.
+# The solver may stop early: most of its error is the same in a draw and the scenario, and cancels.
 _TOLERANCE = 1e-3
 
 
@@ -54,7 +54,7 @@ class Simulation:
         return Run("", self.grid, self.calendar, self.tables.__getitem__, self.method, False)
 
     def totals(self, date: int, population: Floats) -> Floats:
-        """[total, region], at the date with that number."""
+        """The age totals [total, region] of a population, at the date with that number."""
         return age_totals(self.grid, self.age_limits, population, self.activity[date])
 
     @cached_property
@@ -79,12 +79,12 @@ class Simulation:
             if size <= _KEPT_BYTES:
                 steps.append(step)
             yield step
-        # All at once, since a worker's threads share this simulation.
+        # The list is filled all at once, since a worker's threads share this simulation.
         if size <= _KEPT_BYTES:
             self._kept[:] = steps
 
     def deviations(self, draws: range) -> Floats:
-        """[step, draw, total, region]: how each draw's totals differ from the scenario's.
+        """How each draw's totals differ from the scenario's, as [step, draw, total, region].
 
         A draw's numbers depend on the seed and its own number alone.
         """
@@ -99,11 +99,9 @@ class Simulation:
             for at, method in enumerate(methods):
                 own = shocks[at].applied(number, rates, central)
                 accounts = method.step(calendar.steps[number], people[at], own).accounts
-                noise = (
-                    demographic_noise(grid, accounts, randoms[at], self.chance)
-                    if self.chance
-                    else 0.0
-                )
-                people[at] = age_groups(accounts.end + noise)
+                end = accounts.end
+                if self.chance:
+                    end = end + demographic_noise(grid, accounts, randoms[at], self.chance)
+                people[at] = age_groups(end)
                 result[number, at] = self.totals(number + 1, people[at]) - totals
         return result

@@ -24,7 +24,7 @@ QUANTILES = pl.Schema(
 def quantile_rows(
     grid: Grid, memberships: pl.DataFrame, totals: Floats, quantiles: Sequence[float]
 ) -> pl.DataFrame:
-    """`totals` is [draw, total, region]. An area is summed within each draw.
+    """Quantiles of each area's indicators, from `totals[draw, total, region]`.
 
     An indicator that some draw leaves undefined, as a ratio to nobody, has no rows.
     """

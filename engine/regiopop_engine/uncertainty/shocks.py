@@ -1,7 +1,7 @@
-"""One draw's departures from a scenario's rates.
+"""One draw's random deviations from a scenario's rates.
 
-Each component's logarithm departs by a national and a regional AR(1) process, whose yearly
-changes have the spreads of `scenario.spreads`.
+Each component's logarithm deviates by a national and a regional AR(1) process, whose yearly changes
+have the standard deviations in `scenario.spreads`.
 """
 
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ COMPONENTS = ("fertility", "mortality", "internal_migration", "emigration", "imm
 _FERTILITY, _MORTALITY, _INTERNAL, _EMIGRATION, _IMMIGRATION = range(len(COMPONENTS))
 # Countries share this much of their variance, so that their errors do not cancel in the system.
 _COMMON = 0.3
-# The benchmark is a mean of past years, so the rates have been drifting for about this long.
+# The base rates are a mean of past years, so the true rates have been drifting for about this long.
 _YEARS_BEFORE = 2
 # A region's flows change by at most this factor, however few its migrants.
 _MOST_PULL = np.log(3)
@@ -29,15 +29,15 @@ _GROSS_RATE = 0.005
 
 @dataclass(frozen=True)
 class Volatility:
-    """Each is [component, country]."""
+    """The standard deviations of yearly changes, and the persistence, each [component, country]."""
 
     national: Floats
     regional: Floats
     persistence: Floats
 
     @classmethod
-    def of(cls, grid: Grid, sd: pl.DataFrame) -> "Volatility":
-        rows = sd.sort(pl.col("component").cast(pl.Enum(COMPONENTS)), "country")
+    def of(cls, grid: Grid, table: pl.DataFrame) -> "Volatility":
+        rows = table.sort(pl.col("component").cast(pl.Enum(COMPONENTS)), "country")
         shape = len(COMPONENTS), len(grid.countries)
         names = ("national", "regional", "persistence")
         return cls(*(rows[name].to_numpy().reshape(shape) for name in names))
@@ -45,18 +45,18 @@ class Volatility:
 
 @cache
 def _step_means(persistence: float, years: int, step: int) -> Floats:
-    """[step, year]: the weight of each year's noise in the process's mean over a step."""
+    """The weights [step, year] of each year's noise in the process's mean over a step."""
     every_year = np.arange(_YEARS_BEFORE + years)
     lag = every_year[_YEARS_BEFORE:, None] - every_year
-    # At this scale a year's change has a spread of 1, whatever the persistence.
+    # At this scale a year's change has a standard deviation of 1, whatever the persistence.
     weights = np.sqrt((1 + persistence) / 2) * persistence ** np.maximum(lag, 0) * (lag >= 0)
     return np.asarray(weights.reshape(years // step, step, -1).mean(axis=1))
 
 
 @dataclass(frozen=True)
 class Shocks:
-    """[step, component, region], in logarithms. But a region's part of internal migration is its
-    yearly net migration, as a share of its people."""
+    """Deviations [step, component, region], in logarithms. The exception is the regional shock to
+    internal migration, which is yearly net migration as a share of the region's people."""
 
     grid: Grid
     national: Floats
@@ -78,7 +78,7 @@ class Shocks:
         return cls(grid, national, regional)
 
     def applied(self, number: int, rates: StepRates, central: "Central") -> StepRates:
-        """To the rates of the step with that number."""
+        """The rates of the step with that number, with this draw's shocks applied."""
         grid, national, regional = self.grid, self.national[number], self.regional[number]
         factor = np.exp(national + regional)
         # What some regions gain, the others lose.
@@ -107,7 +107,7 @@ class Shocks:
 
 
 def _pulled(od: ODRates, out: Floats, pull: Floats) -> ODRates:
-    """Destinations draw more or fewer of the same migrants."""
+    """Scale the out-migration rates by `out`, and shift the destination shares by `pull`."""
     pulls = pull[od.origins]
     kept = od.total_share / (od.share @ pulls + 1e-300)
     return ODRates(od.origins, od.rate * (out[od.origins] * kept), od.share * pulls)
@@ -117,7 +117,7 @@ def _pulled(od: ODRates, out: Floats, pull: Floats) -> ODRates:
 class Central:
     """What the shocks are measured against, from a step of the scenario itself."""
 
-    turnover: Floats  # [region]: internal arrivals and departures per person
+    turnover: Floats  # [region]: internal in-migrants and out-migrants per person
     shares: Floats  # [region]: of its country's people
     net_profile: Floats  # people, where migration with the world is given as net
 
@@ -134,9 +134,9 @@ class Central:
 def demographic_noise(
     grid: Grid, accounts: Accounts, random: np.random.Generator, scale: float
 ) -> Floats:
-    """[sex, cohort, region]: what the chance of its events adds to each cohort's end.
+    """Demographic stochasticity: the random change [sex, cohort, region] in each cohort's end.
 
-    Events vary as counts do, in the normal approximation. Internal moves cancel in a country.
+    Events have Poisson variance, in the normal approximation. Internal moves cancel in a country.
     """
     others = accounts.system_in + accounts.external_in
     out = accounts.deaths + accounts.system_out + accounts.external_out
@@ -152,5 +152,5 @@ def demographic_noise(
     cancelled = 1 - np.sqrt(np.abs(ratio(grid.by_country(others), total)))
     variance *= ratio(cancelled * grid.by_country(noise), total).take(grid.country_of, axis=-1)
     noise -= variance
-    # Cut alike on both sides, so that tiny cohorts gain nothing from it.
+    # The noise is cut alike on both sides, so that tiny cohorts gain nothing from it on average.
     return np.asarray(np.maximum(np.minimum(noise, accounts.end), -accounts.end))

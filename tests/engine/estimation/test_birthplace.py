@@ -1,4 +1,4 @@
-"""MIMOSA's equations, each on figures worked by hand. 7 to 9 are in engine/test_fitting.py."""
+"""MIMOSA's equations, each on numbers worked by hand. 7 to 9 are in core/test_ipf.py."""
 
 import numpy as np
 import pytest

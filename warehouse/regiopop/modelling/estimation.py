@@ -1,4 +1,4 @@
-"""What the dbt Python models of the harmonised layer call: the engine, set up from relations."""
+"""Set up the engine's estimators from the relations that a dbt Python model is given."""
 
 from typing import Any
 

@@ -56,6 +56,6 @@ def settings_row() -> pl.DataFrame:
 
 
 def grid_of(settings: Any, regions: Any) -> Grid:
-    """From the relations of a settings row, and of regions with their countries."""
+    """The engine's grid, from the relations of the settings and of regions with their countries."""
     step, open_age = settings.select("step", "open_age").pl().row(0)
     return Grid.of(regions.select("region", "country").distinct().pl(), step, open_age)

@@ -17,7 +17,7 @@ from regiopop_engine.uncertainty.quantiles import QUANTILES, quantile_rows
 
 
 def interval_rows(run: Run, settings: Settings, scratch: Path) -> Iterator[pl.DataFrame]:
-    """The departures are added to the stored results, which under `top_down` are rounded."""
+    """Each date's quantiles. Deviations are added to the stored results, which may be rounded."""
     asked, limits = json.loads(run.load("scenarios")["uncertainty"].item()), settings.age_limits
     ages = limits.working, limits.old, limits.very_old
     simulation = Simulation.of(run, ages, asked["seed"], asked["scale"] * asked["chance"])

@@ -1,4 +1,4 @@
-"""The engine's rows for the scenarios that a build does not keep, streamed to DuckDB."""
+"""Run the engine for each scenario that has changed, and stream its rows to DuckDB."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -27,7 +27,7 @@ _BATCHES_AHEAD = 3
 
 
 def _ahead(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    """Makes the next ones while DuckDB writes."""
+    """Compute the next batches in a thread while DuckDB writes the current one."""
     with ThreadPoolExecutor(1) as worker:
         coming = deque(worker.submit(next, batches, None) for _ in range(_BATCHES_AHEAD))
         while (batch := coming.popleft().result()) is not None:

@@ -22,7 +22,7 @@ _BATCH_NUMBERS = 10_000_000
 # Starting processes takes a second or two.
 _WORTH_SECONDS = 4.0
 
-# Else glibc returns each step's arrays to the system, and faults them in again for the next.
+# Without these, glibc frees each step's arrays to the system and faults them in again.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "200000000", "MALLOC_MMAP_THRESHOLD_": "32000000"}
 
 # In a worker: the last simulation, which keeps its rates from batch to batch.
@@ -41,7 +41,7 @@ def _batch(key: str, draws: range, pickled: bytes = b"") -> Floats:
 
 
 def _in_order(submit: Callable[[range], Any], batches: list[range], ahead: int) -> Iterator[Floats]:
-    """With only so many under way, so that finished ones do not pile up."""
+    """The batches' results in order. Only `ahead` are under way, so that they do not pile up."""
     coming: deque[Any] = deque()
     for batch in batches:
         coming.append(submit(batch))
@@ -81,7 +81,7 @@ def _on_cluster(pickled: bytes, batches: list[range], limits: Limits) -> Iterato
             raise RegiopopError(
                 f"The Dask scheduler at {limits.scheduler} has no workers."
             ) from None
-        # As a task and not scattered, so that the scheduler can give it again if a worker dies.
+        # The simulation is sent as a task, so that the scheduler can resend it if a worker dies.
         warnings.filterwarnings("ignore", "Sending large graph")
         key = uuid.uuid4().hex
         shared = client.submit(bytes, pickled, key=f"simulation-{key}")
@@ -92,7 +92,7 @@ def _on_cluster(pickled: bytes, batches: list[range], limits: Limits) -> Iterato
 
 
 def deviations(simulation: Simulation, draws: int, limits: Limits) -> Iterator[Floats]:
-    """`Simulation.departures` of all the draws, a batch at a time and in order."""
+    """`Simulation.deviations` of all the draws, a batch at a time and in order."""
     grid, steps = simulation.grid, len(simulation.calendar.steps)
     numbers = len(grid.regions) * (2 * len(grid.ages) + 17 * steps)
     size = min(max(_BATCH_NUMBERS // numbers, 1), _MOST_IN_A_BATCH)

@@ -1,4 +1,4 @@
-"""An official projection's figures, as totals over groups of a country's cohorts."""
+"""Control totals: an official projection's counts for groups of a country's cohorts."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _CELL = ["scenario", "component", "country", "sex", "age_from", "age_until"]
 
 @dataclass(frozen=True)
 class Level:
-    """Controls of one size, which do not overlap. The last group has the cells outside them."""
+    """Controls of equal detail, which do not overlap. A last group has the cells outside them."""
 
     rows: pl.DataFrame
     groups: Groups
@@ -38,7 +38,7 @@ class Level:
         return self.groups.labels < len(self.rows)
 
     def totals(self, modelled: Floats) -> Floats:
-        """The model fills in for those years of a step that the controls lack."""
+        """Each control's total over a step. The model fills in the years that a control lacks."""
         lacking = np.append(self.rows["lacking"].to_numpy(), 0.0)
         given = np.append(self.rows["value"].to_numpy(), 0.0)
         totals = given + lacking * self.groups.total(modelled)
@@ -67,7 +67,7 @@ class Level:
 
 
 class Controls:
-    """`grid` has the countries as its regions."""
+    """A scenario's control totals by step. `grid` has the countries as its regions."""
 
     def __init__(self, grid: Grid, rows: pl.DataFrame, base_year: int, whole: bool) -> None:
         self._grid, self._whole, year = grid, whole, pl.col("year")
@@ -79,7 +79,7 @@ class Controls:
         )
 
     def levels(self, year: int, component: str) -> Iterator[Level]:
-        """The finest first."""
+        """A component's controls in the step from `year`, the most detailed first."""
         if (rows := self._rows.get((year, component))) is None:
             return
         grid, cohorts = self._grid, len(self._grid.ages) + 1

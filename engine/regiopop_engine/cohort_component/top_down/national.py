@@ -17,7 +17,7 @@ from regiopop_engine.demography.model_schedules import model_schedule_by_group
 
 @dataclass(frozen=True)
 class NationalAccounts:
-    """`children` are the births by the mother's cohort, and stand with the women."""
+    """The countries' accounts. `children` has births by mother's cohort, in the female cells."""
 
     start: Floats
     births: Floats
@@ -32,7 +32,7 @@ class NationalAccounts:
 
 
 def fixed_exposure(reference: Floats) -> Floats:
-    """[sex, cohort, region]: each region's weight in its country. The last two cohorts share one."""
+    """Fixed weights [sex, cohort, region] for regional rates. The last two cohorts share one."""
     people = cohort_exposure(reference) + 1e-30
     people[:, -2:] = people[:, -2:].mean(axis=1, keepdims=True)
     return people
@@ -45,9 +45,8 @@ def _national_rates(grid: Grid, weights: Floats, rates: StepRates) -> StepRates:
         movers, share = od.rate * weights[..., od.origins], od.share
         if share.shape[2] > 1:
             movers, share = np.ones_like(movers[..., :1]), np.vecmat(movers, share)[:, :, None]
-        od_rates.append(
-            ODRates(slice(country, country + 1), movers.sum(axis=2, keepdims=True), share)
-        )
+        rate = movers.sum(axis=2, keepdims=True)
+        od_rates.append(ODRates(slice(country, country + 1), rate, share))
     return StepRates(
         death=grid.by_country(rates.death * weights),
         fertility=grid.by_country(rates.fertility * weights[FEMALE]),
@@ -62,10 +61,11 @@ def _national_rates(grid: Grid, weights: Floats, rates: StepRates) -> StepRates:
 
 
 class Nations:
-    """Runs the movement accounts on national rates, and then meets the controls.
+    """Runs the movement accounts on national rates, and then scales them to the control totals.
 
-    A nation's rates are its regions' with fixed weights, so that they do not depend on how the
-    regions fare. `models` lends ages to a control for which the scenario has nobody.
+    A nation's rates are a mean of its regions' with fixed weights, so that they do not depend on
+    how the regions fare. Where the scenario has no events to scale, a control takes its ages from
+    `models`.
     """
 
     def __init__(
@@ -94,7 +94,7 @@ class Nations:
     def _fitted(
         self, year: int, component: str, weights: Sequence[Floats], caps: Floats | None = None
     ) -> tuple[Floats, Bools]:
-        """The model's figures, the first weights, under the controls; and the cells that those fix."""
+        """Scale the modelled counts, `weights[0]`, to the controls, and mark the cells fixed."""
         caps = np.full(weights[0].shape, np.inf) if caps is None else caps
         result, fixed = np.zeros(caps.shape), np.full(caps.shape, False)
         for level in self._controls.levels(year, component):
@@ -111,7 +111,7 @@ class Nations:
     def _migration(
         self, year: int, model: Accounts, alive: Floats, stayers: Floats
     ) -> tuple[Floats, Floats]:
-        """Immigrants and emigrants. A net figure adjusts the first, and what is left the second."""
+        """Immigrants and emigrants. A net control changes immigrants first, and then emigrants."""
         usual = self._models["migration"] * alive
         inflow = model.system_in + model.external_in, usual
         outflow = model.system_out + model.external_out, usual
@@ -150,7 +150,7 @@ class Nations:
         ]
 
     def step(self, year: int, population: Floats, rates: StepRates) -> NationalAccounts:
-        """From the countries' `population[sex, age, country]` and the regions' rates."""
+        """Project `population[sex, age, country]` by one step of the regions' rates."""
         national = _national_rates(self._regions, self.weights, rates)
         model = project_step(self.grid, population, national)
         women = (model.start + model.end)[FEMALE] / 2

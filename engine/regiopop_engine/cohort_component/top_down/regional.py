@@ -1,7 +1,7 @@
-"""The fifteen steps of section 10: a step's national figures, broken down by region.
+"""Break a step's national totals down by region (Lanzieri 2021, the 15 steps of section 10).
 
-Each component is brought to its national figure as soon as it is known, and not at step 12, so
-that no later one can take people who are not there.
+Each component is scaled to its national total as soon as it is known, and not at step 12, so that
+no later one can take people who are not there.
 """
 
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ _NEVER_RISING_AFTER = 80
 
 
 def exposed(alive: Floats, probabilities: Floats) -> Floats:
-    """Those whom a rate of moving applies to: the newborn for half of the step."""
+    """The population at risk of moving: the mean survivors, with the newborn counted half."""
     result = alive * (1 - probabilities / 2)
     result[:, 0] /= 2
     return result
@@ -78,7 +78,7 @@ class Regions:
         national: NationalAccounts,
         per_person: dict[str, Floats],
     ) -> None:
-        """Steps 2 to 5, or 8 to 11: fills in the cohorts' flows, and `end` before internal moves."""
+        """Steps 2 to 5, or 8 to 11: fill in the cohorts' flows, and `end` before internal moves."""
         alive, left = alive[:, cohorts], alive[:, cohorts].copy()
         for name, rates in per_person.items():
             totals, gain = getattr(national, name)[:, cohorts], name.endswith("_in")
@@ -91,7 +91,7 @@ class Regions:
     def _births(
         self, national: NationalAccounts, fertility: Floats, women: Floats
     ) -> tuple[Floats, Floats]:
-        """Steps 6 and 7: by the mother's cohort [cohort, region], and by sex [sex, region]."""
+        """Steps 6 and 7: births by mother's cohort [cohort, region], and by sex [sex, region]."""
         weights = fertility * women, women, women.sum(axis=0)
         children = self._share("children", national.children[FEMALE], weights)
         born = children.sum(axis=0)
@@ -101,7 +101,7 @@ class Regions:
     def _internal(
         self, rates: StepRates, moves: Moves, at_risk: Floats, present: Floats
     ) -> tuple[Floats, Floats, Floats]:
-        """Steps 13 and 14: those who leave, those who arrive, and any cut of the rates."""
+        """Steps 13 and 14: the out-migrants, the in-migrants, and any cut in the rates."""
         wanted = moves.internal.out_rate(at_risk) * at_risk
         able = np.minimum(wanted, present)
         out = self._rounding("internal_out", self._within_countries(able), able)
@@ -131,7 +131,7 @@ class Regions:
 
 
 def _ex_post(accounts: Accounts, rates: StepRates) -> Floats:
-    """The death rates that whole persons come to. The assumed ones stand where those say nothing."""
+    """The death rates that the rounded deaths imply, or the assumed ones where they say nothing."""
     alive = accounts.start + accounts.births
     died = ratio(accounts.deaths, alive)
     death = 2 * died / (2 - died)

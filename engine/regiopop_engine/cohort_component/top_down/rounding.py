@@ -16,14 +16,14 @@ _MOST_PRIORITY = 7.0
 
 @dataclass(frozen=True)
 class Groups:
-    """Each cell's group, numbered from 0."""
+    """A division of cells into groups. `labels` has each cell's group, numbered from 0."""
 
     labels: Ints
     count: int
 
     @classmethod
     def along(cls, shape: Sequence[int], places: Ints) -> "Groups":
-        """Cells that differ only on the last axis, and have the same number in `places`."""
+        """Group the cells that differ only on the last axis and share a number in `places`."""
         width, rows = int(places.max()) + 1, int(np.prod(shape[:-1]))
         return cls((np.arange(rows)[:, None] * width + places).reshape(shape), rows * width)
 
@@ -34,7 +34,7 @@ class Groups:
 def shared_out(
     groups: Groups, totals: Floats, weights: Sequence[Floats], caps: Floats | None = None
 ) -> Floats:
-    """In proportion to the first weights. What they or the caps leave goes by the next."""
+    """Prorate each group's total by the first weights, and what is left over by the next ones."""
     shape, labels, totals = groups.labels.shape, groups.labels.ravel(), totals.ravel()
     result, rest = np.zeros(len(labels)), totals.astype(float)
     most = np.full(len(labels), np.inf) if caps is None else caps.ravel()
@@ -52,6 +52,7 @@ def shared_out(
 
 
 def _dither(shape: Sequence[int], seed: int) -> Floats:
+    """Repeatable offsets between -1/2 and 1/2, which break ties between equal remainders."""
     steps = zip(np.indices(shape, sparse=True), _IRRATIONALS[-len(shape) :], strict=True)
     return (sum((axis * step for axis, step in steps), np.full(shape, seed * np.e + 0.3)) % 1) - 0.5
 
@@ -59,7 +60,7 @@ def _dither(shape: Sequence[int], seed: int) -> Floats:
 def largest_remainders(
     groups: Groups, values: Floats, owed: Floats, totals: Floats | None
 ) -> Floats:
-    """Each value rounded up or down. Without `totals`, each group's is its rounded sum."""
+    """Round so that each group sums to its total, or without `totals` to its own rounded sum."""
     result: Floats = np.floor(values + _NEAR)
     cells = np.flatnonzero(values - result > _NEAR)
     labels, priority = groups.labels.ravel()[cells], (values - result + owed).ravel()[cells]
@@ -77,16 +78,17 @@ def largest_remainders(
 
 
 def rounded(groups: Groups, values: Floats, totals: Floats | None = None) -> Floats:
-    """For a figure that is rounded only once."""
+    """Round by largest remainders once, with no memory of earlier years."""
     return largest_remainders(groups, values, 1e-4 * _dither(values.shape, 0), totals)
 
 
 @dataclass
 class Rounding:
-    """Remembers what each cell is owed, and rounds it up the sooner in later years.
+    """Rounds to whole persons, and carries each cell's rounding error on to later years.
 
-    Else a small region would lose, year after year, the fractions that never come to a half. A
-    cell starts with a debt of its own between -1/2 and 1/2, so that small cells do not all wait alike.
+    Otherwise a small region would lose, year after year, the fractions that never come to a half.
+    Each cell starts with an error of its own, seeded by `name`, so that they do not all round up at
+    once.
     """
 
     whole: bool

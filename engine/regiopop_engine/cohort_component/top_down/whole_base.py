@@ -1,4 +1,4 @@
-"""A base population in whole persons, where splitting its age groups has left fractions."""
+"""Round the jump-off population to whole persons, where splitting age groups left fractions."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -29,7 +29,7 @@ def _exchanged(
 
 
 def _controlled(grid: Grid, people: Floats, bands: Ints, totals: Floats) -> Floats:
-    """[sex, region, age] rounded so that both its bands of ages and its countries keep their sums."""
+    """Round [sex, region, age] so that both the bands of ages and the countries keep their sums."""
 
     def by_country(values: Floats) -> Floats:
         return grid.by_country(values.swapaxes(1, 2)).swapaxes(1, 2).copy()

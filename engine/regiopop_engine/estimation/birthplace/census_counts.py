@@ -1,4 +1,8 @@
-"""The counts of one date, however partial, and the fit of an estimate to them (section 3.5)."""
+"""Iterative proportional fitting (IPF) of birthplace groups to one date's counts (section 3.5).
+
+Its margins are blocks of cells as in `harmonising/ipf.py`, not whole axes as in `core/ipf.py`, but
+they may span several groups, and the groups must also sum to the population of each cell.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +20,7 @@ from regiopop_engine.estimation.harmonising.margins import Margin
 
 _MOST_ITERATIONS = 300
 _TOLERANCE = 1e-11
-# So that a count has somewhere to go where the first estimate, or the population, has nobody.
+# This is added to the seed, so that a count has somewhere to go in cells that have nobody.
 _EPSILON = 1e-12
 # Counts tell ages apart if no group below old age is wider than this.
 _WIDEST, _OLD = 10, 65
@@ -26,7 +30,7 @@ _NEARLY_ALL = 0.95
 
 @dataclass(frozen=True)
 class CensusCounts:
-    """`counts` is as in `layers_of`, with a `label`: a group, or a wider label's name."""
+    """One date's counts, as for `margins_of`, with a `label` that names a group or several."""
 
     setting: Setting
     date: float
@@ -34,7 +38,7 @@ class CensusCounts:
 
     @cached_property
     def _margins(self) -> list[tuple[list[int], list[Margin]]]:
-        """For each label, widest first: its groups, and its counts."""
+        """For each label, widest first: the groups that it covers, and its counts as margins."""
         parts = sorted(self.counts.partition_by("label", as_dict=True).items())
         groups_of, margins_of = self.setting.choices.groups_of, self.setting.margins
         found = [(groups_of(str(label)), margins_of(part)) for (label,), part in parts]
@@ -42,7 +46,7 @@ class CensusCounts:
 
     @cached_property
     def _detail(self) -> pl.DataFrame:
-        """For each region and each area above it that has counts: `above`, and `detailed`."""
+        """For each region and counted area: how far `above` it is, and whether it is `detailed`."""
         groups, part = self.setting.choices.groups, pl.col("role") == "part"
         known, low, high = pl.col("value").is_not_null(), pl.col("age_from"), pl.col("age_until")
         young = low < min(_OLD, self.setting.grid.open_age)
@@ -66,8 +70,8 @@ class CensusCounts:
 
     @cached_property
     def rank(self) -> Ints:
-        """[region]: 0 for its own counts by sex and age, 1 for others of its own, 2 and 3 for
-        those of its parent, and so on. -1 for none."""
+        """How good each region's counts are: 0 for its own by sex and age, 1 for coarser ones of
+        its own, 2 and 3 likewise for its parent's, and so on. It is -1 if there are none."""
         return self._per_region((2 * pl.col("above") + ~pl.col("detailed")).min(), -1)
 
     @cached_property
@@ -75,7 +79,7 @@ class CensusCounts:
         return self._per_region(pl.col("detailed").any(), 0) > 0
 
     def _first_fit(self, seed: Floats) -> tuple[Floats, dict[int, Fit], Bools]:
-        """Each label on its own counts. Also the groups' fits, and the cells that counts cover."""
+        """Fit each label to its own counts. Returns people, each group's fit, and covered cells."""
         people, fits, covered = seed.copy(), {}, np.full(seed.shape, False)
         for groups, margins in self._margins:
             total = people[groups].sum(axis=0) + _EPSILON**2
@@ -110,7 +114,7 @@ class CensusCounts:
         return shares + ratio(takes * left, takes.sum(axis=0))
 
     def _to_counts(self, people: Floats) -> Floats:
-        """Equation 9b."""
+        """Scale the groups to their counts (equation 9b)."""
         people = people.copy()
         for groups, margins in self._margins:
             for margin in reversed(margins):
@@ -119,6 +123,7 @@ class CensusCounts:
         return people
 
     def _omitted(self, people: Floats, covered: Bools, population: Floats) -> Bools:
+        """The groups taken as empty, since a census of nearly everyone leaves them out."""
         listed = covered.any(axis=(1, 2))
         counted = (people * covered).sum(axis=(0, 1, 2))
         whole = (listed.sum(axis=0) > 1) & (counted >= _NEARLY_ALL * population.sum(axis=(0, 1)))
@@ -143,14 +148,14 @@ class CensusCounts:
                 [Method.RESIDUAL, Method.OBSERVED, Method.PRORATED],
                 Method.SPLIT,
             )
-            # Whatever the other ages lack, a count of just this sex and age group is what it is.
+            # A count of exactly this sex and age group keeps its method, whatever other ages lack.
             np.copyto(method[group], own[group], where=own[group] <= Method.PRORATED)
         return np.where(self.rank == 0, own, method)
 
     def fitted(self, first: Estimate) -> tuple[Estimate, Floats]:
-        """People, from a first estimate of the shares. The population wins where it is known.
+        """Fit a first estimate of the shares to the counts. Where the population is known, it wins.
 
-        Also gives [region]: by how many people the result differs from the counts.
+        Returns the people, and for each region by how many they differ from the counts.
         """
         population = self.setting.population(self.date)
         shares = first.value
@@ -171,7 +176,7 @@ class CensusCounts:
         shares = ratio(seed, seed.sum(axis=0))
 
         def to_population(people: Floats) -> Floats:
-            """Equation 9a. Groups without counts take what the others leave."""
+            """Scale to the population (equation 9a). Groups without counts take what is left."""
             people = people * covered
             people += free * np.maximum(population - people.sum(axis=0), 0.0)
             return np.where(binding, ratio(people, people.sum(axis=0), shares) * population, people)

@@ -38,6 +38,8 @@ class Estimate:
 
 @dataclass
 class CensusDates:
+    """The people by group at each census date, from which other dates' shares are estimated."""
+
     setting: Setting
     people: dict[float, Estimate] = field(default_factory=dict)
 
@@ -47,7 +49,7 @@ class CensusDates:
             kept.take(people.value, people.method, regions)
 
     def known(self, first: float, last: float) -> Bools:
-        """[region]: whether it has a date from `first` to `last`."""
+        """Whether each region has a census date from `first` to `last`."""
         found = np.full(self.setting.shape[-1], False)
         for date, people in self.people.items():
             found |= people.known & (first <= date <= last)
@@ -81,7 +83,7 @@ class CensusDates:
         return between(people[0], people[1], date - dates[0], dates[1] - date, choices.growth)
 
     def shares(self, date: float) -> Estimate:
-        """Regions with the same dates and the same method asked for are estimated together."""
+        """The groups' shares at `date`. Regions alike in dates and method are done together."""
         result = Estimate.empty(self.setting.shape)
         dates = sorted(self.people)
         wanted = self.setting.choices.wanted(self.setting.grid, round(date))

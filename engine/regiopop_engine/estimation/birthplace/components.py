@@ -11,13 +11,13 @@ from regiopop_engine.estimation.birthplace.setting import Setting
 from regiopop_engine.estimation.birthplace.shares import shares_of
 from regiopop_engine.estimation.harmonising.ipf import fit
 
-# Equation 3, and deaths.
+# The sign with which each component changes a group: those of equation 3, and deaths.
 SIGNS = {"deaths": -1, "immigration": 1, "emigration": -1, "regularisations": 1, "adjustments": 1}
 _EPSILON = 1e-12
 
 
 def a_year_on(people: Floats, births: Floats, changes: dict[str, Floats]) -> Floats:
-    """Equations 3 and 4. `births` is [group, sex, region]."""
+    """Age the groups by a year (equations 3 and 4). `births` is [group, sex, region]."""
     later = np.concatenate([births[:, :, None], people[:, :, :-1]], axis=2)
     later[:, :, -1] += people[:, :, -1]
     for component, events in changes.items():
@@ -27,14 +27,14 @@ def a_year_on(people: Floats, births: Floats, changes: dict[str, Floats]) -> Flo
 
 @dataclass(frozen=True)
 class Changes:
-    """`counts` is as in `Snapshot`, with `year`, `component` and `reached`."""
+    """The groups' changes, as in `CensusCounts`, with `year`, `component` and `reached`."""
 
     setting: Setting
     counts: pl.DataFrame
     models: pl.DataFrame
 
     def _events(self, component: str, counts: pl.DataFrame, people: Floats) -> tuple[Floats, Bools]:
-        """By age reached, and the regions that have any. A group that is not listed had none."""
+        """Events by age reached, and the regions that have any. An unlisted group had none."""
         setting, ages = self.setting, people.shape[2]
         name = "mortality" if component == "deaths" else "migration"
         seed = model_schedule(self.models, name, ages) * people + _EPSILON
@@ -58,11 +58,11 @@ class Changes:
         return events, known
 
     def shares(self, year: int, people: Floats, part: Floats) -> tuple[Floats, Bools]:
-        """At the start of `year`, from the people a year before; and the regions that have them.
+        """The shares at the start of `year` from the people a year before, and the usable regions.
 
-        `part` is [region]: how much of the year's changes is still to come. Changes that are not
-        known fall on the groups in proportion (equations 5 and 6). One
-        direction of migration without the other is of no use.
+        `part` is how much of the year's changes is still to come in each region. Unknown changes
+        fall on the groups in proportion (equations 5 and 6). Migration is of use only if both ways
+        are counted.
         """
         nowhere = np.full(people.shape[-1], False)
         changes: dict[str, Floats] = {}

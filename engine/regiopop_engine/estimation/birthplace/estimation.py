@@ -1,4 +1,4 @@
-"""Every year's groups from all that is known of them, as the paper's section 5 chooses."""
+"""Estimate each year's birthplace groups, choosing the method as the paper's section 5 does."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -17,7 +17,7 @@ from regiopop_engine.estimation.birthplace.shares import at_years_start, shares_
 
 @dataclass(frozen=True)
 class Year:
-    """`fitted` and `gap` are [region]: whether it met counts of the year, and by how many not."""
+    """A year's estimate. By region, `fitted` says if it had counts, and `gap` how far it missed."""
 
     year: int
     people: Estimate
@@ -33,15 +33,18 @@ def _pooled(people: Floats, donors: Bools, area: Ints) -> tuple[Floats, Bools]:
 
 @dataclass(frozen=True)
 class Estimator:
-    """`counts` is as in `Snapshot`, with its `date`. The others hold shares by year: `apart`
-    from foreigners and nationals, which come first, and `proxy` from citizenship."""
+    """Estimates the groups from `counts`, which are as in `CensusCounts` with a `date`.
+
+    Two other sources give shares by year: `apart`, from separate estimates for foreigners and
+    nationals, is preferred. `proxy`, from citizenship, is a last resort.
+    """
 
     setting: Setting
     counts: pl.DataFrame
     changes: Changes | None = None
     apart: dict[int, Estimate] = field(default_factory=dict)
     proxy: dict[int, Estimate] = field(default_factory=dict)
-    # [region] by year: where `apart` rests on counts of that year.
+    # For each year, the regions in which `apart` rests on counts of that year.
     counted_apart: dict[int, Bools] = field(default_factory=dict)
 
     @cached_property
@@ -50,7 +53,7 @@ class Estimator:
         return {date: CensusCounts(self.setting, date, part) for (date,), part in parts}
 
     def _borrow(self, shares: Estimate, date: float) -> None:
-        """To regions without shares: from the area named, their parents, or citizenship."""
+        """Give regions without shares those of their donor area, their parents, or citizenship."""
         setting, donors = self.setting, shares.known
         people = shares.value * setting.population(date)
         for area in sorted(set(setting.choices.donors.values())):
@@ -77,7 +80,7 @@ class Estimator:
         shares.take(borrowed, Method.BORROWED, some & ~shares.known)
 
     def _census_dates(self) -> CensusDates:
-        """The best counts are fitted first, and lend their detail to the next best."""
+        """Fit each date's counts, the most detailed first, so that coarser ones can borrow ages."""
         by_age, dates = CensusDates(self.setting), CensusDates(self.setting)
         for year in self.apart.keys() & self.counted_apart.keys():
             cells = self.apart[year].value * self.setting.population(year)
@@ -107,7 +110,7 @@ class Estimator:
         return dates
 
     def _by_components(self, before: Year, shares: Estimate, dates: CensusDates) -> Bools:
-        """Put them in `shares`, for the regions that follow on from a count and have no newer."""
+        """Update `shares` by the component method, where a count exists but no new one."""
         assert self.changes
         setting, year = self.setting, before.year + 1
         start, part = before.people.value.copy(), np.ones(setting.shape[-1])
@@ -127,7 +130,7 @@ class Estimator:
         return usable & follows & known
 
     def years(self, borrowing: bool = True) -> Iterator[Year]:
-        """Without `lending`, a region that has no counts of its own or its parents' gets none."""
+        """Each year's estimate. Without `borrowing`, a region that no count covers gets none."""
         setting, dates, before = self.setting, self._census_dates(), None
         nowhere = np.full(setting.shape[-1], False)
         counted = np.any([nowhere, *(each.rank == 0 for each in self.censuses.values())], axis=0)
@@ -146,7 +149,7 @@ class Estimator:
             if year in self.censuses:
                 census = self.censuses[year]
                 (met, gap), fitted = census.fitted(shares), census.rank >= 0
-                # Cells that the first fit settled keep the method that it gave them.
+                # Cells that the first fit took from counts keep the method that it gave them.
                 kept = (shares.method != NONE) & (shares.method <= Method.EXTENDED)
                 people.take(met.value, np.where(kept, shares.method, met.method), fitted)
             dates.add(year, people, carried)

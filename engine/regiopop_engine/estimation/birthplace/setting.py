@@ -13,7 +13,7 @@ from regiopop_engine.estimation.harmonising.margins import Margin, margins_of
 
 
 class Method(IntEnum):
-    """How a cell was made, from least to most estimated. An age group takes its cells' last."""
+    """How a cell was made, from least to most estimated. An age group takes its cells' highest."""
 
     OBSERVED = 0
     PRORATED = auto()
@@ -49,8 +49,8 @@ class Override:
 
 @dataclass(frozen=True)
 class Choices:
-    """`main` is the group of most people. `members` has the groups that a wider label stands
-    for, and `donors` each borrower's area."""
+    """The user's settings. `main` is the largest group, `members` has the groups that a wider label
+    stands for, and `donors` has the area from which a region borrows its shares."""
 
     groups: list[str]
     main: str
@@ -65,7 +65,7 @@ class Choices:
         return [self.groups.index(group) for group in self.members.get(label, [label])]
 
     def wanted(self, grid: Grid, year: int) -> Ints:
-        """[region]: the method asked for."""
+        """The method that the user asks for in each region in that year, or NONE."""
         wanted = np.full(len(grid.regions), NONE)
         for each in self.overrides:
             if each.first_year <= year <= each.last_year:
@@ -74,7 +74,7 @@ class Choices:
         return wanted
 
     def cohort_weights(self, method: int, ages: Ints) -> Floats:
-        """The paper's δ(x)."""
+        """The paper's δ(x): at each age, the weight of the cohort's shares against the age's."""
         if method == Method.WEIGHTED_PROPAGATION:
             known, weights = zip(*sorted(self.weights), strict=True)
             return np.asarray(np.interp(ages, known, weights))
@@ -85,9 +85,9 @@ class Choices:
 
 @dataclass(frozen=True)
 class Setting:
-    """`stocks[year]` is [sex, single age, region], NaN for a region that lacks the year.
+    """The grid, the user's choices, and the population that the groups must sum to.
 
-    `area_hierarchy` is as in `layers_of`.
+    `stocks[year]` is [sex, single age, region], and NaN for a region that lacks the year.
     """
 
     grid: Grid
@@ -122,7 +122,7 @@ class Setting:
         return np.asarray(~np.isnan(self.stocks[int(date)][0, 0]))
 
     def population(self, date: float) -> Floats:
-        """At any date: by age between the stocks around it, or as the nearest."""
+        """The population at any date, interpolated by age between stocks, or else the nearest."""
         if self.has_stock(date).all():
             return self.stocks[int(date)]
         sides = []

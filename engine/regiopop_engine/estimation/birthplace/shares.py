@@ -13,7 +13,7 @@ _NEARBY_AGES = np.ones(11)
 
 
 def shares_of(people: Floats) -> Floats:
-    """An age with nobody takes the shares of the ages around it, or else of all its region."""
+    """Each group's share by cell. An empty age takes those of nearby ages, or of its region."""
     total = people.sum(axis=0)
     if total.all():
         return ratio(people, total)
@@ -24,13 +24,13 @@ def shares_of(people: Floats) -> Floats:
 
 
 def by_period(earlier: Floats, later: Floats, since: float, until: float, growth: Growth) -> Floats:
-    """Equation 2, `since` years after one date and `until` before the other, as shares."""
+    """Shares interpolated by age, `since` years after one date and `until` before (equation 2)."""
     people = blend(earlier, later, since / (since + until), growth)
     return ratio(people, people.sum(axis=0), shares_of(earlier if since < until else later))
 
 
 def by_cohort(earlier: Floats, later: Floats, since: float, until: float, growth: Growth) -> Floats:
-    """Equation 1, as shares. A cohort that only one date has keeps its shares of that date."""
+    """Shares interpolated by cohort (equation 1). A cohort seen only once keeps those shares."""
     (before, was), (after, will_be) = moved(earlier, since), moved(later, -until)
     between = blend(before, after, since / (since + until), growth)
     nearer, passed = (earlier, since) if since < until else (later, -until)
@@ -46,14 +46,14 @@ def by_cohort(earlier: Floats, later: Floats, since: float, until: float, growth
 
 
 def at_years_start(census: Floats, elapsed: float) -> Floats:
-    """Equations 11 and 12."""
+    """The shares on 1 January, from a census `elapsed` into the year (equations 11 and 12)."""
     people = census.copy()
     people[:, :, :-1] = (1 - elapsed) * census[:, :, :-1] + elapsed * census[:, :, 1:]
     return shares_of(people)
 
 
 def _at_years_end(census: Floats, elapsed: float) -> Floats:
-    """Equation 13, which for a count at the start of the year is equation 14."""
+    """The shares at the year's end (equation 13, or 14 for a count at the start of the year)."""
     people = census.copy()
     people[:, :, 1:-1] = (1 - elapsed) * census[:, :, :-2] + elapsed * census[:, :, 1:-1]
     people[:, :, -1] += (1 - elapsed) * census[:, :, -2]
@@ -65,7 +65,7 @@ def propagated(
 ) -> Floats:
     """The shares at the start of `year`, before or after the census (equations 10 to 16).
 
-    `weights[age]` is that of the cohort's shares against the age's: all 0 is equation 10.
+    `weights[age]` is 1 where a cohort keeps its shares, and 0 where an age does (equation 10).
     """
     first, weights = math.floor(date), weights[:, None]
     shares = shares_of(census)
@@ -75,7 +75,8 @@ def propagated(
         people, elapsed = census, date - first
         for reached in range(first + 1, year + 1):
             shares = weights * _at_years_end(people, elapsed) + (1 - weights) * shares
-            # A trace of people, so that a cohort keeps its shares through a year without any.
+            # A tiny number is added, so that a cohort keeps its shares through a year without
+            # people.
             people, elapsed = shares * (population(reached) + 1e-12), 0.0
         return shares
     shares = weights * at_years_start(census, date - first) + (1 - weights) * shares

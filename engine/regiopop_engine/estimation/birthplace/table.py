@@ -25,7 +25,7 @@ SCHEMA = pl.Schema(
         "population": pl.Float64(),
         "method": pl.String(),
         "fitted": pl.Boolean(),
-        # Of the region and year as a whole, in its first row.
+        # These two describe a region and year as a whole, and are filled in only in its first row.
         "gap": pl.Float64(),
         "wanted": pl.String(),
     }
@@ -37,7 +37,7 @@ def _shares(years: Iterator[Year]) -> dict[int, Estimate]:
 
 
 def _apart(setting: Setting, counts: pl.DataFrame, sizes: pl.DataFrame) -> dict[int, Estimate]:
-    """Nationals and foreigners, each within its own part of the population, and then added."""
+    """Estimate the groups among nationals and among foreigners separately, and add the two."""
     if counts.is_empty():
         return {}
     choices = replace(setting.choices, groups=PARTS, main=PARTS[0], members={})
@@ -94,8 +94,11 @@ def stocks_by_birthplace(
     models: pl.DataFrame,
     choices: Choices,
 ) -> pl.DataFrame:
-    """`stocks` is by single age. `counts` is as in `Changes`, with `date`, `citizenship` and
-    `kind`: `birthplace`, `citizenship`, `change`, or `part` for nationals and foreigners."""
+    """Divide `stocks`, which are by single age, among the birthplace groups.
+
+    `counts` is as in `Changes`, with `date`, `citizenship` and `kind`. The kind is `birthplace`,
+    `citizenship`, `change`, or `part` for the numbers of nationals and foreigners.
+    """
     by_year = {
         int(year): grid.by_single_age.array(part, "population", np.nan)
         for (year,), part in stocks.partition_by("year", as_dict=True).items()

@@ -12,7 +12,7 @@ _LAST_AGES = 10
 
 
 def tail(people: Floats, known: Bools) -> Floats:
-    """[fit, age]: the curve through the known ages of `people`."""
+    """The Rogers-Castro curve [fit, age] through the known ages of `people`."""
     ages = np.arange(people.shape[1]) + 0.5
     parameters = rogers_castro.fit(ages, np.where(known, people, 0.0), known * 1.0, 7)
     return rogers_castro.schedule(ages, parameters)
@@ -21,7 +21,7 @@ def tail(people: Floats, known: Bools) -> Floats:
 def with_tails(
     seed: Floats, fits: dict[int, Fit], population: Floats, regions: Bools
 ) -> tuple[Floats, Bools]:
-    """The prior with the missing old ages of `regions` from the curve, and those cells.
+    """Fill the seed's missing old ages in `regions` from the curve, and mark the cells filled.
 
     The largest group takes what the others leave. The curve levels off where a population dies
     out, so no age gets a larger share than any of the last ten known ages has.

@@ -1,6 +1,6 @@
 """Activity rates by single age, from rates for broad groups that may overlap.
 
-A model pattern is bent, on the logit scale, as little and as smoothly as gives each group its rate.
+A model schedule is bent, on the logit scale, as little and smoothly as gives each group its rate.
 """
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 from regiopop_engine.core.grid import NO_LIMIT, SEXES, Floats, positions, ratio
 
 FIRST_AGE = 15
-# Departures from the pattern at ages this far apart are about two-thirds alike.
+# Deviations from the model schedule at ages this far apart are about two-thirds alike.
 _REACH = 8.0
 # The variance allowed in a group's rate: next to none, and a survey's rounding for a group that
 # only overlaps those which make up the series.
@@ -20,7 +20,7 @@ _STEPS = 25
 
 
 def _model_schedule(ages: Floats) -> Floats:
-    """Entry around age 20, a plateau, retirement around 63 and a few who work on."""
+    """Typical activity rates: entry around age 20, a plateau, and retirement around 63."""
     entry, staying = expit((ages - 20.5) / 2.4), expit((62.5 - ages) / 2.4)
     rates: Floats = entry * (0.87 * staying + 0.03 * expit((72 - ages) / 4))
     return np.where(ages > FIRST_AGE, rates, 0.0)
@@ -29,7 +29,7 @@ def _model_schedule(ages: Floats) -> Floats:
 def bent(standard: Floats, shares: Floats, targets: Floats, variances: Floats) -> Floats:
     """Rates [series, age] whose means, weighted by `shares[series, group, age]`, are `targets`.
 
-    Gauss-Newton steps on a Gaussian process. Where the pattern is zero, the rates stay so.
+    They are found by Gauss-Newton steps on a Gaussian process. Zeros of the standard stay zero.
     """
     ages = np.arange(standard.shape[1])
     distance = np.abs(ages[:, None] - ages) / _REACH * np.sqrt(3)
@@ -50,7 +50,7 @@ def bent(standard: Floats, shares: Floats, targets: Floats, variances: Floats) -
 def single_age_rates(
     groups: pl.DataFrame, series: list[str], people: pl.DataFrame, open_age: int, smooth: bool
 ) -> pl.DataFrame:
-    """The `series` keys, which include area and sex, with age_from, age_until and value.
+    """Rows by single age: the `series` keys, with area and sex, and age_from, age_until and value.
 
     `groups` has those too, with `measure` (labour_force, or employed and unemployed) and `exact`.
     `people` has area, sex, age and population. Without `smooth`, a rate holds across its group.

@@ -14,7 +14,7 @@ Stocks = dict[int, tuple[Floats, Ints]]
 
 @dataclass(frozen=True)
 class Intercensal:
-    """`between` is the setting `between_censuses`."""
+    """Makes intercensal estimates. `between` is the setting `between_censuses`."""
 
     base_year: int
     between: str = "none"
@@ -35,9 +35,10 @@ class Intercensal:
         return [year for year in sorted({*counted, *[base] * bool(near)}) if year not in dates]
 
     def completed(self, stocks: Stocks, elapsed: dict[int, Floats]) -> Stocks:
-        """`stocks` are [sex, single age, region] with their methods, NaN where not counted.
+        """Add the missing years to `stocks`, and shift counts of other days to 1 January.
 
-        `elapsed[year]` is [region]: the part of that year that had passed at the count.
+        Each stock is [sex, single age, region] with its methods, and NaN where not counted.
+        `elapsed[year]` is the part of that year that had passed at each region's count.
         """
         years = np.array(sorted(stocks))
         known = np.array([~np.isnan(stocks[year][0]).any(axis=(0, 1)) for year in years])

@@ -28,7 +28,7 @@ from regiopop_engine.estimation.harmonising.other_years import aged, donors
 
 _MODEL_OF = {"births": "fertility", "deaths": "mortality"}
 _FROM_ABROAD = ("immigration", "world_immigration", "net_migration")
-# Keeps a prior positive, so that a count in a cell without people still has somewhere to go.
+# This keeps a seed positive, so that a count in a cell without people still has somewhere to go.
 _EPSILON = 1e-12
 _NAMES = pl.Series([method.name.lower() for method in Method])
 _ON_THE_MODEL = (Method.GRADUATED, Method.EXTENDED, Method.MODELLED)
@@ -53,14 +53,14 @@ def _for_each(years: list[int], work: Callable[[int], Fit]) -> dict[int, Fit]:
 
 
 def _relabelled(fitted: Fit, regions: Bools, method: Method) -> Fit:
-    """Cells that followed the prior, in regions where the prior was not the model's."""
+    """Give `method` to the cells that follow the seed, in regions whose seed is not the model."""
     followed = np.isin(fitted.method, _ON_THE_MODEL) & regions
     methods = np.where(followed, method, fitted.method)
     return replace(fitted, method=methods, is_open=fitted.is_open & ~regions)
 
 
 def _by_formula(fitted: Fit, formula: str) -> Fit:
-    """Divide again each five-year group that lies within one closed count of a region's own."""
+    """Graduate by the formula each five-year group that lies within a region's own closed count."""
     value, method = fitted.value.copy(), fitted.method.copy()
     ends = (fitted.count != fitted.count[:, -1:]).sum(axis=1).min(axis=0) // WIDTH * WIDTH
     for end in np.unique(ends[ends > 0]):
@@ -77,7 +77,7 @@ def _by_formula(fitted: Fit, formula: str) -> Fit:
 
 @dataclass(frozen=True)
 class Harmoniser:
-    """`area_hierarchy` is as in `layers_of`, `patterns` is from `model_schedules`, the rest settings."""
+    """Fits counts to the grid. `models` has the model schedules, and the settings follow."""
 
     grid: Grid
     area_hierarchy: pl.DataFrame
@@ -99,10 +99,10 @@ class Harmoniser:
         carried: Callable[[Floats, int, int], Floats],
         standardised: Bools,
     ) -> dict[int, Fit]:
-        """Each year on its own, then again on another year's ages where that has finer ones.
+        """Fit each year on its own, then again seeded by a donor year that has finer ages.
 
-        `carried` moves cells from one year to another. `lent` marks regions whose prior is a
-        given schedule.
+        `carried` moves cells between years. `standardised` marks regions seeded by a given
+        schedule.
         """
         years = {int(y): part for (y,), part in counts.partition_by("year", as_dict=True).items()}
         signed, by_sex = name == "net_migration", name != "births"
@@ -121,7 +121,7 @@ class Harmoniser:
                 for other in np.unique(donor[donor > 0]):
                     theirs = carried(alone[other].value, other, year)
                     level = ratio(theirs.sum(axis=(0, 1)), seed.sum(axis=(0, 1))) + _EPSILON
-                    # A little of the model, so that ages which were empty then need not be now.
+                    # A little of the model is added, since an age empty then need not be empty now.
                     np.copyto(seed, theirs + 1e-6 * level * seed, where=donor == other)
                 result = _relabelled(fitted(year, seed), donor > 0, Method.CARRIED)
             result = _relabelled(result, standardised, Method.STANDARDISED)
@@ -140,9 +140,9 @@ class Harmoniser:
         )
 
     def stocks(self, counts: pl.DataFrame, intercensal: Intercensal) -> pl.DataFrame:
-        """By single age, for the years in which a region has counts of its own or is given some.
+        """The population by single age, in the years that a region has counts or an estimate for.
 
-        The method is that of the project's age group.
+        Each row's method is that of the project's age group in which it lies.
         """
         grid = self.grid
         model = model_schedule(self.models, "population", self._single_ages(counts))
@@ -174,11 +174,11 @@ class Harmoniser:
         value = np.add.reduceat(fitted.value, grid.ages, axis=1)
         method = np.maximum.reduceat(fitted.method, grid.ages, axis=1)
         lower = value / 2
-        # Annual triangles say nothing of a five-year step's.
+        # Annual Lexis triangles say nothing of a five-year step's, which stay even.
         if grid.step == 1:
             lower[:, :-1] = value[:, :-1] * fitted.lower_share[:, : grid.open_age]
         if component == "births":
-            # So far by the child's sex; from here on a birth is an event of the mother's.
+            # Up to here births are by the child's sex. From here on they are events of women.
             value, lower = (
                 np.stack([each.sum(axis=0), np.full_like(each[FEMALE], np.nan)])
                 for each in (value, lower)
@@ -221,7 +221,7 @@ class Harmoniser:
                 given = grid.array(schedules.filter(year=year), "value") + _EPSILON**2
                 cells *= np.where(standardised, given / group_mean, 1.0)[:, group]
             if name in _FROM_ABROAD:
-                # A country's ages say nothing of its immigrants', only of where they settle.
+                # Immigrants take the model's ages. The population only decides where they go.
                 cells *= people / grid.by_country(at_risk(year))[..., grid.country_of]
             return cells[[FEMALE, FEMALE]] if name == "births" else cells
 
@@ -240,9 +240,10 @@ class Harmoniser:
     def events(
         self, counts: pl.DataFrame, exposures: pl.DataFrame, schedules: pl.DataFrame
     ) -> pl.DataFrame:
-        """For every component and year of `counts`; `exposures` must cover those years.
+        """Events by cell, for every component and year of `counts`, which `exposures` must cover.
 
-        `schedules` has the rates that lend their ages to a component, by region and year.
+        `schedules` has the standard rates from which a component borrows its ages, by region and
+        year.
         """
         exposure = {
             int(year): self.grid.array(part, "exposure")

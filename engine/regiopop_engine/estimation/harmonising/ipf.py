@@ -1,8 +1,12 @@
-"""Estimate the cells [sex, single age, region] from counts at any level of detail.
+"""Iterative proportional fitting (IPF) of cells [sex, single age, region] to counts of any detail.
 
-The cells start from a prior and are fitted to the counts in turn, coarse to fine, so that a
-parent lends its pattern. Then each cell is settled by the finest count that covers it. So a
-region's own figure always stands, and cells without one share what is left of a coarser count.
+The cells start from a seed and are fitted to the counts in turn, coarse to fine, so that a region
+without ages borrows its parent's. Then each cell is constrained to the finest count that covers it.
+So a region's own count is never changed, and cells without one share what is left of a coarser
+count.
+
+Unlike in `core/ipf.py`, a margin is any set of blocks of cells, and margins may conflict. Unlike in
+`birthplace/census_counts.py`, there is no axis of groups.
 """
 
 from collections.abc import Callable
@@ -17,7 +21,7 @@ from regiopop_engine.estimation.harmonising.margins import Margin, Method
 
 _MOST_ITERATIONS = 50
 _TOLERANCE = 1e-7
-# Each smooth sweep about halves what five-year groups lack, which leaves about 1% of it as steps.
+# Each smooth iteration about halves the gap to the counts, which leaves about 1% of it as steps.
 _SMOOTH_ITERATIONS = 7
 # A plain mean of five would leave a corner at each group's middle, and so a step in the residual.
 _WINDOW = np.convolve(np.ones(5), np.ones(3))
@@ -25,12 +29,12 @@ _WINDOW = np.convolve(np.ones(5), np.ones(3))
 
 @dataclass(frozen=True)
 class Fit:
-    """`value` is NaN, and `method` -1, where no count covers a cell."""
+    """The fitted cells. `value` is NaN, and `method` -1, where no count covers a cell."""
 
     value: Floats
     lower_share: Floats
     method: Ints
-    count: Ints  # numbers the count that settled the cell
+    count: Ints  # the number of the count to which the cell was constrained
     finest: Ints  # the width of the narrowest count over the cell, of any area
     is_open: Bools  # whether that count is an open group
 
@@ -40,7 +44,7 @@ class Fit:
 
     @property
     def groups(self) -> Floats:
-        """[region]: about how many age groups its counts tell apart."""
+        """About how many age groups the counts of each region tell apart."""
         groups: Floats = (1 / self.finest).sum(axis=1).mean(axis=0)
         return groups
 
@@ -50,7 +54,7 @@ def _fitted_to(margin: Margin, cells: Floats, seed: Floats, target: Floats, sign
     sums = margin.sums(cells)[:-1]
     if not signed and not np.any((sums == 0) & (target != 0)):
         return cells * margin.factors(target, sums)
-    # Net figures cannot be scaled, nor can zeros: those get the difference, in the prior's shape.
+    # Net counts and zeros cannot be scaled, so the difference is added to them in the seed's shape.
     added = np.full(len(sums), True) if signed else sums == 0
     share = ratio(seed, margin.sums(seed)[margin.block])
     scaled = cells * margin.factors(np.where(added, sums, target), sums)
@@ -79,7 +83,7 @@ def _smooth_scaling(margin: Margin) -> Callable[[Floats], Floats]:
 
 
 def _merged(margins: list[Margin]) -> tuple[Ints, list[Margin]]:
-    """Cells under the same counts change alike. Gives each one's class, and layers of classes."""
+    """Merge cells under the same counts, as they scale alike. Returns their classes and margins."""
     blocks = pl.DataFrame({str(at): margin.block.ravel() for at, margin in enumerate(margins)})
     cells = blocks.with_row_index().select(pl.col("index").first().over(blocks.columns))
     first = cells["index"].to_numpy()
@@ -92,9 +96,8 @@ def _iterated(seed: Floats, margins: list[Margin], signed: bool, smooth: bool) -
     shape, ages = seed, seed.shape[1]
     if smooth and not signed and any(((e.width > 1) & (e.width < ages)).any() for e in margins):
         shape = seed.copy()
-        for scaled in [
-            _smooth_scaling(margin) for margin in reversed(margins)
-        ] * _SMOOTH_ITERATIONS:
+        scalings = [_smooth_scaling(margin) for margin in reversed(margins)]
+        for scaled in scalings * _SMOOTH_ITERATIONS:
             shape = scaled(shape)
     if len(margins) < 2:
         return np.zeros_like(seed) if signed else shape
@@ -111,7 +114,7 @@ def _iterated(seed: Floats, margins: list[Margin], signed: bool, smooth: bool) -
 
 
 def fit(seed: Floats, margins: list[Margin], signed: bool = False, smooth: bool = True) -> Fit:
-    """Fit `prior`, which is positive, to the layers. `signed` allows negative counts."""
+    """Fit the seed, which is positive, to the margins. `signed` allows negative counts."""
     cells = _iterated(seed, margins, signed, smooth)
     final, lower_share = np.zeros_like(seed), np.full(seed.shape, np.nan)
     method, count = np.full(seed.shape, -1), np.full(seed.shape, -1)
@@ -130,7 +133,7 @@ def fit(seed: Floats, margins: list[Margin], signed: bool = False, smooth: bool 
         left = margin.value - margin.sums(final)[:-1]
         left = left if signed else np.maximum(left, 0.0)
         part = _fitted_to(margin, cells * free, seed * free, left, signed)
-        # A count of one cell is copied, so that rounding cannot touch an observed figure.
+        # A count of one cell is copied, so that rounding error cannot touch an observed value.
         alone = margin.expand(margin.sums(free.astype(float))[:-1] == 1, 0) > 0
         np.copyto(final, np.where(alone, margin.expand(left, 0.0), part), where=free)
         np.copyto(method, margin.expand(margin.method, -1), where=free)

@@ -1,6 +1,6 @@
-"""A year's counts as blocks of cells [sex, single age, region].
+"""A year's counts as margins for IPF, over the cells [sex, single age, region].
 
-Each count covers an area's regions, one sex or both, and a range of ages.
+Each count covers a block of cells: an area's regions, one sex or both, and a range of ages.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from regiopop_engine.core.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, Ints
 
 
 class Method(IntEnum):
-    """How a cell was made, from least to most estimated. An age group takes its cells' last."""
+    """How a cell was made, from least to most estimated. An age group takes its cells' highest."""
 
     OBSERVED = 0
     PRORATED = auto()
@@ -35,7 +35,7 @@ class Method(IntEnum):
 
 @dataclass(frozen=True)
 class Margin:
-    """Counts that do not overlap. `block` gives each cell's count, or their number for none."""
+    """Counts that do not overlap. `block` numbers each cell's count, with `len(value)` for none."""
 
     block: Ints
     value: Floats
@@ -51,7 +51,7 @@ class Margin:
         return csc_array(entries, shape=(len(self.value) + 1, cells))
 
     def sums(self, cells: Floats) -> Floats:
-        """Per count, and last for the cells outside all of them."""
+        """Sum the cells under each count. The last sum is of the cells outside all counts."""
         sums: Floats = self._members @ cells.ravel()
         return sums
 
@@ -59,7 +59,7 @@ class Margin:
         return np.append(per_count, outside).take(self.block)
 
     def factors(self, totals: Floats, sums: Floats) -> Floats:
-        """One step of IPF: each cell's factor, so that counts with these `sums` come to `totals`."""
+        """One step of IPF: each cell's factor, which brings these `sums` to `totals`."""
         return self.expand(ratio(totals, sums, 1.0), 1.0)
 
 
@@ -79,7 +79,7 @@ def _nesting(counts: pl.DataFrame) -> pl.DataFrame:
 
 
 def _paint(counts: pl.DataFrame, areas: int, ages: int) -> Ints:
-    """[sex, age, area]: the row of `counts` covering each cell. The last area stands for none."""
+    """The row of `counts` that covers each cell [sex, age, area]. The last area stands for none."""
     block = np.full((len(SEXES), ages, areas + 1), len(counts))
     low = counts["age_from"].to_numpy()
     width = np.minimum(counts["age_until"].to_numpy(), ages) - low
@@ -115,7 +115,7 @@ def _margin(counts: pl.DataFrame, block: Ints, grid: Grid, by_sex: bool) -> Marg
 
 
 def _redundant(counts: pl.DataFrame, area_hierarchy: pl.DataFrame) -> pl.Series:
-    """Parents that say nothing which each of their regions does not say of itself."""
+    """The parent areas whose counts add nothing to those that each of their regions has."""
     shapes = counts.group_by("area").agg(
         shape=pl.struct("sex", "age_from", "age_until").hash().bitwise_xor(),
         complete=pl.col("value").is_not_null().all(),
@@ -135,11 +135,11 @@ def _redundant(counts: pl.DataFrame, area_hierarchy: pl.DataFrame) -> pl.Series:
 def margins_of(
     counts: pl.DataFrame, area_hierarchy: pl.DataFrame, grid: Grid, ages: int, by_sex: bool
 ) -> list[Margin]:
-    """One year's counts as layers, finest first.
+    """One year's counts as margins, finest first.
 
-    `counts` has area, sex (null: both), age_from, age_until, value (null: not known),
-    lower_value and prorated. `area_hierarchy` has a row of region, area and depth for each region and
-    for each area above it. In an area with counts, ages that no row mentions had none.
+    `counts` has area, sex (null: both), age_from, age_until, value (null: not known), lower_value
+    and prorated. `area_hierarchy` has a row of region, area and depth for each region and for each
+    area above it. In an area with counts, ages that no row mentions had none.
     """
     is_region = (pl.col("area") == pl.col("region")).any()
     areas = area_hierarchy.group_by("area", "depth").agg(own=is_region)

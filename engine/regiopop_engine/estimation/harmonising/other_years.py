@@ -1,4 +1,4 @@
-"""What one year's cells can lend to another's (Kupiszewska & Bijak 2008, sections 3.2 and 3.7)."""
+"""Borrow finer ages from another year (Kupiszewska & Bijak 2008, sections 3.2 and 3.7)."""
 
 import numpy as np
 
@@ -7,12 +7,12 @@ from regiopop_engine.demography.interpolation import moved
 from regiopop_engine.estimation.harmonising.ipf import Fit
 
 FARTHEST = 10
-# Another year lends its ages only if it has clearly more of them.
+# Another year is a donor only if it has clearly more age groups.
 _FINER = 1.5
 
 
 def donors(fits: dict[int, Fit], year: int, base_year: int) -> Ints:
-    """[region]: the nearest year with finer ages, or 0. None is later than it and the base."""
+    """Each region's nearest year with finer ages, or 0. No donor is after both year and base."""
     own = fits[year].groups
     chosen = np.zeros(len(own), dtype=np.int64)
     others = [y for y in fits if 0 < abs(y - year) <= FARTHEST and y <= max(year, base_year)]

@@ -1,4 +1,4 @@
-"""Change gross migration as little as makes the accounts give the observed net migration.
+"""Change gross migration as little as possible so that it gives the observed net migration.
 
 Inflows are multiplied by a factor and outflows divided by it (the plus-minus method), by sex and
 cohort. Outflows stay rates, so that a region that loses people loses fewer as it shrinks.
@@ -30,13 +30,13 @@ from regiopop_engine.estimation.schedule_rows import (
 )
 
 METHOD = "calibrated"
-# As a share of the people at risk: a flow so small that it only shows where a needed one goes.
+# This share of the people at risk is added to flows, so that a zero flow can still be scaled up.
 _EPSILON = 1e-9
 _MOST_STEPS = 60
 
 
 def balanced(flows: Floats, net: Floats) -> Floats:
-    """flows[..., i, j] × k[j] / k[i], with the k that gives each region `net`, by Newton's method."""
+    """Scale flows[..., i, j] by k[j] / k[i] so that each region has `net`, by Newton's method."""
     identity, result = np.eye(flows.shape[-1]), flows.copy()
     for _ in range(_MOST_STEPS):
         into, out = result.sum(axis=-2), result.sum(axis=-1)
@@ -54,7 +54,7 @@ def balanced(flows: Floats, net: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class SeedFlows:
-    """The internal flows of a country that has no data on them."""
+    """How to make initial internal flows for a country that has no data on them."""
 
     profile: Floats  # [sex, age, 1]
     crude_rate: float
@@ -64,7 +64,7 @@ class SeedFlows:
 
 @dataclass(frozen=True)
 class Calibration:
-    """Arrays are [sex, cohort, region], over a step."""
+    """Fits migration to the `residual` it leaves unexplained. Arrays are [sex, cohort, region]."""
 
     grid: Grid
     rates: StepRates
@@ -83,7 +83,7 @@ class Calibration:
         return cls(grid, rates, arrays[0], arrays[1], arrays[2], seed)
 
     def _international(self, country: int, as_net: bool) -> tuple[list[pl.DataFrame], Floats]:
-        """The rows, and what they add to each region's net migration."""
+        """A country's calibrated international rows, and what they add to its regions' balances."""
         grid, rates, block = self.grid, self.rates, self.grid.blocks[country]
         exposure = self.exposure[..., block]
         gap = self.residual[..., block].sum(axis=-1, keepdims=True)
@@ -153,7 +153,7 @@ class Calibration:
         yield rows("internal_destinations", from_cohorts(shares, 1), destinations=regions)
 
     def estimates(self, countries: pl.DataFrame) -> Iterator[pl.DataFrame]:
-        """`countries` has country, and whether to change its internal and international migration."""
+        """The calibrated rows. `countries` says which kinds of migration each may change."""
         known_in = Moves.at(self.grid, self.rates).in_migrants(self.exposure)[0]
         for row in countries.sort("country").iter_rows(named=True):
             country = self.grid.countries.index(row["country"])

@@ -14,7 +14,7 @@ SEX, AGE, ORIGIN, DESTINATION = range(4)
 MOST_CELLS = 20_000_000
 _EARTH_RADIUS = 6371.0
 _NEAREST_KM = 1.0
-# Arrivals by age are estimates themselves, so only each region's total must be met, to this share.
+# In-migrants by age are estimates themselves, so only a region's total must be met, to this share.
 _IN_MIGRANTS_MET = 0.02
 
 
@@ -34,14 +34,17 @@ def economic_distances(index: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Gravity:
-    """`places` has region, latitude, longitude and economic_index. Without `by`, size alone draws."""
+    """A gravity model, with distance measured `by` kilometres or economic index, or not at all.
+
+    `places` has region, latitude, longitude and economic_index.
+    """
 
     places: pl.DataFrame
     by: str | None
     exponent: float
 
     def shares(self, regions: Sequence[str], people: Floats) -> Floats:
-        """[origin, destination]: in proportion to its people / distance ^ exponent."""
+        """The shares [origin, destination], in proportion to people / distance ^ exponent."""
         pull = (people + 1e-9) * (1 - np.eye(len(regions)))
         if self.by:
             needed = ["latitude", "longitude"] if self.by == "distance" else ["economic_index"]
@@ -72,14 +75,14 @@ def refuse_too_large(grid: Grid, country: int) -> None:
 
 
 def scaled_in_migrants(in_migrants: Floats, out_migrants: Floats) -> Floats:
-    """As many arrive as leave; the excess came from abroad (United Nations 1992, table 2)."""
+    """Scale in-migrants to out-migrants. The rest came from abroad (UN 1992, table 2)."""
     return in_migrants * ratio(out_migrants.sum(), in_migrants.sum())
 
 
 def full_matrix(
     seed: Floats, known: list[Margin], in_migrants: Margin | None, labels: Sequence[Sequence[str]]
 ) -> Floats:
-    """The seed, fitted to flows or departures that are `known`, and to the arrivals."""
+    """Fit the seed by IPF to the flows or out-migrants that are `known`, and to the in-migrants."""
     if in_migrants is None:
         return iterative_fit(seed, known, labels)
 
@@ -88,7 +91,7 @@ def full_matrix(
         return Margin(margin.name, (DESTINATION,), totals)
 
     totals = scaled_in_migrants(in_migrants.totals, known[0].totals)
-    # A trace, so that those who leave at an age when nobody arrives still go somewhere.
+    # A tiny number is added, so that out-migrants of an age with no in-migrants still go somewhere.
     in_migrants = replace(in_migrants, totals=totals + 1e-12 * totals.mean())
     reconciled([*known, by_destination(in_migrants)], labels)
     margins = reconciled([*known, in_migrants], labels, rounding=None)
@@ -98,7 +101,7 @@ def full_matrix(
 
 
 def destination_shares(flows: Floats, otherwise: Floats) -> Floats:
-    """Where nobody was seen to leave, as at all ages together, or else as `otherwise`."""
+    """Each origin's destination shares. An empty age takes those of all ages, or `otherwise`."""
     overall = flows.sum(axis=(SEX, AGE))
     overall = ratio(overall, overall.sum(axis=-1, keepdims=True), otherwise)
     return ratio(flows, flows.sum(axis=-1, keepdims=True), overall)

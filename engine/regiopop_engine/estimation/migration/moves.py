@@ -1,4 +1,4 @@
-"""What counted moves leave open: the leavers' ages, and who goes from where to where."""
+"""Estimate what counts of internal moves lack: the out-migrants' ages, and their destinations."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -27,14 +27,14 @@ from regiopop_engine.estimation.schedule_rows import by_region, country_rows
 
 
 def _margin(name: str, cells: Floats, end: int, by_sex: bool, by_age: bool) -> Margin:
-    """From [sex, age, region], keeping only what was counted."""
+    """Sum cells [sex, age, region] to a margin that has only the detail that was counted."""
     kept = [axis for axis, known in ((SEX, by_sex), (AGE, by_age)) if known]
     return Margin(name, (*kept, end), cells.sum(axis=tuple({SEX, AGE} - set(kept))))
 
 
 @dataclass(frozen=True)
 class Moves:
-    """`people` and `arrivals` (a year's) are [sex, age, region]; `form` is `internal_flows`."""
+    """`people` and annual `in_migrants` are [sex, age, region]. `form` is `internal_flows`."""
 
     grid: Grid
     schedules: pl.DataFrame

@@ -1,4 +1,4 @@
-"""A step's net migration by cohort, as what the stocks' change leaves unexplained."""
+"""The residual method: net migration is the change of a cohort that births and deaths leave."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from regiopop_engine.estimation.schedule_rows import by_region, step_rates
 
 # Above this age, errors in ages outweigh migration, so the cohorts share one residual rate.
 _POOLED_FROM = 85
-# Added to both sides of a cohort's ratio, so that a cell of one or two people cannot make it wild.
+# This is added to both sides of a cohort's ratio, so that one or two people cannot make it wild.
 _STEADYING = 0.5
 
 RESIDUALS = pl.Schema(
@@ -28,7 +28,7 @@ RESIDUALS = pl.Schema(
 
 
 def known_migration(grid: Grid, rates: StepRates, exposure: Floats) -> tuple[Floats, Floats]:
-    """Net internal and net international migration on these rates."""
+    """The net internal and net international migration that these rates give."""
     moves = Moves.at(grid, rates)
     internal_in, system_in = moves.in_migrants(exposure)
     abroad = moves.system.out_rate(exposure) + rates.external_out
@@ -49,7 +49,7 @@ def _with_newborn(stock: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class _Change:
-    """`stocks` are by year, [sex, single age, region]; `start` is by age group."""
+    """Cohort change between `stocks[year]`, by single age. `start` is by age group."""
 
     grid: Grid
     stocks: dict[int, Floats]
@@ -64,7 +64,7 @@ class _Change:
         return np.stack([births * (1 - self.rates.male_share), births * self.rates.male_share])
 
     def births(self, end: Floats) -> Floats:
-        """[sex, cohort, region]: the step's, as the projection will count them."""
+        """The step's births [sex, cohort, region], as the projection will count them."""
         women = (_with_newborn(self.start) + end)[FEMALE, 1:] / 2
         births = np.zeros_like(end)
         births[:, 0] = self.by_sex((self.rates.fertility[1:] * women).sum(axis=0))
@@ -75,7 +75,7 @@ class _Change:
         return end - start - self.births(end) + self.rates.death * (start + end) / 2
 
     def end_with(self, net: Floats) -> Floats:
-        """The cohorts at the step's end; twice, as births depend on the women."""
+        """The cohorts at the step's end. It takes two passes, as births depend on the women."""
         start, half = _with_newborn(self.start), self.rates.death / 2
         end = start
         for _ in range(2):
@@ -178,7 +178,8 @@ def residuals(
     net[:, old] = net[:, old].sum(axis=1, keepdims=True) * shares
     exposure = (cohorts + change.end_with(net)) / 2
     internal, international = known_migration(grid, rates, exposure)
-    # National survival ratios hold the nation's own migration, so what they leave is on top of it.
+    # Census survival ratios include the nation's net migration, so it is added back to the
+    # residual.
     by_census = plan.filter(pl.col("method").str.starts_with("census"))
     relative = np.isin(grid.regions, by_census["region"].to_list())
     national = ratio(grid.by_country(international), grid.by_country(exposure))

@@ -12,14 +12,17 @@ _MOTHERS = (15, 45)
 
 
 def net_migration(first: Floats, second: Floats, surviving: Floats, direction: str) -> Floats:
-    """`first` is at later ages. Forward, migrants who died are left out; in reverse, all count."""
+    """Net migrants by forward or reverse survival. Only the reverse counts migrants who died.
+
+    `first` is the earlier stock, moved up to the ages that its cohorts have at the second.
+    """
     forward = second - surviving * first
     reverse = ratio(forward, surviving)
     return {"forward": forward, "reverse": reverse, "averaged": (forward + reverse) / 2}[direction]
 
 
 def with_children(net: Floats, second: Floats, periods: int, width: int) -> Floats:
-    """Those born between the stocks moved with their mothers, for the part of it that they lived."""
+    """Add the children born between the stocks, who move at their mothers' rate while alive."""
     groups = np.arange(net.shape[1])
     child = groups[:periods, None]
     older = (groups - child) * width

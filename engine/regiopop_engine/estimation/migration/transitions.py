@@ -31,7 +31,7 @@ _UNFOLDING_STEPS = 30
 
 
 def probabilities(movers: Floats, stayers: Floats) -> Floats:
-    """[..., origin, destination]: movers as a share of the origin's survivors (table 1)."""
+    """Movers [..., origin, destination] as a share of the origin's survivors (table 1)."""
     return ratio(movers, (stayers + movers.sum(axis=-1))[..., None])
 
 
@@ -49,13 +49,13 @@ def movement_rates(moving: Floats) -> Floats:
 
 
 def _passed(ages: int, years: int) -> Floats:
-    """[age at the end, age reached]: the years that a cohort spent reaching each age."""
+    """The years [age at the end, age reached] that a cohort spent reaching each age."""
     since = np.arange(ages)[:, None] - np.arange(ages)
     return np.where((since >= 0) & (since < years), np.where(np.arange(ages) == 0, 0.5, 1.0), 0.0)
 
 
 def _bounds(rows: pl.DataFrame, first: int, open_age: int) -> Ints:
-    """The ages at which no row's group is cut."""
+    """The ages at which a group begins, leaving out those that would cut another row's group."""
     ages = np.arange(first + 1, open_age + 1)
     low, high = rows.select("age_from", "age_until").unique().to_numpy().T[..., None]
     begun = ((low == ages) | (high == ages)).any(axis=0)
@@ -103,7 +103,7 @@ class Census:
         return model_schedule(self.models, name, self.grid.open_age + 1)
 
     def _probabilities(self) -> tuple[Floats, Ints]:
-        """[sex, group, origin, destination], and the groups' first ages."""
+        """Probabilities of moving [sex, group, origin, destination], and each group's first age."""
         origin, destination = pl.col("origin"), pl.col("destination")
         kinds = {
             "flows": (origin != destination, {ORIGIN: "origin", DESTINATION: "destination"}),
@@ -144,7 +144,7 @@ class Census:
         return probabilities(movers, stayers), bounds
 
     def _cohort_rates(self, observed: Floats, bounds: Ints) -> Floats:
-        """A step's rates of leaving [sex, cohort, origin], from the interval's by group.
+        """A step's out-migration rates [sex, cohort, origin], from the interval's by age group.
 
         Richardson-Lucy steps bend the model schedule until cohorts that pass through it have the
         observed rates.
@@ -168,7 +168,8 @@ class Census:
             by_age = np.where(counted, by_age * lack(annual), by_age)
         rates = np.add.reduceat(by_age * people, grid.ages, axis=1)
         rates /= np.add.reduceat(people, grid.ages, axis=1)
-        # The newborn are at risk for half of the step. If no census saw them, they move as mothers do.
+        # The newborn are at risk for half of the step. If no census saw them, they move as their
+        # mothers do.
         births = (self._model("fertility") * people)[FEMALE]
         mothers = ratio((births * by_age[FEMALE]).sum(axis=0), births.sum(axis=0))
         rates[:, 0] = mothers if self.first_age else 2 * rates[:, 0]
@@ -188,7 +189,7 @@ class Census:
         by_size = self.gravity.shares(self.regions, people.sum(axis=(0, 1, 3)))
         if pooled:
             flows, by_size = flows.sum(axis=ORIGIN, keepdims=True), by_size.mean(axis=0)
-        # A cohort goes where the one went that was as old in the middle of the census's interval.
+        # A cohort takes the destinations of those who were its age in the middle of the interval.
         at_census = np.append(grid.ages, grid.open_age) + self.interval // 2
         group = (np.searchsorted(bounds, at_census, side="right") - 1).clip(0)
         shares = from_cohorts(destination_shares(flows, by_size)[:, group], 1)

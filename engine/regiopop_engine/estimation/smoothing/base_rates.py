@@ -1,4 +1,4 @@
-"""The pooled benchmark under a project's choices of smoothing."""
+"""Smooth the base rates, which are pooled over the reference years, as the project chooses."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ _OF_EUROSTAT = ("heligman_pollard", "concave_spline")
 
 @dataclass(frozen=True)
 class BaseRates:
-    """`schedules` has the pooled rates, and `counts` their sums in all years and in the `latest`."""
+    """`schedules` has the pooled rates, and `counts` their events in all years and the `latest`."""
 
     grid: Grid
     schedules: pl.DataFrame
@@ -46,7 +46,7 @@ class BaseRates:
         return Pooled.of(self.grid, chosen, male[self.grid.country_of])
 
     def _vital(self, component: str, choice: str, by_cohort: bool) -> tuple[ByAge, Bools, Bools]:
-        """The rates, and [sex, region] where there are any and where a fit failed."""
+        """Smoothed mortality or ASFR, with masks [sex, region] of exposure and of failed fits."""
         deaths = component == "mortality"
         model = model_schedule_by_group(self.models, component, self.grid)
 
@@ -68,7 +68,7 @@ class BaseRates:
         else:
             model = np.concatenate([model, model[:, -1:]], axis=1)[:, : len(counts.ages)]
             curves, failed = smoothed(choice, component, counts, self.hierarchy, model)
-            # Where nobody died, people are not immortal: the parent's level stays too.
+            # A region with no deaths keeps its parent's level, or its people would be immortal.
             keep = deaths & (counts.events.sum(axis=1, keepdims=True) == 0)
             curves = np.where(keep, curves, at_level(curves, counts, most))
         if self.settings["smoothing_level"] == "latest_year":

@@ -1,4 +1,4 @@
-"""The regions and all the areas above them, for what a region takes from its parents."""
+"""The regions and all the areas above them, so that a region can borrow from its parents."""
 
 from dataclasses import dataclass
 
@@ -10,16 +10,16 @@ from regiopop_engine.core.grid import Bools, Floats, Grid, Ints, positions
 
 @dataclass(frozen=True)
 class Hierarchy:
-    """`chain[level, region]` numbers its areas from the system and the country down to itself.
+    """`chain[level, region]` is the area that holds the region, from the system down to itself.
 
-    The regions are the first areas. A chain that is shorter than others repeats its region.
+    The regions are numbered first. A region with fewer levels above it is repeated at the bottom.
     """
 
     chain: Ints
 
     @classmethod
     def of(cls, grid: Grid, area_hierarchy: pl.DataFrame) -> "Hierarchy":
-        """From rows of region, area and depth."""
+        """Build the hierarchy from rows of region, area and depth."""
         above = sorted(set(area_hierarchy["area"]) - set(grid.regions))
         depth, count = area_hierarchy["depth"].to_numpy() + 1, len(grid.regions)
         chain = np.tile(np.arange(count), (depth.max() + 1, 1))
@@ -33,7 +33,7 @@ class Hierarchy:
         return np.asarray(self.chain[1])
 
     def summed(self, values: Floats) -> Floats:
-        """The last axis, from regions to all areas."""
+        """Sum the last axis, from regions to all areas."""
         members = np.zeros((self.chain.shape[1], self.chain.max() + 1))
         members[np.arange(self.chain.shape[1]), self.chain] = 1
         return values @ members

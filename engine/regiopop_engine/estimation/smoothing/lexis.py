@@ -1,4 +1,4 @@
-"""Pooled counts by age group, or by age reached as in Lanzieri (2021, equations 2 and 7)."""
+"""Pooled counts on the Lexis diagram: age-period, or period-cohort (Lanzieri 2021, eqs. 2, 7)."""
 
 from dataclasses import dataclass
 
@@ -39,7 +39,7 @@ class Pooled:
         return Counts(self.grid.ages + self.grid.step / 2, self.events.value, self.exposure)
 
     def deaths_by_cohort(self) -> Counts:
-        """Against those alive at the start. The last two cohorts are one."""
+        """Each cohort's deaths, and its people alive at the start. The last two cohorts are one."""
         value, lower = self.events.value, self.events.lower.copy()
         halved = np.isclose(lower[:, 0].sum(), value[:, 0].sum() / 2, rtol=1e-9)
         lower[:, 0] = _DYING_AT_ONCE * value[:, 0] if halved else lower[:, 0]

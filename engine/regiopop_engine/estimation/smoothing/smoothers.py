@@ -12,16 +12,17 @@ from regiopop_engine.estimation.smoothing.hierarchy import Hierarchy
 from regiopop_engine.estimation.smoothing.splines import concave_spline, rising_spline
 from regiopop_engine.estimation.smoothing.topals import topals
 
-# TOPALS' knots for a region, and the likely change of its ratio to the country between them.
+# These are TOPALS' knots for a region, and the likely change of its ratio to the country between.
 _KNOTS = {
     "mortality": ((0, 1, 10, 20, 40, 55, 70, 85, 100), 0.1),
     "fertility": ((15, 20, 25, 30, 35, 40, 50), 0.25),
     "migration": ((0, 10, 15, 18, 21, 25, 30, 40, 55, 70, 100), 0.25),
 }
-# The same for a country's ratio to the model schedule.
+# These are the same for a country's ratio to the model schedule.
 _COUNTRY_KNOTS = (0, 1, 5, 10, 15, 17, 19, 22, *range(25, 101, 5))
 _COUNTRY_CHANGE = 0.25
-# A single age is taken to lie about 5% from the curve, as far as chance puts this many events.
+# A single age's true rate is taken to lie about 5% from the curve, which is the Poisson error of
+# this many events.
 _TRUST = 400.0
 _LOWEST_MORTALITY, _CHILDBEARING = 10, (14, 50)
 CERTAIN = 1 - 1e-9
@@ -37,7 +38,7 @@ class Counts:
 
 
 def _by_fit(fit: Callable[..., Floats], chosen: Bools, *arrays: Floats) -> Floats:
-    """Fits the chosen of [sex, area], each as a row; the others are not a number."""
+    """Run `fit` on the schedules marked in `chosen[sex, area]`. The others come back as NaN."""
     result = np.full(arrays[0].swapaxes(1, 2).shape, np.nan)
     if chosen.any():
         with np.errstate(all="ignore"):
@@ -46,7 +47,7 @@ def _by_fit(fit: Callable[..., Floats], chosen: Bools, *arrays: Floats) -> Float
 
 
 def _eurostat_mortality(ages: Floats, rates: Floats, people: Floats) -> Floats:
-    """The open group is on no curve. It keeps its own rate, if that is the highest."""
+    """Heligman-Pollard, then a rising spline. The open group keeps its own rate if higher."""
     closed = heligman_pollard(ages[:-1], rates[:, :-1], people[:, :-1])
     if (rising := ages[:-1] >= _LOWEST_MORTALITY).sum() > 3:
         closed[:, rising] = rising_spline(ages[:-1][rising], closed[:, rising])
@@ -75,7 +76,7 @@ def _curve(choice: str, ages: Floats) -> tuple[Callable[[Floats, Floats], Floats
 
 
 def _relational(family: str, areas: Counts, hierarchy: Hierarchy, model: Floats) -> Floats:
-    """The regions, and their countries, which are their standards."""
+    """Fit TOPALS to each country against the model, then to each region against its country."""
     some = areas.events.sum(axis=1) > 0
     place = np.arange(some.shape[1])
 
@@ -126,7 +127,7 @@ def smoothed(
 
 
 def at_level(curves: Floats, counts: Counts, most: float = np.inf) -> Floats:
-    """Shifted so that each region and sex has its number of events."""
+    """Scale the curves so that each region and sex gets its observed number of events."""
     events = counts.events.sum(axis=1, keepdims=True)
     # What the cap takes from one age goes to the others.
     for _ in range(1 if np.isinf(most) else 20):

@@ -14,7 +14,7 @@ _DEGREE = 3
 
 
 def _basis(ages: Floats, spacing: float) -> Floats:
-    """[coefficient, age], on even knots."""
+    """The cubic B-spline basis [coefficient, age], on evenly spaced knots."""
     pieces = max(1, round(float(ages[-1] - ages[0]) / spacing))
     width = (ages[-1] - ages[0] + 1e-6) / pieces
     knots = ages[0] - 5e-7 + width * np.arange(-_DEGREE, pieces + _DEGREE + 1)
@@ -22,7 +22,7 @@ def _basis(ages: Floats, spacing: float) -> Floats:
 
 
 def rising_spline(ages: Floats, rates: Floats) -> Floats:
-    """The nearest to `rates[fit, age]` that never falls."""
+    """The spline nearest to `rates[fit, age]` that never falls with age."""
     basis, target = _basis(ages, max(5.0, 2 * float(ages[1] - ages[0]))), np.log(rates)
     steps = np.cumsum(basis[::-1], axis=0)[::-1]
     lower, upper = np.zeros(len(steps)), np.full(len(steps), 10.0)
@@ -40,7 +40,7 @@ def rising_spline(ages: Floats, rates: Floats) -> Floats:
 
 
 def concave_spline(ages: Floats, rates: Floats, exposure: Floats) -> Floats:
-    """[fit, age]: rates whose logarithm is concave, each age weighted by its exposure."""
+    """Fitted rates [fit, age] whose logarithm is concave, each age weighted by its exposure."""
     basis = _basis(ages, 4.0)
     place = np.arange(len(basis))
     middle = len(basis) // 2

@@ -1,4 +1,4 @@
-"""Rates as a standard schedule × a smooth ratio (de Beer 2012; Gonzaga & Schmertmann 2016).
+"""TOPALS: a standard schedule × a smooth ratio (de Beer 2012; Gonzaga & Schmertmann 2016).
 
 The ratio's logarithm is linear between knots, fitted by Poisson likelihood with a penalty on its
 changes. So a region departs from the standard only as far as its own events bear out.
@@ -22,7 +22,7 @@ def topals(
     change: float,
     trust: float,
 ) -> Floats:
-    """[fit, age]. `change` is the ratio's likely change from knot to knot, as a logarithm.
+    """The smoothed rates [fit, age]. `change` is the log ratio's likely change from knot to knot.
 
     A cell's own rate counts for half once it has `trust` events, so that large regions keep theirs.
     """
