@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=regiopop.schema.json
 # The assumptions of the ARGO 2005 forecast for nine countries. Section numbers are the paper's.
-# README.md says which files to add to data/, and what stands in for the figures it does not give.
+# README.md says which files to add to data/, and what stands in for the numbers it does not give.
 base_year: 2005
 end_year: 2055
 step: 5
@@ -38,7 +38,7 @@ scenarios:
       - {<<: *men, where: {sex: male, country: IT}, gain: adults}
       - {<<: *women, where: {sex: female, country: IT}, gain: adults}
 
-    # 4. The patterns of Table 4.1, which are under age_schedules below.
+    # 4. The activity rates by age of Table 4.1, which are under age_schedules below.
     activity:
       - {schedule: {2054: common}, <<: &rising {interpolation: hermite, never_decreasing: true}}
       - {where: {country: IT, sex: female}, schedule: {2054: italy}, <<: *rising}

@@ -2,11 +2,11 @@
 # Fill in the files in data/. A projection needs population, births and deaths; an empty file is skipped.
 # Then: regiopop build
 
-base_year: 2025                 # the projection starts from the stock on 1 January of this year
+base_year: 2025                 # the jump-off year: the projection starts from its 1 January population
 end_year: 2050
 step: 1                         # 1 or 5: years per step, and the width of an age group
 open_age: 100                   # the last age group is this age and over
-# reference_years: [2020, 2024] # events pooled into rates; default: the five years before base_year
+# reference_years: [2020, 2024] # pooled into the base rates; default: the five years before base_year
 
 # backtest: {base_years: [2015, 2020]}   # project from these years too, and compare with what happened
 
@@ -19,7 +19,7 @@ open_age: 100                   # the last age group is this age and over
 #     recode: {sex: {1: male, 2: female}}
 
 scenarios:
-  status_quo: {}                # the pooled rates, held constant
+  status_quo: {}                # the base rates, held constant
   trend: {}                     # built in: falling mortality and damped migration, as back-tests favour
   # trend: {uncertainty: {draws: 1000, seed: 1}}      # the same, with prediction intervals
   # low_migration:

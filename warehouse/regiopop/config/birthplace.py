@@ -22,11 +22,11 @@ _Age = Annotated[int, Field(ge=0, le=125)]
 
 class MethodOverride(Section):
     method: BirthplaceMethod
-    """For the years without full counts."""
+    """The method that estimates birthplaces in the years without full counts."""
     region: Texts | None = None
-    """Regions, or areas above them. Default: all."""
+    """The regions, or areas above them, that take this method. Default: all."""
     years: Annotated[list[Year], Field(min_length=1, max_length=2), one_or_many(int)] | None = None
-    """One year, or [first, last]. Default: all."""
+    """The year, or [first, last], in which this method is used. Default: all years."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -39,25 +39,25 @@ class Birthplace(Section):
     """How `harmonised.stocks_by_birthplace` is estimated."""
 
     groups: Literal["auto", "eu", "as_given"] = "auto"
-    """`eu` sums countries to native, eu and non_eu. `auto` does if the labels are countries."""
+    """`eu` sums countries of birth to native, eu and non_eu. `auto` does if it finds countries."""
     eu_on: date | None = None
-    """The day whose members are the EU. Default: the 27 since February 2020."""
+    """The date on which EU membership is taken. Default: the 27 members since February 2020."""
     native: Texts | None = None
-    """Labels that mean the country of residence, where its code or name does not show it."""
+    """The labels of the native-born, where the country's code or name does not show them."""
     unknown: str = "spread"
-    """`spread`, or the group that takes those of unknown birthplace."""
+    """The group for people of unknown birthplace, or `spread` to prorate them over the groups."""
     method: BirthplaceMethod = "auto"
-    """For the years without full counts."""
+    """The method that estimates birthplaces in the years without full counts."""
     overrides: Annotated[list[MethodOverride], one_or_many(MethodOverride)] = []
-    """Methods for some areas or years. A later one wins."""
+    """Other methods for some areas or years. Where two apply, the later one is used."""
     growth: Literal["linear", "geometric"] = "linear"
-    """Of interpolation and extrapolation."""
+    """The form of change that interpolation and extrapolation assume between dates."""
     dividing_age: _Age = 35
-    """`mixed_propagation` carries shares by age below it, and by cohort from it on."""
+    """`mixed_propagation` carries shares forward by age below this age, and by cohort from it."""
     weights: dict[_Age, Annotated[float, Field(ge=0, le=1)]] = {}
-    """For `weighted_propagation`: the cohort's weight at some ages, linear between them."""
+    """For `weighted_propagation`, {age: weight of the cohort's share}, linear between the ages."""
     borrow: dict[str, str] = {}
-    """Areas without counts, each with the area whose shares it takes."""
+    """{area: donor}: an area without counts by birthplace borrows the shares of its donor."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

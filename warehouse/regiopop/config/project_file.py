@@ -19,7 +19,7 @@ _KEPT_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
 
 
 class _Loader(yaml.SafeLoader):
-    """Leaves scalars as text: YAML would make `NO` (Norway) false, and region `01` the number 1."""
+    """Leaves scalars as text, since YAML would make `NO` (Norway) false and region `01` into 1."""
 
     yaml_implicit_resolvers = {
         first: [(tag, pattern) for tag, pattern in resolvers if tag in _KEPT_TAGS]
@@ -37,14 +37,13 @@ class _Loader(yaml.SafeLoader):
 
 
 def _refuse_excess(text: str) -> None:
-    """Count what aliases would expand to, without expanding them."""
+    """Refuse a file that would be too large or too deep once its YAML aliases were expanded."""
     sizes: dict[str | None, tuple[int, int]] = {}
     opened: list[tuple[str | None, int, int]] = []
     nodes = deepest = 0
     for event in yaml.parse(text, _Loader):
-        size, depth = (
-            sizes.get(event.anchor, (1, 0)) if isinstance(event, yaml.AliasEvent) else (1, 0)
-        )
+        alias = event.anchor if isinstance(event, yaml.AliasEvent) else ""
+        size, depth = sizes.get(alias, (1, 0))
         nodes, deepest = nodes + size, max(deepest, len(opened) + depth)
         if isinstance(event, yaml.CollectionStartEvent):
             # An alias inside its own anchor would never end.
@@ -80,7 +79,7 @@ def _known_keys(section: type[BaseModel], place: tuple[int | str, ...]) -> list[
 
 
 def _place(location: tuple[int | str, ...], document: Any) -> str:
-    """The path in the user's own file, without the names that pydantic gives a union's arms."""
+    """The path of a setting in the user's file, without the names that pydantic adds to it."""
     path = ""
     for key in location:
         if isinstance(document, list) and isinstance(key, int) and key < len(document):
@@ -113,6 +112,7 @@ def _explain(model: type[BaseModel], error: ErrorDetails, document: Any) -> tupl
 def problems_of(
     model: type[BaseModel], error: ValidationError, document: Any, file: str
 ) -> list[str]:
+    """Turn pydantic's errors into one plain message for each mistake in the user's file."""
     details = error.errors()
     # A misspelt key also leaves the right one missing; saying so twice helps nobody.
     misspelt = {each["loc"][:-1] for each in details if each["type"] == "extra_forbidden"}
@@ -123,11 +123,12 @@ def problems_of(
             continue
         place, text = _explain(model, each, document)
         key = place + text if each["type"] in ("extra_forbidden", "missing") else place
-        # A value that is no number may yet be a path, and then its own fault is the one to name.
+        # A setting may take a number or {year: number}. If the user wrote the second, report the
+        # fault inside it, and not that it is no number.
         if key not in found or (isinstance(each["input"], str) and key in whole):
             found[key] = f"{file}{', ' if place else ''}{place}: {text}"
             whole = whole | {key} if isinstance(each["input"], dict | list) else whole - {key}
-    # Where one arm of a union got further than the others, it is the one that was meant.
+    # Where a setting allows several forms, the one with the deepest error is the one meant.
     return [text for key, text in found.items() if not any(k.startswith(f"{key}.") for k in found)]
 
 

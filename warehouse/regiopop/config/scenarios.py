@@ -21,7 +21,7 @@ Method = Literal["movement", "top_down", "transition"]
 
 
 def _as_pair(value: Any) -> Any:
-    """A table's cell holds a pair as `2010-2019`."""
+    """Read `2010-2019` as a pair, which is how a spreadsheet's cell holds one."""
     pair = isinstance(value, str) and re.fullmatch(r"([\d.]+) ?[-–;] ?([\d.]+)", value)
     return pair.groups() if pair else value
 
@@ -62,41 +62,42 @@ SETTINGS = {
 
 
 class Where(Section):
-    """The cells that a rule reaches: those that meet every key given."""
+    """The regions, sexes and ages that a rule applies to: those that meet every key given."""
 
     region: Texts | None = None
-    """A parent stands for its regions."""
+    """The regions that the rule applies to. A larger area stands for all of its regions."""
     country: Texts | None = None
-    """A code, or a list."""
+    """The code of the country that the rule applies to, or a list of codes."""
     typology: str | None = None
-    """Needed only if the type's name occurs in several."""
+    """The typology of `type`. It is needed only if several typologies have a type of that name."""
     type: Texts | None = None
-    """Region types."""
+    """The rule applies to the regions of these types, from `region_types`."""
     sex: Literal["female", "male"] | None = None
-    """Default: both."""
+    """The sex that the rule applies to. Default: both."""
     age: str | tuple[int, int] | None = None
-    """Whole age groups: `20-39`, `65+` or `[20, 39]`."""
+    """The ages that the rule applies to, in whole age groups: `20-39`, `65+` or `[20, 39]`."""
     origin: Texts | None = None
-    """Regions that migrants leave."""
+    """The regions of origin of the migrants that the rule applies to."""
     destination: Texts | None = None
-    """Regions; for emigration, countries or `world`. Migrants who are stopped stay at home."""
+    """Where the migrants go: regions or, for emigration, countries or `world`. Migrants whom a rule
+    stops stay at home."""
 
 
 class Statement(Section):
-    """One setting, the cells that it reaches and the shape of its path."""
+    """What all rules have: where the rule applies, and the shape of its path over time."""
 
     where: Annotated[Where, or_empty(Where)] = Where()
-    """The cells that it reaches. Default: all."""
+    """The regions, sexes and ages that the rule applies to. Default: all."""
     interpolation: Interpolation | dict[Year, Interpolation] | None = None
-    """How a path joins its points: one kind, or kinds by the year in which their piece ends."""
+    """How a path joins its points: one kind, or {year in which a piece ends: kind}."""
     initial_slope: Number | None = None
-    """The change per year with which a Hermite path starts."""
+    """The change per year with which a path starts, under `interpolation: hermite`."""
     decay: Positive | None = None
-    """The yearly rate at which an exponential piece nears its point."""
+    """The yearly rate at which a path approaches its point, under `interpolation: exponential`."""
     start: Number | None = None
-    """The path's value in the year before base_year, in place of the benchmark's."""
+    """The path's value in the year before the jump-off. Default: that of the base rates."""
 
-    # Where a table states it: the file and row.
+    # The file and row that state the rule, if it comes from a table of assumptions.
     _row: str | None = PrivateAttr(None)
     default_setting: ClassVar[str | None] = None
 
@@ -143,7 +144,7 @@ class Statement(Section):
             raise ValueError("`decay` needs `interpolation: exponential`")
 
     def _check_setting(self) -> None:
-        """What only one component's rules must satisfy."""
+        """Make the checks that are particular to one component. Its subclass overrides this."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -155,40 +156,40 @@ class Statement(Section):
 
 class Rule(Statement):
     multiplier: Amounts | None = None
-    """A factor on the figures that earlier rules give."""
+    """A factor on the rates or counts that earlier rules give: a number, or {year: factor}."""
     chained: Amounts | None = None
-    """Factors on the step before, by the first year of their step; a number for every step."""
+    """Factors on the previous step, as {first year of a step: factor}, or one for every step."""
 
 
 class Converging(Rule):
     converge_by: Annotated[int, Field(ge=1500, le=9999)] | Literal["never"] | None = None
-    """The year in which a country's regions would no longer differ."""
+    """The year by which the regions' rates converge to those of their country."""
 
 
 class Fertility(Converging):
     tfr: Amounts | None = None
-    """Children per woman."""
+    """The target total fertility rate (TFR), in children per woman."""
     mean_age: Amounts | None = None
-    """The mean age at childbearing."""
+    """The target mean age at childbearing."""
     offset: Numbers | None = None
-    """Added to the TFR that earlier rules give."""
+    """Children per woman added to the total fertility rate that earlier rules give."""
 
 
 class Mortality(Converging):
     life_expectancy: Amounts | None = None
-    """At birth, for each sex."""
+    """The target life expectancy at birth, for each sex."""
     offset: Numbers | None = None
     """Years added to the life expectancy that earlier rules give."""
     gain: Literal["all", "young", "adults"] | None = None
-    """The ages whose rates change: all, those under 20, or the others."""
+    """The ages at which rates change to meet a life expectancy: all, under 20, or 20 and over."""
     improvement: Annotated[float, Field(ge=-0.2, le=0.2)] | None = None
-    """The share by which death rates fall each year; less above age 75."""
+    """The proportion by which death rates fall each year. Above age 75 they fall by less."""
     record_gain: Numbers | None = None
-    """Yearly gains of the record life expectancy, by the year from which they hold."""
+    """The yearly gain of the record life expectancy, to which areas converge: {from year: gain}."""
     record: Positive | None = None
-    """The record life expectancy in the year before base_year."""
+    """For `record_gain`, the record life expectancy in the year before the jump-off."""
     convergence: Amount | None = None
-    """The years by which the gap to the record narrows in the first year."""
+    """For `record_gain`, the years by which the gap to the record narrows in the first year."""
 
     def _check_setting(self) -> None:
         if self.setting == "record_gain" and None in (self.record, self.convergence):
@@ -199,19 +200,19 @@ class Mortality(Converging):
 
 class Migration(Converging):
     offset: Numbers | None = None
-    """People a year, added to those that earlier rules give."""
+    """Migrants a year, added to those that earlier rules give."""
     zero_by: Year | None = None
-    """The year by which migration has declined to nothing."""
+    """The year by which migration has declined to zero, in a straight line."""
     mean: Period | Annotated[dict[Year, Amount], _SOME] | None = None
-    """The mean of the years [first, last], or of {year: weight}."""
+    """Sets migration to its observed mean over the years [first, last], or over {year: weight}."""
     trend: Period | None = None
-    """The straight line through the years [first, last], continued."""
+    """Extrapolates the linear trend of the migration observed in the years [first, last]."""
     bounds: Bounds | None = None
-    """The least and the most that a trend may come to, as multiples of the benchmark."""
+    """The [least, most] that a `trend` may reach, as multiples of the base rates."""
     until: Year | None = None
-    """The year after which a trend stays level."""
+    """The year after which a `trend` stays level."""
     schedule: str | None = None
-    """The name of one of `age_schedules`."""
+    """The migrants' age profile, as the name of one of `age_schedules`."""
 
     def _check_setting(self) -> None:
         period = self.trend or self.mean
@@ -227,11 +228,11 @@ class Migration(Converging):
 
 class Emigration(Migration):
     migrants: Amounts | Literal["constant"] | None = None
-    """People a year, or as many from each region as in the benchmark."""
+    """Out-migrants a year. `constant` keeps each region's number as the base rates give it."""
     rate: Amounts | None = None
-    """Migrants per person and year."""
+    """The out-migration rate, in migrants per person and year."""
     share: Shares | None = None
-    """The share of migrants that goes to `where.destination`."""
+    """The share of out-migrants who go to `where.destination`."""
 
     def _check_setting(self) -> None:
         super()._check_setting()
@@ -243,45 +244,46 @@ class Emigration(Migration):
 
 class InternalMigration(Emigration):
     arrivals: Literal["destination_shares", "scaled"] | None = None
-    """How in-migrants are made to equal out-migrants."""
+    """`destination_shares` divides out-migrants among destinations. `scaled` gives each region
+    in-migrants at its own rate, scaled to the total of out-migrants."""
     age_damping: Shares | None = None
-    """How far a region's leavers take on the sexes and ages of its arrivals."""
+    """How far (0 to 1) a region's out-migrants take the sex and age profile of its in-migrants."""
 
 
 class Immigration(Migration):
     migrants: Amounts | None = None
-    """People a year from the rest of the world."""
+    """Immigrants a year from the rest of the world."""
     share: Shares | None = None
-    """The share of their country's immigrants that the regions of `where` take."""
+    """The share of their country's immigrants who settle in the regions of `where`."""
     arrivals: Literal["population"] | None = None
-    """Immigrants settle in proportion to the population of each step."""
+    """`population` distributes immigrants in proportion to the regions' population in each step."""
 
 
 class NetMigration(Migration):
     migrants: Numbers | None = None
-    """People a year, in place of both flows with the rest of the world."""
+    """Net migrants a year, in place of immigration from and emigration to the rest of the world."""
     damping: Shares | None = None
-    """The share of a country's balance with each other, and with the world, that does not go on."""
+    """The share taken off a country's net migration with each other country and with the world."""
     loss_schedule: str | None = None
-    """The schedule while the number is negative."""
+    """The age profile while net migration is negative, as the name of one of `age_schedules`."""
     part: str | None = None
-    """Parts with different names add up."""
+    """A name for one part of net migration. Parts with different names add up."""
 
     def _check_setting(self) -> None:
         super()._check_setting()
         if self.setting == "schedule":
             raise ValueError("`schedule` needs `migrants` or `offset` beside it")
         if self.part and isinstance(self.migrants, dict) and self.start is None:
-            raise ValueError("a part has no benchmark, so its path needs a `start`")
+            raise ValueError("a part has no base rates, so its path needs a `start`")
 
 
 class Activity(Rule):
     rate: Shares | None = None
-    """The share that is active, at each age of `where`."""
+    """The target labour force participation rate, from 0 to 1, at each age of `where`."""
     schedule: str | Annotated[dict[Year, str], _SOME] | None = None
-    """One of `age_schedules`, or a path of them."""
+    """Target activity rates by age: the name of one of `age_schedules`, or a path {year: name}."""
     never_decreasing: bool | None = None
-    """A rate above its target stays where it is."""
+    """If true, an activity rate that is above its target stays where it is."""
 
     def _check_setting(self) -> None:
         if self.setting not in ("rate", "schedule"):
@@ -295,45 +297,45 @@ class Activity(Rule):
 
 
 class Replacement(Statement):
-    """The further immigration that holds an indicator of each country."""
+    """Replacement migration: the further immigration that holds an indicator in each country."""
 
     default_setting = "level"
 
     hold: Literal["population", "labour_force", "odr", "eodr", "lmdr", "vodr"]
-    """The indicator."""
+    """The indicator to hold: the population, the labour force or one of the dependency ratios."""
     level: Positive | Annotated[dict[Year, Positive], _SOME] | None = None
-    """Where to hold it; by default where it stands in base_year."""
+    """The value at which to hold the indicator. Default: its value in the jump-off year."""
     schedule: str | None = None
-    """The migrants' sex and age structure: one of `age_schedules`."""
+    """The further immigrants' sex and age profile, as the name of one of `age_schedules`."""
 
 
 class Scenario(Section):
     extends: str | None = None
-    """The scenario whose rules apply first."""
+    """The scenario that this one builds on. Its rules apply first."""
     method: Method | None = None
-    """Default: that of the scenario extended, or the project's."""
+    """The projection method. Default: that of the scenario extended, or else the project's."""
     decompose: bool = False
-    """Whether to fill results.decomposition."""
+    """Whether to decompose each region's growth by cause, into `results.decomposition`."""
     uncertainty: Uncertainty | None = None
-    """Draws for results.intervals. Scenarios that extend this one do not inherit it."""
+    """Adds prediction intervals by simulation. Scenarios that extend this one do not inherit it."""
     whole_persons: bool | None = None
-    """False to run top_down without rounding."""
+    """Whether `method: top_down` rounds to whole persons. Default: true."""
     fertility: Annotated[list[Fertility], one_or_many(Fertility)] = []
-    """Rules on birth rates."""
+    """Rules on age-specific fertility rates."""
     mortality: Annotated[list[Mortality], one_or_many(Mortality)] = []
-    """Rules on death rates."""
+    """Rules on age-specific death rates."""
     internal_migration: Annotated[list[InternalMigration], one_or_many(InternalMigration)] = []
-    """Rules on moves within a country."""
+    """Rules on migration between the regions of a country."""
     emigration: Annotated[list[Emigration], one_or_many(Emigration)] = []
-    """Rules on moves to other countries, modelled or not."""
+    """Rules on migration to other countries, whether they are in the project or not."""
     immigration: Annotated[list[Immigration], one_or_many(Immigration)] = []
-    """Rules on arrivals from the rest of the world."""
+    """Rules on immigration from the rest of the world."""
     net_migration: Annotated[list[NetMigration], one_or_many(NetMigration)] = []
-    """Rules on the balance with the rest of the world."""
+    """Rules on net migration with the rest of the world."""
     activity: Annotated[list[Activity], one_or_many(Activity)] = []
-    """Rules on activity rates."""
+    """Rules on activity (labour force participation) rates."""
     replacement: Replacement | None = None
-    """Further immigration that holds an indicator."""
+    """Replacement migration: the further immigration that holds an indicator at some level."""
 
 
 COMPONENTS: dict[str, type[Statement]] = {

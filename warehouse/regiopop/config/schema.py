@@ -13,7 +13,7 @@ MODELINE = f"# yaml-language-server: $schema={SCHEMA_FILE}"
 
 class _AsEditorsReadYaml(GenerateJsonSchema):
     def str_schema(self, schema: core_schema.StringSchema) -> JsonSchemaValue:
-        """To an editor the code 101 is a number, and `NO` may be false."""
+        """Allow numbers and booleans as text, since an editor reads the codes 101 and `NO` so."""
         return {"type": ["string", "number", "boolean"]}
 
     def field_title_should_be_set(self, schema: object) -> bool:

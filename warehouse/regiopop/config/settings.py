@@ -11,79 +11,81 @@ from regiopop.config.sections import Amount, Section, Texts, Year, one_or_many, 
 
 
 class Source(Section):
-    """How to read a file that is not in a native layout."""
+    """How to read a file whose name, columns or labels are not those of an input table."""
 
     file: str
-    """The path from the project's folder; `*` matches several files. A file may have several entries."""
+    """The path from the project's folder, in which `*` matches several files. A file may have
+    several entries."""
     table: str | None = None
-    """The table that it fills. Several files may fill one, if they do not overlap."""
+    """The input table that the file fills. Several files may fill one, if they do not overlap."""
     member: str | None = None
-    """The file in a zip."""
+    """The file to read from inside a zip archive."""
     sheet: str | None = None
-    """The worksheet."""
+    """The worksheet to read from a workbook."""
     from_table: str | None = None
-    """The table of a DuckDB file or a JSON-stat bundle."""
+    """The table to read from a DuckDB file or a JSON-stat bundle."""
     language: str | None = None
-    """The language of a PC-Axis file."""
+    """The language in which to read a multilingual PC-Axis file."""
     encoding: str | None = None
-    """The code page."""
+    """The file's character encoding, such as `cp1250`. Default: detected."""
     decimal: Literal[".", ","] | None = None
-    """The decimal sign."""
+    """The decimal sign of the file's numbers. Default: detected."""
     skip_rows: int = Field(0, ge=0)
-    """Lines to pass over."""
+    """The number of lines to skip at the top of the file."""
     across: Annotated[list[str], one_or_many(str)] = []
-    """The dimensions in the header, in order, where they are not found."""
+    """The dimensions across the header of a wide table, in order, if they are not detected."""
     fill_down: Annotated[list[str], one_or_many(str)] = []
-    """Columns whose blanks mean "as above"."""
+    """The columns in which a blank cell means "as above"."""
     columns: dict[str, str] = {}
-    """regiopop's name: the file's. A column without a header is `column 1`, `column 2`, …"""
+    """Pairs of {regiopop's name for a column: the file's}. A column without a header is called
+    `column 1`, `column 2` and so on."""
     where: dict[str, Texts] = {}
-    """Keeps the rows with this value, or one of a list."""
+    """{column: value or list of values}: only the rows that have these values are read."""
     sum_over: Annotated[list[str], one_or_many(str)] = []
-    """Adds up over these columns. Any other column that splits rows is an error."""
+    """The columns over which counts are added up. Any other column that splits rows is an error."""
     constants: dict[str, str] = {}
-    """Fills a column that the file lacks."""
+    """{column: value} for columns that the file lacks, such as the year of a single census."""
     recode: dict[str, dict[str, str | None]] = {}
-    """Per column, the file's label: regiopop's. Rows recoded to one label are added up."""
+    """{column: {the file's label: regiopop's}}. Rows recoded to the same label are added up."""
     year_offset: int = Field(0, ge=-100, le=100)
-    """Added to the years: 1 for stocks at the end of the year."""
+    """A number added to the file's years: 1 for populations at the end of the year."""
     scale: float = Field(1, gt=0, allow_inf_nan=False)
-    """Multiplies the values: 1000 for thousands, 0.001 for rates per thousand."""
+    """A factor on the file's values: 1000 for thousands, 0.001 for rates per thousand."""
 
 
 class Conversion(Section):
-    """A table of weights, and its columns."""
+    """A table of weights that converts counts from old zones to the project's regions."""
 
     file: str
-    """The path from the project's folder."""
+    """The path of the table of weights, from the project's folder."""
     old: str = Field(alias="from")
-    """The column of the old zones."""
+    """The column that has the codes of the old zones."""
     new: str = Field(alias="to")
-    """The column of the project's regions."""
+    """The column that has the codes of the project's regions."""
     weight: str
-    """The column by which an old zone is shared out."""
+    """The column of weights, in proportion to which an old zone's counts are divided."""
 
 
 class Geography(Section):
     countries: Texts | None = None
-    """Codes, names, EU27, EU28 or EFTA. Default: all that have stocks."""
+    """The countries, as codes, names, EU27, EU28 or EFTA. Default: all that have a population."""
     level: int | None = Field(None, ge=0, le=3)
-    """The NUTS level. Default: the finest."""
+    """The NUTS level of the regions. Default: the finest available."""
     files: Texts | None = None
-    """Lists of NUTS regions. The first gives the regions; others add names and typologies."""
+    """Files that list NUTS regions. The first gives the regions; others add names and types."""
     conversion: Conversion | None = None
-    """Moves counts from old zones to the project's."""
+    """Converts counts from old zones to the project's regions, where boundaries have changed."""
 
 
 class AgeLimits(Section):
     """Where working age, old age and very old age begin, for the dependency ratios."""
 
     working: int = Field(15, gt=0)
-    """The first working age."""
+    """The age at which working age begins."""
     old: int = 65
-    """The first old age."""
+    """The age at which old age begins."""
     very_old: int = 75
-    """The first very old age."""
+    """The age at which very old age begins."""
 
 
 def _as_size(value: Any) -> Any:
@@ -94,18 +96,18 @@ def _as_size(value: Any) -> Any:
 
 
 class Limits(Section):
-    """What a build may take. None of it changes a result."""
+    """The resources that a build may use. None of these settings changes a result."""
 
     memory: Annotated[str, BeforeValidator(_as_size)] = "2GB"
-    """DuckDB's; beyond it, it works on disk. The engine's arrays come on top."""
+    """The memory that DuckDB may use before it works on disk. The engine's arrays come on top."""
     threads: int | None = Field(None, ge=1, le=1024)
-    """Also the number of processes that draw. Default: all cores."""
+    """The number of threads, and of processes that simulate intervals. Default: all cores."""
     result_rows: int = Field(200_000_000, ge=1)
-    """Of results.cohort_accounts; a larger project is refused at once."""
+    """The most rows that `results.cohort_accounts` may have. A larger project is refused."""
     wait: Amount = 60
     """Seconds to wait for another build, a writer or a cluster. `--wait` overrides the first two."""
     scheduler: str | None = None
-    """The address of a Dask scheduler, whose workers then make the draws."""
+    """The address of a Dask scheduler, whose workers then run the simulations for intervals."""
 
 
 Switch = Annotated[
@@ -119,24 +121,24 @@ Switch = Annotated[
 
 class Gravity(Section):
     by: Literal["distance", "economic_index"] = "distance"
-    """What weakens a destination's pull."""
+    """What deters migrants in the gravity model: distance, or how much richer their origin is."""
     exponent: Amount = 1.0
-    """Its power."""
+    """The power to which the gravity model raises that deterrent."""
 
 
 class Estimation(Section):
     """How to estimate what the sources lack. `auto` takes the best that the data allows."""
 
     age_split: Literal["auto", "prorate", "karup_king", "sprague", "beers"] = "auto"
-    """How groups are split: smoothly, in plain proportion, or by a formula (with `step: 1`)."""
+    """How age groups are split: smoothly (`auto`), by prorating, or by a formula (`step: 1`)."""
     between_censuses: Literal["none", "cohort", "period"] = "none"
-    """Interpolate the population for every year between two counts, by cohort or by age."""
+    """Interpolates the population in every year between two censuses, by cohort or by age."""
     growth: Literal["linear", "geometric"] = "linear"
-    """Of an interpolated population."""
+    """The form of growth by which a population is interpolated between censuses."""
     old_age_mortality: Literal["kannisto", "constant"] = "kannisto"
-    """Inside the data's open age group."""
+    """How death rates run within the data's open age group: on Kannisto's curve, or level."""
     activity: Literal["auto", "constant"] = "auto"
-    """A smooth curve, or constant inside each group."""
+    """How activity rates run within the data's age groups: on a smooth curve (`auto`), or level."""
     migration_model: Literal[
         "western_standard",
         "low_dependency",
@@ -145,30 +147,32 @@ class Estimation(Section):
         "old_entry",
         "low_dependency_young_entry",
     ] = "western_standard"
-    """One of the UN's model schedules, each for both sexes."""
+    """The UN model migration schedule that gives migrants their ages where the data has none."""
     migration_parameters: dict[str, Amount] | None = None
-    """In its place, the parameters of your own Rogers-Castro schedule."""
+    """The parameters of your own Rogers-Castro schedule, in place of `migration_model`."""
     internal_flows: Literal["auto", "pool", "matrix", "gravity"] = "auto"
-    """How internal migrants find destinations; `auto` is as the data has them."""
+    """How internal migrants get destinations: through a migrant pool, an origin-destination matrix
+    or a gravity model. `auto` follows the data."""
     gravity: Gravity = Gravity()
-    """For `internal_flows: gravity`."""
+    """The form of the gravity model, for `internal_flows: gravity`."""
     reporter: Literal["larger", "origin", "destination"] = "larger"
-    """Whose figure stands, of a flow that both countries report."""
+    """Whose count is used for a flow that both the origin and the destination country report."""
     short_durations: Literal["as_counted", "linear", "exponential"] = "as_counted"
-    """Raises the first year of `last_residence` to the trend of the next five."""
+    """Raises the first year's count in `last_residence` to the trend of the next five years."""
     residual: Literal["auto", "forward", "reverse", "averaged"] = "auto"
-    """The kind of census survival; `auto` prefers vital statistics and life tables."""
+    """The census survival method that estimates net migration as a residual. `auto` prefers vital
+    statistics and life tables."""
     calibrate: Switch = "auto"
-    """Whether migration is fitted to the observed change of each cohort."""
+    """Whether migration rates are calibrated to the observed change of each cohort."""
     internal_rate: float = Field(0.02, gt=0, le=0.2)
-    """The yearly share who change region, where no data says."""
+    """The share of people assumed to change region each year, where no data gives it."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if "gravity" in self.model_fields_set and self.internal_flows != "gravity":
             raise ValueError("gravity has no effect without `internal_flows: gravity`")
         if (given := self.migration_parameters) is not None:
-            # Here, so that an idle build need not import the engine.
+            # This is imported late, so that a build with nothing to do need not load the engine.
             from regiopop_engine.demography.rogers_castro import PARAMETERS
 
             if "migration_model" in self.model_fields_set:
@@ -181,27 +185,23 @@ class Estimation(Section):
         return self
 
 
+_MigrationCurve = Literal[
+    "none", "topals", "rogers_castro_7", "rogers_castro_9", "rogers_castro_11", "rogers_castro_13"
+]
+
+
 class Smoothing(Section):
-    """What is left out is as in `europop` under `method: top_down`, and else `topals`."""
+    """How base rates are smoothed over age. A key that is left out is as in `topals`, or under
+    `method: top_down` as in `europop`."""
 
     mortality: Literal["none", "topals", "heligman_pollard"] | None = None
-    """The curve for death rates."""
+    """The curve that smooths age-specific death rates."""
     fertility: Literal["none", "topals", "concave_spline"] | None = None
-    """The curve for birth rates."""
-    migration: (
-        Literal[
-            "none",
-            "topals",
-            "rogers_castro_7",
-            "rogers_castro_9",
-            "rogers_castro_11",
-            "rogers_castro_13",
-        ]
-        | None
-    ) = None
-    """The curve for rates of leaving."""
+    """The curve that smooths age-specific fertility rates."""
+    migration: _MigrationCurve | None = None
+    """The curve that smooths out-migration rates, internal and international."""
     level: Literal["pooled", "latest_year"] | None = None
-    """The births and deaths that the rates give back."""
+    """Whether smoothed rates reproduce the births and deaths of all reference years or the last."""
 
 
 _PRESETS = {
@@ -217,48 +217,48 @@ _PRESETS = {
 
 
 class Backtest(Section):
-    """Fills results.backtests."""
+    """Projections from past years, compared with what happened in `results.backtests`."""
 
     base_years: Annotated[
         list[Year], one_or_many(int), AfterValidator(lambda v: sorted(set(v)))
     ] = []
-    """The years to project from."""
+    """The past jump-off years to project from."""
     horizon: int | None = Field(None, ge=1)
-    """The most years ahead. Default: up to the last population."""
+    """The most years to project ahead. Default: up to the last observed population."""
     scenarios: Texts | None = None
-    """Those to test. Default: status_quo and trend."""
+    """The scenarios to back-test. Default: `status_quo` and `trend`."""
 
 
 class Settings(Section):
     base_year: Year | None = None
-    """The projection starts from the stock at the start of this year."""
+    """The jump-off year: the projection starts from the population at the start of this year."""
     end_year: Year | None = None
-    """Between steps, the run goes on to the next. Without it nothing is projected, `base_year`
-    may be left out, and results.indicators has the stocks as the scenario `observed`."""
+    """The year in which the projection ends, rounded up to a whole step. Without it nothing is
+    projected, `base_year` is optional, and `results.indicators` has the scenario `observed`."""
     step: Annotated[Literal[1, 5], BeforeValidator(lambda v: {"1": 1, "5": 5}.get(str(v), v))] = 1
-    """Years per step, and the width of an age group."""
+    """The years in a projection step, which is also the width of an age group."""
     open_age: int = Field(100, ge=1, le=125)
-    """The lower bound of the last age group."""
+    """The age at which the last, open age group begins."""
     reference_years: tuple[Year, Year] | None = None
-    """[first, last]: the years of events pooled into rates. Default: the five before `base_year`."""
+    """The years [first, last] pooled into the base rates. Default: the five before `base_year`."""
     method: Method = "movement"
-    """A scenario may have its own."""
+    """The variant of the cohort-component method. A scenario may choose its own."""
     smoothing: Smoothing | Literal["none", "topals", "europop"] = Smoothing()
-    """How pooled rates are smoothed. Default: `topals`, or `europop` under `top_down`."""
+    """How base rates are smoothed over age. Default: `topals`, or `europop` under `top_down`."""
     estimation: Annotated[Estimation, or_empty(Estimation)] = Estimation()
     """How gaps in the data are filled."""
     birthplace: Annotated[Birthplace, or_empty(Birthplace)] = Birthplace()
-    """Groups and methods of the stocks by place of birth."""
+    """The groups and methods by which the population by place of birth is estimated."""
     backtest: Annotated[Backtest, or_empty(Backtest)] = Backtest()
     """Projections from past years, to be compared with what happened."""
     male_birth_share: float = Field(0.512, ge=0, le=1)
-    """For countries with neither births by sex nor `male_birth_shares`."""
+    """The share of boys among births, where neither `births` nor `male_birth_shares` gives it."""
     age_limits: AgeLimits = AgeLimits()
-    """Where the ages of the dependency ratios begin."""
+    """The ages at which working age, old age and very old age begin in the dependency ratios."""
     limits: Annotated[Limits, or_empty(Limits)] = Limits()
-    """What a build may take."""
+    """The memory, threads and time that a build may use."""
     geography: Geography | None = None
-    """NUTS regions, and changing zones."""
+    """The choice of NUTS regions, and the conversion of counts from old zones."""
     eurostat_url: str = "https://ec.europa.eu/eurostat/api/dissemination"
     """Where `regiopop fetch eurostat` downloads from."""
     gisco_url: str = "https://gisco-services.ec.europa.eu/distribution/v2"
@@ -268,14 +268,14 @@ class Settings(Section):
         one_or_many(Source),
         BeforeValidator(lambda v: v or [], json_schema_input_type=Source | list[Source] | None),
     ] = []
-    """Files that are neither named after a table nor Eurostat's."""
+    """How to read the files that are neither named after an input table nor Eurostat's."""
     age_schedules: Annotated[dict[str, AgeSchedule], or_empty(dict[str, AgeSchedule])] = {}
-    """Named figures by age, or by sex and age, for rules."""
+    """Named age profiles for rules to refer to: {name: {age: value}}, or that for each sex."""
     scenarios: Annotated[
         dict[str, Annotated[Scenario, or_empty(Scenario)]],
         BeforeValidator(lambda value: value or {"status_quo": {}}),
     ] = {"status_quo": Scenario()}
-    """By name. Default: `status_quo` alone."""
+    """The scenarios to project, by name. Default: `status_quo`, which keeps the base rates."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -301,7 +301,7 @@ class Settings(Section):
 
     @property
     def first_year(self) -> int:
-        """`base_year`, once the project has been read: without a projection it has a default."""
+        """The jump-off year. Reading a project fills it in where the file has no `base_year`."""
         assert self.base_year is not None
         return self.base_year
 
@@ -318,6 +318,6 @@ class Settings(Section):
 
     @property
     def final_year(self) -> int:
-        """`end_year`, or the first year after it on which a step ends."""
+        """The year in which the last step ends: `end_year`, rounded up to a whole step."""
         end = self.end_year or self.first_year
         return end + (self.first_year - end) % self.step
