@@ -13,7 +13,7 @@ __all__ = ["ImpossibleError", "Projection", "RegiopopError", "Results", "build",
 
 
 def __getattr__(name: str) -> Any:
-    """Imported when first used, so that the command line starts quickly."""
+    """Import a public name only when it is first used, so that the command starts quickly."""
     if name not in __all__:
         raise AttributeError(f"module 'regiopop' has no attribute '{name}'")
     module = "regiopop.api" if name in ("Results", "build") else "regiopop_engine.projection.frames"

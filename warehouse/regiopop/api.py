@@ -49,6 +49,6 @@ class Results:
 
 
 def build(folder: str | PathLike[str] = ".", *, force: bool = False) -> Results:
-    """As `regiopop build`, but silent. Bad input raises RegiopopError, and loses nothing."""
+    """Run `regiopop build` silently. Bad input raises RegiopopError, and earlier results stay."""
     steps.build(Path(folder), force)
     return Results(folder)

@@ -30,9 +30,10 @@ def _range(counts: list[int]) -> str:
 
 
 def _coverage(project: Project) -> list[tuple[str, ...]]:
-    """For each table, a line for the years that cover all regions, some and none."""
+    """Summarise each input table, by the years in which it has all regions, some or none."""
     regions, area = project.areas.regions, pl.coalesce("region", "origin", "destination")
     own = area.is_in(regions)
+    all_some_or_none = pl.col("covered").floor() + pl.col("covered").ceil()
     by_year = (
         project.observations.filter(pl.col("value").is_not_null())
         .group_by("input_table", "year")
@@ -43,9 +44,7 @@ def _coverage(project: Project) -> list[tuple[str, ...]]:
         )
         .with_columns(covered=(pl.col("own").list.len() / len(regions)))
         .sort("input_table", "year")
-        .group_by(
-            "input_table", pl.col("covered").floor() + pl.col("covered").ceil(), maintain_order=True
-        )
+        .group_by("input_table", all_some_or_none, maintain_order=True)
         .agg("year", "own", "larger", pl.min("width"))
     )
     return [
@@ -62,7 +61,7 @@ def _coverage(project: Project) -> list[tuple[str, ...]]:
 
 
 def _entry(file: str, sheet: Sheet) -> str:
-    """A `sources:` entry to start from."""
+    """Draft a `sources:` entry for a file that is not read, guessing from its name and headers."""
     meant = {
         header: column_meaning(header)
         or column_meaning(sheet.titles.get(header, ""))

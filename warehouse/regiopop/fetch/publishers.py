@@ -23,7 +23,7 @@ _REMEDIES = {
 
 
 def _element(body: bytes, name: str) -> str | None:
-    """The text of the first such element that has no children."""
+    """The text of the first XML element of that name that has no children."""
     match = re.search(rf"<(?:\w+:)?{name}>([^<]+)</", body[:20_000].decode(errors="replace"))
     return html.unescape(match[1]).strip() if match else None
 
@@ -80,9 +80,8 @@ def fetch_eurostat(
     if not re.match(rb"(\xef\xbb\xbf)?[\w,]+\\\w+\t.*\n.", text):
         raise RegiopopError(f"{code}: the answer is not a table with data. Nothing was written.")
     path = project / DATA / f"estat_{code}.tsv.gz"
-    transfer.store(
-        path, body if body.startswith(b"\x1f\x8b") else gzip.compress(text, mtime=0), url
-    )
+    packed = body if body.startswith(b"\x1f\x8b") else gzip.compress(text, mtime=0)
+    transfer.store(path, packed, url)
     return path
 
 

@@ -1,4 +1,4 @@
-"""One download: bounded retries, a record of what came, and never a partial file."""
+"""Download a file with a few retries, record its origin, and never leave a partial file."""
 
 import hashlib
 import json
@@ -15,10 +15,10 @@ from regiopop.support.errors import RegiopopError
 from regiopop.support.limits import limit_bytes
 from regiopop.support.paths import DOWNLOADS
 
-# Seconds before each further attempt.
+# The seconds to wait before each further attempt.
 PAUSES = (1.0, 4.0, 15.0)
 _TIMEOUTS = (20, 300)
-_PASSING = (408, 429, 500, 502, 503, 504)
+_TRANSIENT = (408, 429, 500, 502, 503, 504)
 
 
 def _once(url: str) -> tuple[int, bytes, str]:
@@ -31,12 +31,12 @@ def _once(url: str) -> tuple[int, bytes, str]:
 
 
 def get(url: str) -> tuple[int, bytes]:
-    """The status and body, after retrying whatever may pass."""
+    """The HTTP status and body of the answer, after retrying failures that may be temporary."""
     for pause in (*PAUSES, None):
         asked = ""
         try:
             status, body, asked = _once(url)
-            if status not in _PASSING or pause is None:
+            if status not in _TRANSIENT or pause is None:
                 return status, body
         except ValueError as error:
             raise RegiopopError(f"{url} is not a usable address: {error}") from None

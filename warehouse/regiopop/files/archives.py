@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from regiopop.support import limits
 from regiopop.support.errors import RegiopopError, listing, suggestion
 
-_MOST_LAYERS = 3
+_MOST_PACKINGS = 3
 _CHUNK = 1 << 24
 
 
@@ -22,11 +22,8 @@ def _drained(stream: gzip.GzipFile, name: str) -> bytes:
 
 
 def _member(archive: zipfile.ZipFile, name: str, wanted: str | None) -> str:
-    members = [
-        each
-        for each in archive.namelist()
-        if not each.endswith("/") and not PurePosixPath(each).name.startswith(".")
-    ]
+    files = [each for each in archive.namelist() if not each.endswith("/")]
+    members = [each for each in files if not PurePosixPath(each).name.startswith(".")]
     if wanted is not None:
         if wanted not in members:
             raise RegiopopError(f"{name}: has no member '{wanted}'. {suggestion(wanted, members)}")
@@ -47,22 +44,22 @@ def unpacked(path: Path, name: str, member: str | None = None) -> bytes:
 
 
 def unpacked_bytes(content: bytes, name: str, member: str | None = None) -> bytes:
-    """A workbook is a zip file too, and is left as it is."""
+    """Unpack gzip and zip, even nested. A workbook is a zip file too, but is left as it is."""
     try:
-        for _ in range(_MOST_LAYERS + 1):
+        for _ in range(_MOST_PACKINGS + 1):
             if content.startswith(b"\x1f\x8b"):
                 content = _drained(gzip.GzipFile(fileobj=io.BytesIO(content)), name)
                 continue
             if not content.startswith(b"PK\x03\x04"):
                 break
             archive = zipfile.ZipFile(io.BytesIO(content))
-            # zipfile reads no more than a member's stated size.
+            # Checking the stated sizes is enough, since zipfile never reads beyond them.
             limits.limit_bytes(sum(each.file_size for each in archive.infolist()), name)
             if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
                 break
             content, member = archive.read(_member(archive, name, member)), None
         else:
-            raise RegiopopError(f"{name}: is packed more than {_MOST_LAYERS} deep. Unpack it.")
+            raise RegiopopError(f"{name}: is packed more than {_MOST_PACKINGS} deep. Unpack it.")
     except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
         raise RegiopopError(f"{name}: cannot be unpacked ({error}). Download it again.") from None
     if member is not None:

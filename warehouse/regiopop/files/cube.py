@@ -25,7 +25,7 @@ def cube_sheet(
     values: pl.DataFrame,
     dataset: str | None = None,
 ) -> Sheet:
-    """`positions` count through the cube with the last dimension changing fastest."""
+    """A cube as a long table. `positions` number its cells, the last dimension changing fastest."""
     indices = np.unravel_index(positions, [len(each.codes) for each in dimensions])
     keys = {
         each.name: pl.Series(each.codes, dtype=pl.String).str.strip_chars()[index]

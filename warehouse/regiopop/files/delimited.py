@@ -32,9 +32,8 @@ def _separator(text: str) -> str:
 
 def _forgivingly(text: str, separator: str, name: str) -> pl.DataFrame:
     padded = re.sub(rf'" +(?=[{separator}\n]|$)', '"', text)
-    reader = csv.reader(
-        io.StringIO(padded), delimiter=separator, skipinitialspace=True, strict=True
-    )
+    lines = io.StringIO(padded)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[list[str]] = []
     try:
         rows.extend(reader)
@@ -63,7 +62,7 @@ def read_delimited(text: str, name: str) -> Page:
     lines = pl.Series([text]).str.split("\n").explode()
     width = lines.str.count_matches(separator, literal=True).to_numpy().max() + 1
     limit_cells(int(width) * len(lines), name)
-    # A first line as wide as any lets the others be shorter.
+    # Polars takes the number of columns from the first line, so add one as wide as the widest.
     widest = separator.join(map(str, range(width)))
     try:
         cells = pl.read_csv(f"{widest}\n{text}".encode(), separator=separator, infer_schema=False)

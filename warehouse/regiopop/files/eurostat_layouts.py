@@ -12,7 +12,7 @@ _STUB = re.compile(r"(.+) \((Codes|Labels)\)")
 
 
 def bulk_sheet(page: Page) -> Sheet | None:
-    r"""The first header is like `sex,age,geo\time`, and its cells hold those dimensions."""
+    r"""Read Eurostat's bulk TSV, whose first header is like `sex,age,geo\time`; else give None."""
     header = page.top()[0]
     match = re.fullmatch(r"(\w+(?:,\w+)+)\\(\w+)", header[0] or "")
     if not match:
@@ -30,7 +30,7 @@ def bulk_sheet(page: Page) -> Sheet | None:
 
 
 def _code(text: str) -> str:
-    """`Total [T]` as `T`."""
+    """The code in a label, such as `T` in `Total [T]`, or the label itself if it has none."""
     return match[2] if (match := _CODED.fullmatch(text)) else text
 
 
@@ -42,13 +42,12 @@ def _browser_page(page: Page) -> tuple[pl.DataFrame, str] | None:
         return None
     stubs: dict[str, str] = {}
     for number, cell in enumerate(top[stub_at], 1):
-        if (match := _STUB.fullmatch(cell or "")) and (
-            match[2] == "Codes" or match[1] not in stubs
-        ):
+        match = _STUB.fullmatch(cell or "")
+        if match and (match[2] == "Codes" or match[1] not in stubs):
             stubs[match[1]] = str(number)
     width = sum(bool(_STUB.fullmatch(cell or "")) for cell in top[stub_at])
 
-    # Rows of the header adjoin the row that names the stubs; an empty row sets off those above.
+    # The header is the block of rows just above the names of the label columns (the stubs).
     numbers, first = page.cells[ROW], stub_at
     while first > about and numbers[first - 1] == numbers[first] - 1:
         first -= 1
@@ -81,7 +80,7 @@ def _browser_page(page: Page) -> tuple[pl.DataFrame, str] | None:
 
 
 def browser_sheet(pages: list[Page]) -> Sheet | None:
-    """Each worksheet is one slice of the dataset, with its fixed dimensions above the table."""
+    """Join the worksheets of a Data Browser workbook, each of which is a slice of the dataset."""
     found = [each for page in pages if page.cells.width > 2 and (each := _browser_page(page))]
     if not found:
         return None

@@ -9,7 +9,7 @@ from regiopop.labels.ages import parse_age
 from regiopop.labels.dictionary import meaning
 from regiopop.labels.years import parse_date, parse_years
 
-# The dimension of headers that are neither years, sexes nor ages, until the table names it.
+# This names a dimension that is not years, sexes or ages, until its meaning is known.
 OTHER = "heading"
 
 READABLE: dict[str, Callable[[str], object]] = {
@@ -17,19 +17,19 @@ READABLE: dict[str, Callable[[str], object]] = {
     "sex": lambda text: meaning("sex", text),
     "age": parse_age,
 }
-_PATTERNS = [pattern for n in (1, 2, 3) for pattern in permutations(READABLE, n)]
-_PATTERNS += [pattern for name in READABLE for pattern in ((name, OTHER), (OTHER, name))]
+_COMBINATIONS = [each for n in (1, 2, 3) for each in permutations(READABLE, n)]
+_COMBINATIONS += [each for name in READABLE for each in ((name, OTHER), (OTHER, name))]
 
 
 @cache
 def split(text: str, dimensions: tuple[str, ...]) -> tuple[str, ...] | None:
-    """`1998 Males` as a label of each dimension; None if it is not made up of them."""
+    """Split a header such as `1998 Males` into a label for each dimension, or give None."""
     first, rest = dimensions[0].removesuffix("_reached"), dimensions[1:]
     fits = READABLE.get(first, bool)
     if not rest:
         return (text,) if fits(text) else None
     cuts = list(re.finditer(r"[\s_,;:/|.]+(?:- )?|(?<=^[A-Za-z])(?=\d)", text))
-    # A readable label takes all the words that it can, and free text as few.
+    # A year, sex or age takes as many words as it can, and free text as few.
     for cut in reversed(cuts) if first in READABLE else cuts:
         head, tail = text[: cut.start()], text[cut.end() :]
         # In `1 year To West`, the `To` is not the start of a range.
@@ -39,9 +39,9 @@ def split(text: str, dimensions: tuple[str, ...]) -> tuple[str, ...] | None:
     return None
 
 
-def pattern_of(texts: Sequence[str]) -> tuple[str, ...]:
-    """The simplest dimensions that make up most of these headers."""
+def dimensions_of(texts: Sequence[str]) -> tuple[str, ...]:
+    """The fewest dimensions, such as year and sex, into which most of these headers split."""
     sample = texts[:: len(texts) // 60 + 1]
-    scores = {p: sum(split(text, p) is not None for text in sample) for p in _PATTERNS}
-    best = max(scores, key=lambda pattern: scores[pattern])
+    scores = {each: sum(split(text, each) is not None for text in sample) for each in _COMBINATIONS}
+    best = max(scores, key=lambda each: scores[each])
     return best if scores[best] >= max(1, len(sample) / 2) else (OTHER,)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from regiopop.files.headings import OTHER, READABLE, pattern_of, split
+from regiopop.files.headings import OTHER, READABLE, dimensions_of, split
 from regiopop.files.sheet import FILE, ROW, Page, Sheet, refuse
 from regiopop.labels.ages import bare_age
 from regiopop.labels.dictionary import TOTAL, column_meaning, fold, meaning
@@ -19,7 +19,7 @@ Row = tuple[str | None, ...]
 
 @dataclass(frozen=True)
 class Expected:
-    """What the project says of a file. `names` are folded column names that it may have."""
+    """What the project expects of a file. `names` are its possible column names, after `fold`."""
 
     file: str
     names: frozenset[str]
@@ -36,6 +36,7 @@ class Expected:
 
 
 def _reach(row: Row) -> int:
+    """The number of cells up to the last one that is filled."""
     return max((at + 1 for at, cell in enumerate(row) if cell), default=0)
 
 
@@ -57,7 +58,7 @@ def _without_footnotes(body: pl.DataFrame, values: Sequence[str]) -> pl.DataFram
 
 
 def _named(body: pl.DataFrame, names: dict[str, str | None], file: str) -> dict[str, str]:
-    """Names for those columns that have a header or content."""
+    """Give a name to each column that has a header or content, and refuse a name used twice."""
     named = {
         column: " ".join((name or f"column {column}").split())
         for column, name in names.items()
@@ -71,6 +72,7 @@ def _named(body: pl.DataFrame, names: dict[str, str | None], file: str) -> dict[
 
 
 def _long(page: Page, at: int, expected: Expected) -> Sheet:
+    """Read a table that has one value in each row, under the header in row `at`."""
     header, body = page.top()[at], page.cells.slice(at + 1)
     columns = dict(zip(page.cells.columns[1:], header, strict=True))
     comment = pl.col("1").str.starts_with("# ").fill_null(False)
@@ -79,11 +81,8 @@ def _long(page: Page, at: int, expected: Expected) -> Sheet:
     body = body.filter(~comment & ~again)
     values = [column for column, name in columns.items() if expected.is_value_header(name)]
     body = _without_footnotes(body, values)
-    units = (
-        [cell for cell in body.drop(ROW).head(1).transpose().to_series() if cell]
-        if len(body)
-        else []
-    )
+    # A row without labels or digits just below the header gives the units, and is dropped.
+    units = [cell for row in body.drop(ROW).head(1).rows() for cell in row if cell]
     if values and units and body["1"][0] is None and not any(c.isdigit() for c in "".join(units)):
         body = body.slice(1)
     if beyond := page.cells.columns[1 + _reach(header) :]:
@@ -91,10 +90,8 @@ def _long(page: Page, at: int, expected: Expected) -> Sheet:
         spilt = pl.any_horizontal(pl.col(beyond).str.contains(r"^[\d.]+$")).fill_null(False)
         refuse(
             body.filter(spilt).with_columns(pl.lit(expected.file).alias(FILE)),
-            lambda _: (
-                "has more cells than the header. Put quotes around numbers and names that contain "
-                "the separator, or name the extra column."
-            ),
+            "has more cells than the header. Put quotes around numbers and names that contain "
+            "the separator, or name the extra column.",
         )
     named = _named(body, columns, expected.file)
     return Sheet(body.select(ROW, *named).rename(named), page.decimal_point)
@@ -106,18 +103,18 @@ def _has_values(cells: Sequence[str | None]) -> bool:
 
 
 def _first_across(row: Row, expected: Expected) -> int:
-    """Where the headers of values begin, in a row that may start with those of labels."""
+    """The position of the first header of values, after any headers of label columns."""
     start = max((at + 1 for at, cell in enumerate(row) if expected.knows(cell)), default=0)
     start = start if start < _reach(row) else 0
     cells = {at: cell for at, cell in enumerate(row) if cell and at >= start}
     cells = {at: cell for at, cell in cells.items() if not expected.knows(cell)}
-    pattern = pattern_of(list(cells.values()))
-    if pattern == (OTHER,) or (expected.across and not set(expected.across) & set(READABLE)):
+    dimensions = dimensions_of(list(cells.values()))
+    if dimensions == (OTHER,) or (expected.across and not set(expected.across) & set(READABLE)):
         # Free text cannot be told from the name of the first column.
         return max(min(cells, default=len(row)), 1)
     # An age that cannot be read must not pass for a column of labels.
-    numbered = {at for at, cell in cells.items() if "age" in pattern and re.search(r"\d", cell)}
-    return next((at for at, c in cells.items() if split(c, pattern) or at in numbered), len(row))
+    aged = {at for at, cell in cells.items() if "age" in dimensions and re.search(r"\d", cell)}
+    return next((at for at, c in cells.items() if split(c, dimensions) or at in aged), len(row))
 
 
 def _is_matrix(top: list[Row], at: int) -> bool:
@@ -128,8 +125,8 @@ def _is_matrix(top: list[Row], at: int) -> bool:
     return any(len(side) > 1 and len(side & across) > 0.7 * len(side) for side in sides)
 
 
-def _header_rows(top: list[Row], at: int, first: int, expected: Expected) -> tuple[range, int]:
-    """The rows of the header around row `at`, and where its values begin."""
+def _header_rows(top: list[Row], at: int, first: int, expected: Expected) -> range:
+    """The rows of a header that includes row `at`, and whose values begin in column `first`."""
 
     def distinct(rows: range) -> bool:
         labels = list(zip(*(_rightwards(top[row][first:width]) for row in rows), strict=True))
@@ -140,7 +137,7 @@ def _header_rows(top: list[Row], at: int, first: int, expected: Expected) -> tup
         cells = top[high][first:]
         named = any(expected.knows(cell) for cell in top[high][:first])
         if any(cells):
-            years_or_ages = pattern_of([cell for cell in cells if cell]) != (OTHER,)
+            years_or_ages = dimensions_of([cell for cell in cells if cell]) != (OTHER,)
             wanted = years_or_ages and (named or not distinct(range(at, high)))
             if _has_values(cells) and not (wanted and (named or not any(top[high][:first]))):
                 break
@@ -149,39 +146,39 @@ def _header_rows(top: list[Row], at: int, first: int, expected: Expected) -> tup
         high += 1
     while low and not distinct(range(low, high)) and any(top[low - 1][first:]):
         low -= 1
-    # One year above one pair of sexes is needed, though it tells no columns apart.
+    # A single year above the sexes belongs to the header, though it tells no columns apart.
     if low and (above := [cell for cell in top[low - 1][first:] if cell]):
         alone = not any(top[low - 1][:first]) or any(map(expected.knows, top[low - 1][:first]))
         low -= alone and all(READABLE["year"](cell) for cell in above)
-    return range(low, high), first
+    return range(low, high)
 
 
 def _rightwards(cells: Row) -> list[str | None]:
-    """A merged cell's text stands only in its first column."""
+    """Fill blanks from the left, since a merged cell has its text only in its first column."""
     return pl.Series(cells, dtype=pl.String).forward_fill().to_list()
 
 
 def _labels_across(headers: list[Row], expected: Expected) -> dict[str, list[str | None]]:
-    """For each dimension, the label of each column."""
+    """For each dimension that runs across the header, its label in each column."""
     rows = [_rightwards(row) if len(headers) > 1 else list(row) for row in headers]
     if expected.across and len(expected.across) == len(rows):
-        patterns: list[tuple[str, ...]] = [(name,) for name in expected.across]
+        by_row: list[tuple[str, ...]] = [(name,) for name in expected.across]
     elif expected.across:
         rows = [[" ".join(filter(None, cells)) for cells in zip(*rows, strict=True)]]
-        patterns = [expected.across]
+        by_row = [expected.across]
     else:
-        patterns = [pattern_of([cell for cell in row if cell]) for row in rows]
+        by_row = [dimensions_of([cell for cell in row if cell]) for row in rows]
     labels: dict[str, list[str | None]] = {}
-    for row, pattern in zip(rows, patterns, strict=True):
+    for row, names in zip(rows, by_row, strict=True):
         # A header that does not split stays whole, so that it is refused by name later.
-        pieces = [(cell and split(cell, pattern)) or (cell,) * len(pattern) for cell in row]
-        for name, column in zip(pattern, zip(*pieces, strict=True), strict=True):
+        pieces = [(cell and split(cell, names)) or (cell,) * len(names) for cell in row]
+        for name, column in zip(names, zip(*pieces, strict=True), strict=True):
             labels[name if name not in labels else f"{name} {len(labels) + 1}"] = list(column)
     return labels
 
 
 def _guessed_name(labels: pl.Series, taken: set[str]) -> str | None:
-    """For a column without a header. Bare numbers could be ages or codes."""
+    """Guess if a column without a header has years, sexes or ages. Bare numbers may be codes."""
     texts = labels.drop_nulls().unique().to_list()
     for name, readable in READABLE.items():
         plain = name == "age" and all(bare_age(text) is not None for text in texts)
@@ -191,8 +188,10 @@ def _guessed_name(labels: pl.Series, taken: set[str]) -> str | None:
 
 
 def _wide(page: Page, at: int, expected: Expected) -> Sheet | None:
+    """Read a table with years, sexes, ages or places across the top, or give None if it has none."""
     top, columns = page.top(), page.cells.columns[1:]
-    rows, first = _header_rows(top, at, _first_across(top[at], expected), expected)
+    first = _first_across(top[at], expected)
+    rows = _header_rows(top, at, first, expected)
     headers = [top[row] for row in rows if any(top[row][first:])]
     body = page.cells.slice(rows.stop)
     width = max(map(_reach, headers), default=0)
@@ -221,14 +220,15 @@ def _wide(page: Page, at: int, expected: Expected) -> Sheet | None:
     named = _named(body, names, expected.file)
     stubs = [column for column in named if int(column) <= first]
     body = body.with_columns(filled_down(stubs))
-    body = body.filter(pl.any_horizontal(pl.col(values).is_not_null()) | _is_whole(body, stubs))
+    # A row with neither values nor its last label is only a heading for the rows below it.
+    labelled = pl.col(stubs[-1]).is_not_null() if stubs else pl.lit(True)
+    body = body.filter(pl.any_horizontal(pl.col(values).is_not_null()) | labelled)
     limit_cells(len(body) * len(values), expected.file)
 
-    labels = pl.DataFrame(across, schema=dict.fromkeys(across, pl.String)).with_columns(
-        pl.Series(" column", values)
-    )
+    labels = pl.DataFrame(across, schema=dict.fromkeys(across, pl.String))
+    labels = labels.with_columns(pl.Series(" column", values))
     if "year" in across:
-        # A sum over years is no year's figure.
+        # A column that sums over the years belongs to no year, and is left out.
         sums = [text for text in across["year"] if text and meaning("any", text) == TOTAL]
         labels = labels.filter(~pl.col("year").is_in(sums))
     long = (
@@ -241,13 +241,8 @@ def _wide(page: Page, at: int, expected: Expected) -> Sheet | None:
     return Sheet(long.rename({**named, " value": "value"}), page.decimal_point)
 
 
-def _is_whole(body: pl.DataFrame, stubs: Sequence[str]) -> pl.Expr:
-    """False for a heading that only starts a block of rows."""
-    return pl.col(stubs[-1]).is_not_null() if stubs else pl.lit(True)
-
-
 def filled_down(columns: Sequence[str]) -> list[pl.Expr]:
-    """A blank means "as above" where all labels to its left are blank too."""
+    """Fill a blank from the row above, where all the labels to its left are blank too."""
     return [
         pl.when(pl.all_horizontal(pl.col(columns[: at + 1]).is_null()))
         .then(pl.col(column).forward_fill())
@@ -258,6 +253,7 @@ def filled_down(columns: Sequence[str]) -> list[pl.Expr]:
 
 
 def find_table(page: Page, expected: Expected) -> Sheet:
+    """Find the header on a page, and give the table below it with one value in each row."""
     top = page.top()
     if not top:
         raise RegiopopError(f"{expected.file}: is empty. Save it again, or remove it.")

@@ -32,7 +32,7 @@ def declared_encoding(content: bytes) -> str | None:
 
 
 def _items(text: str) -> list[str]:
-    """A long text is broken into quoted pieces with no comma between."""
+    """Split a keyword's list of items. Quoted pieces with no comma between them are one item."""
     items = re.findall(r'(?:"[^"]*"\s*)+|[^",\s]+', text)
     return ["".join(re.findall(r'"([^"]*)"', item)) if item[0] == '"' else item for item in items]
 
@@ -65,7 +65,7 @@ def _dimension(keywords: _Keywords, language: str | None, name: str) -> Dimensio
 
 
 def _keyed(keywords: _Keywords, tokens: pl.Series, sizes: list[int]) -> tuple[Ints, pl.Series]:
-    """Each row starts with its stub's keys; rows that are left out are all zero."""
+    """The positions and values of a file with KEYS, where each row starts with its own labels."""
     stub = keywords["STUB", None, None]
     across = math.prod(sizes[len(stub) :])
     if len(tokens) % (len(stub) + across):
@@ -80,9 +80,8 @@ def _keyed(keywords: _Keywords, tokens: pl.Series, sizes: list[int]) -> tuple[In
             raise ValueError(f"'{min(strange)}' is not among the {kind} of '{name}'")
         indices.append(keys.replace_strict(known).to_numpy())
     rows = np.ravel_multi_index(indices, sizes[: len(stub)])
-    return (rows[:, None] * across + np.arange(across)).ravel(), tokens[
-        place[:, len(stub) :].ravel()
-    ]
+    positions = rows[:, None] * across + np.arange(across)
+    return positions.ravel(), tokens[place[:, len(stub) :].ravel()]
 
 
 def read_pcaxis(text: str, name: str, language: str | None) -> Sheet:

@@ -41,7 +41,7 @@ def _refuse_idle_options(source: Source, kind: str) -> None:
 
 
 def open_file(path: Path, source: Source, notes: Notes) -> Sheet | list[Page]:
-    """A table, or the pages on which one may be found."""
+    """Give the file's table or, for CSV and workbooks, the pages on which to look for it."""
     name = source.file
     with path.open("rb") as file:
         database = file.read(12)[8:] == b"DUCK" and source.member is None

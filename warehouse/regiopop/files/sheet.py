@@ -8,7 +8,7 @@ import polars as pl
 
 from regiopop.support.errors import RegiopopError
 
-# Where a row came from. No header keeps its padding, so these cannot clash with a file's own.
+# These columns say where a row came from. Headers are trimmed, so the space avoids any clash.
 FILE, ROW = " file", " row"
 
 
@@ -32,8 +32,8 @@ class Sheet:
 
     rows: pl.DataFrame
     decimal_point: bool = True
-    # A cube's columns hold codes. These are by column: its other name, each code's label, and
-    # the code that stands for all the others.
+    # JSON-stat and PC-Axis files hold codes. For each of their columns, these give its title, the
+    # label of each code, and the code of the total.
     titles: dict[str, str] = field(default_factory=dict)
     labels: dict[str, dict[str, str]] = field(default_factory=dict)
     totals: dict[str, str] = field(default_factory=dict)
@@ -50,7 +50,7 @@ def trimmed(text: pl.Expr) -> pl.Expr:
 
 
 def page_of(cells: pl.DataFrame, title: str = "", decimal_point: bool = True) -> Page:
-    """Without its empty rows."""
+    """Make a page of these cells, with numbered rows and columns and without the empty rows."""
     cells = cells.select(
         trimmed(pl.col(column)).alias(str(number)) for number, column in enumerate(cells.columns, 1)
     )
@@ -58,11 +58,12 @@ def page_of(cells: pl.DataFrame, title: str = "", decimal_point: bool = True) ->
     return Page(cells.with_row_index(ROW, offset=1).filter(filled), title, decimal_point)
 
 
-def refuse(rows: pl.DataFrame, explain: Callable[[dict[str, Any]], str]) -> None:
-    """Stop if there are any such rows, naming the first."""
+def refuse(rows: pl.DataFrame, why: str | Callable[[dict[str, Any]], str]) -> None:
+    """Raise an error if there are any `rows`. It names the first, and says `why` it is wrong."""
     if rows.is_empty():
         return
     first = rows.row(0, named=True)
     others = rows.select(FILE, ROW).n_unique() - 1
     more = f" ({others:,} more row{'s' * (others > 1)} like it.)" if others else ""
-    raise RegiopopError(f"{first[FILE]}, row {first[ROW]}: {explain(first)}{more}")
+    problem = why if isinstance(why, str) else why(first)
+    raise RegiopopError(f"{first[FILE]}, row {first[ROW]}: {problem}{more}")

@@ -3,6 +3,7 @@
 import io
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import polars as pl
@@ -40,9 +41,7 @@ def read_database(source: Path | bytes, name: str, wanted: str | None) -> Sheet:
             (copy := Path(folder) / "unpacked.duckdb").write_bytes(source)
             return read_database(copy, name, wanted)
     try:
-        config: dict[str, str | bool | int | float | list[str]] = {
-            "autoinstall_known_extensions": False
-        }
+        config: dict[str, Any] = {"autoinstall_known_extensions": False}
         with duckdb.connect(source, read_only=True, config=config) as database:
             found = database.sql(
                 "select table_schema, table_name from information_schema.tables order by all"
@@ -55,9 +54,8 @@ def read_database(source: Path | bytes, name: str, wanted: str | None) -> Sheet:
                 )
             chosen = (wanted or next(iter(tables))).removeprefix("main.")
             if chosen not in tables:
-                raise RegiopopError(
-                    f"{name}: has no table '{chosen}'. {suggestion(chosen, tables)}"
-                )
+                hint = suggestion(chosen, tables)
+                raise RegiopopError(f"{name}: has no table '{chosen}'. {hint}")
             quoted = ".".join('"' + part.replace('"', '""') + '"' for part in tables[chosen])
             relation = database.sql(f"from {quoted}")
             limit_cells(relation.shape[0] * relation.shape[1], name)

@@ -17,7 +17,7 @@ _GROUPED = re.compile(r"\s*\d{1,3}[.,]\d{3}\s*")
 
 
 def _limit_extent(content: bytes, name: str) -> None:
-    """The reader allocates every cell up to the furthest that has a value."""
+    """Refuse a sheet with a very distant cell, since the reader allocates every cell up to it."""
     archive = zipfile.ZipFile(io.BytesIO(content))
     for member in archive.namelist():
         if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
@@ -35,7 +35,7 @@ def _text(cell: object) -> str:
 
 
 def read_workbook(content: bytes, name: str, sheet: str | None = None) -> list[Page]:
-    """The sheet named, or all that hold anything."""
+    """Read the named worksheet, or else all that are not empty."""
     try:
         if content.startswith(b"PK"):
             _limit_extent(content, name)
@@ -56,7 +56,7 @@ def read_workbook(content: bytes, name: str, sheet: str | None = None) -> list[P
                 for number, column in enumerate(zip_longest(*rows, fillvalue=""))
             ),
             title,
-            # Numbers typed as text may follow any convention.
+            # A number typed as text, such as 1.234, leaves the decimal sign in doubt.
             not any(isinstance(c, str) and _GROUPED.fullmatch(c) for row in rows for c in row),
         )
         for title, rows in sheets.items()

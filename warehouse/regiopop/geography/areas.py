@@ -11,13 +11,11 @@ from regiopop.files.sheet import FILE, ROW, refuse
 from regiopop.geography.nuts import is_nuts
 from regiopop.labels.dictionary import fold
 from regiopop.sources.tables import COORDINATES
-from regiopop.support.errors import RegiopopError, listing, suggestion
+from regiopop.support.errors import ONE_COUNTRY, RegiopopError, area_suggestion, listing
 from regiopop.support.notes import Notes
 from regiopop_engine.core.grid import WORLD
 
-# The country of regions that are given none.
-ONE_COUNTRY = "all"
-# All the modelled countries together.
+# This is the code of all the modelled countries together.
 SYSTEM = "system"
 UNCLASSIFIED = "unclassified"
 _TYPES = dict.fromkeys(("typology", "region", "type"), pl.String)
@@ -29,8 +27,9 @@ def _loose(code: str) -> str:
 
 @dataclass(frozen=True)
 class Areas:
-    """`hierarchy` has a row for each region and each area that it is in, itself included:
-    region, country, area, name (the area's), depth (0 for the country), latitude and longitude."""
+    """The project's geography. `hierarchy` has a row for each region and each area that it is in,
+    itself included: region, country, area, the area's name, depth (0 for the country), latitude and
+    longitude."""
 
     hierarchy: pl.DataFrame
     types: pl.DataFrame
@@ -53,14 +52,14 @@ class Areas:
 
     @cached_property
     def nuts_level(self) -> int | None:
-        """None unless the regions have NUTS codes of one level."""
+        """The NUTS level of the regions, or None unless all have NUTS codes of one level."""
         pairs = self.hierarchy.select("region", "country").unique().rows()
         lengths = {len(r) if is_nuts(r) and r[:2] == country else 0 for r, country in pairs}
         return lengths.pop() - 2 if len(lengths) == 1 and 0 not in lengths else None
 
     @cached_property
     def _by_name(self) -> dict[str, list[str]]:
-        """Of areas that contain one another and share a name, the smallest has it."""
+        """The areas of each name. Where nested areas share a name, it means the smallest."""
         named = self.hierarchy.with_columns(key=pl.col("name").map_elements(fold, pl.String))
         above = named.filter(pl.col("depth") < pl.max("depth").over("region", "key"))
         kept = named.join(above, on="area", how="anti")
@@ -77,7 +76,7 @@ class Areas:
         return self._by_name.get(fold(label), [])
 
     def code_of(self, label: str) -> str | None:
-        """By its code, even as a spreadsheet has changed it, or by its name."""
+        """The area that a label means: by its code, even with leading zeros lost, or by name."""
         if label in self.code_set:
             return label
         found = self._by_loose_code.get(_loose(label)) or self.named(label)
@@ -111,7 +110,7 @@ def _chain(region: str, rows: dict[str, dict[str, str]]) -> list[str]:
 
 
 def hierarchy_from(regions: pl.DataFrame) -> pl.DataFrame:
-    """From the rows of `regions`. The regions are the areas that contain no other."""
+    """Build `Areas.hierarchy` from the table `regions`. A region is an area with none inside it."""
     refuse(
         regions.filter(~pl.col("region").is_first_distinct()),
         lambda row: f"a duplicate: region '{row['region']}' is listed twice. Remove one.",
@@ -120,15 +119,12 @@ def hierarchy_from(regions: pl.DataFrame) -> pl.DataFrame:
     chains = {region: _chain(region, rows) for region in rows}
     countries = {country for row in rows.values() if (country := row.get("country"))}
     above = {area for chain in chains.values() for area in chain[1:]}
-    above |= {
-        row["parent"] for row in rows.values() if row.get("parent", row["region"]) != row["region"]
-    }
+    above |= {row["parent"] for code, row in rows.items() if row.get("parent", code) != code}
     chains = {region: chain for region, chain in chains.items() if region not in above}
     if countries:
+        stateless = [region for region, chain in chains.items() if chain[-1] not in countries]
         refuse(
-            regions.filter(
-                pl.col("region").is_in([r for r, c in chains.items() if c[-1] not in countries])
-            ),
+            regions.filter(pl.col("region").is_in(stateless)),
             lambda row: f"region '{row['region']}' has no country, though others do. Fill it in.",
         )
     elif len({chain[-1] for chain in chains.values()}) > 1:
@@ -140,10 +136,8 @@ def hierarchy_from(regions: pl.DataFrame) -> pl.DataFrame:
             for region, chain in sorted(chains.items())
             for depth, area in enumerate(reversed(chain))
         ],
-        schema={
-            **dict.fromkeys(("region", "country", "area", "name"), pl.String),
-            "depth": pl.Int32,
-        },
+        schema=dict.fromkeys(("region", "country", "area", "name"), pl.String)
+        | {"depth": pl.Int32},
         orient="row",
     )
     places = hierarchy.unique(["area", "country", "depth"])
@@ -171,13 +165,11 @@ def _coordinates(regions: pl.DataFrame) -> pl.DataFrame:
 
 def refuse_unknown(rows: pl.DataFrame, column: str, known: list[str], what: str) -> None:
     # Labels that start with a space are stand-ins for what a file leaves unstated.
-    strange = {label for label in rows[column].drop_nulls().unique() if label[0] != " "} - set(
-        known
-    )
+    strange = {each for each in rows[column].drop_nulls().unique() if each[0] != " "} - set(known)
     refuse(
         rows.filter(pl.col(column).is_in(list(strange))),
         lambda row: (
-            f"unknown {what} '{row[column]}'. {suggestion(row[column], known)} "
+            f"unknown {what} '{row[column]}'. {area_suggestion(row[column], known)} "
             "If it is right, list it in `regions`; if it is another's name, `recode` it."
         ),
     )
@@ -207,9 +199,8 @@ def types_from(given: pl.DataFrame | None, hierarchy: pl.DataFrame, notes: Notes
         .join(nearest, on=["typology", "region"], how="left")
         .sort("typology", "region")
     )
-    for (typology,), part in types.filter(pl.col("type").is_null()).group_by(
-        "typology", maintain_order=True
-    ):
+    untyped = types.filter(pl.col("type").is_null())
+    for (typology,), part in untyped.group_by("typology", maintain_order=True):
         message = f"'{typology}' gives no type to {listing(part['region'])}: now '{UNCLASSIFIED}'."
         notes.add("warning", "unclassified", message)
     return types.select("typology", "region", pl.col("type").fill_null(UNCLASSIFIED))

@@ -1,4 +1,4 @@
-"""Settle which regions a project has: from its own table, a list of NUTS regions, or its stocks."""
+"""Choose a project's regions: from its own table, a list of NUTS regions, or its population."""
 
 import polars as pl
 
@@ -17,7 +17,7 @@ from regiopop.support.paths import PROJECT_FILE
 
 
 def _sizes(stocks: list[Reading]) -> pl.DataFrame:
-    """People by region and year."""
+    """The total population of each region in each year."""
     sizes = []
     for reading in stocks:
         cells = cells_of(reading.rows, reading.table).filter(pl.col("age_from") != -1)
@@ -27,7 +27,7 @@ def _sizes(stocks: list[Reading]) -> pl.DataFrame:
 
 
 def _refuse_hidden_total(sizes: pl.DataFrame, file: str) -> None:
-    """Without a list of regions, the nation's own rows would pass for one more region."""
+    """Refuse a region that is the sum of the others: it is the country, under some other label."""
     whole = sizes.filter(
         (pl.len().over("year") > 2)
         & ((2 * pl.col("value") / pl.col("value").sum().over("year") - 1).abs() < 1e-4)
@@ -40,7 +40,8 @@ def _refuse_hidden_total(sizes: pl.DataFrame, file: str) -> None:
 
 
 def _refuse_mixed_versions(sizes: pl.DataFrame, codes: list[str], file: str) -> None:
-    """Two versions' codes either outnumber their parent, or take turns over the years."""
+    """Refuse codes from two NUTS versions. They show as regions that sum to more than their parent,
+    or as codes that end in the year before others begin."""
     own = sizes.filter(pl.col("region").is_in(codes))
     clashing = set[str]()
     for length in range(2, len(codes[0])):
@@ -50,16 +51,14 @@ def _refuse_mixed_versions(sizes: pl.DataFrame, codes: list[str], file: str) -> 
             pl.col("value") > 1.001 * pl.col("value_right")
         )
         if not over.is_empty():
-            # The smallest parents in excess name the fewest codes.
+            # Only the smallest parents that are exceeded are kept, so that few codes are named.
             found = set(over["region"].explode())
             explained = {code[: length - 1] for code in found}
             clashing = found | {code for code in clashing if code[: length - 1] not in explained}
     spans = own.group_by("region").agg(first=pl.min("year"), last=pl.max("year"))
     country = pl.col("region").str.head(2)
-    ends, starts = (
-        pl.col("last") < pl.max("last").over(country),
-        pl.col("first") > pl.min("first").over(country),
-    )
+    ends = pl.col("last") < pl.max("last").over(country)
+    starts = pl.col("first") > pl.min("first").over(country)
     turns = spans.filter((ends | starts) & ends.any().over(country) & starts.any().over(country))
     if clashing := clashing | set(turns["region"]):
         raise RegiopopError(
@@ -72,14 +71,13 @@ def _refuse_mixed_versions(sizes: pl.DataFrame, codes: list[str], file: str) -> 
 def _listed(
     lists: dict[str, pl.DataFrame], geography: Geography, countries: set[str]
 ) -> tuple[str, list[str]]:
+    """Choose the file that lists the regions, and give its codes at the level wanted."""
     codes = {
         file: {code for code in each["region"] if nuts.is_nuts(code) and not nuts.is_nowhere(code)}
         for file, each in lists.items()
     }
     if countries:
-        codes = {
-            file: {c for c in each if c[:2] in countries} or each for file, each in codes.items()
-        }
+        codes = {f: {c for c in each if c[:2] in countries} or each for f, each in codes.items()}
     level = geography.level
     if level is None:
         level = max(len(code) for each in codes.values() for code in each) - 2
@@ -89,9 +87,8 @@ def _listed(
     }
     at_level = {file: each for file, each in at_level.items() if each}
     if not at_level:
-        raise RegiopopError(
-            f"{listing(lists)}: no regions of NUTS level {level}. Get that level's."
-        )
+        files = listing(lists)
+        raise RegiopopError(f"{files}: no regions of NUTS level {level}. Get that level's.")
     if geography.files is None and len({tuple(each) for each in at_level.values()}) > 1:
         raise RegiopopError(
             f"{listing(at_level)} list different regions. Say which to use in {PROJECT_FILE}, as "
@@ -103,6 +100,7 @@ def _listed(
 def _nuts_regions(
     stocks: list[Reading], lists: dict[str, pl.DataFrame], geography: Geography
 ) -> pl.DataFrame:
+    """Make the table `regions` from lists of NUTS regions, or from the population's codes."""
     labels = {label for each in stocks for label in each.rows["region"].unique()}
     counted = {code for code in labels if nuts.is_nuts(code) and not nuts.is_nowhere(code)}
     named = {country_codes().get(label.casefold(), "") for label in labels}
@@ -112,9 +110,8 @@ def _nuts_regions(
         file, codes = _listed(lists, geography, wanted if countries or counted else set())
     else:
         file, counted = stocks[0].file, {code for code in counted if code[:2] in wanted}
-        length = (
-            max(map(len, counted), default=2) if geography.level is None else geography.level + 2
-        )
+        finest = max(map(len, counted), default=2)
+        length = finest if geography.level is None else geography.level + 2
         codes = sorted(code for code in counted if len(code) == length)
     codes = [code for code in codes if code[:2] in wanted or not (countries or counted)]
     absent = sorted(set(countries) - {code[:2] for code in codes})
@@ -138,6 +135,7 @@ def _nuts_regions(
 
 
 def _own_regions(stocks: list[Reading]) -> pl.DataFrame:
+    """Make the table `regions` from the places that the population has, less its totals."""
     rows = pl.concat(each.rows.select(FILE, ROW, "region") for each in stocks)
     rows = rows.unique("region", keep="first", maintain_order=True)
     names = {code: name for each in stocks for code, name in each.names.items()}

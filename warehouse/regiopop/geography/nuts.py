@@ -54,12 +54,12 @@ def chosen_countries(names: Iterable[str]) -> list[str]:
 
 
 def is_nuts(code: str) -> bool:
-    """Sums such as EU28, EFTA and EEA31 look much the same."""
+    """Whether a code has the form of a NUTS code, and is no aggregate such as EU28 or EFTA."""
     return bool(re.fullmatch(r"(?!EU|EA|EF|EEA|FX)[A-Z]{2}[0-9A-Z]{0,3}", code))
 
 
 def is_nowhere(code: str) -> bool:
-    """FRXXX is not regionalised, and BEZZZ is outside all regions."""
+    """Whether a code is for no region: FRXXX (not regionalised) or BEZZZ (extra-regio)."""
     return bool(re.fullmatch(r"[A-Z]{2}(X{1,3}|Z{1,3})", code))
 
 
@@ -85,9 +85,8 @@ def geojson_list(document: Any) -> pl.DataFrame | None:
     features = document.get("features") if isinstance(document, dict) else None
     if not isinstance(features, list):
         return None
-    found = [
-        (f.get("properties") or {}, f.get("geometry")) for f in features if isinstance(f, dict)
-    ]
+    features = [each for each in features if isinstance(each, dict)]
+    found = [(each.get("properties") or {}, each.get("geometry")) for each in features]
     rows = [
         {
             "region": str(each["NUTS_ID"]),

@@ -12,22 +12,20 @@ from regiopop.support.errors import listing
 from regiopop.support.notes import Notes
 from regiopop_engine.core.grid import WORLD
 
-# A place beyond the project, and the sum of all places.
+# These stand in for a place outside the project, and for the sum of all places.
 _OUTSIDE, _ALL = " outside", " all"
 
 
 def _is_beyond(label: str, areas: Areas) -> bool:
-    """A NUTS code of another country, or of a finer level than the project's."""
-    return areas.nuts_level is not None and (
-        label.startswith(("EU", "EA", "EFTA", "EEA"))
-        or (
-            is_nuts(label)
-            and (label[:2] not in areas.countries or len(label) > areas.nuts_level + 2)
-        )
-    )
+    """Whether a label is a NUTS code of another country, or of a finer level than the project's."""
+    if areas.nuts_level is None:
+        return False
+    foreign_or_finer = label[:2] not in areas.countries or len(label) > areas.nuts_level + 2
+    return label.startswith(("EU", "EA", "EFTA", "EEA")) or (is_nuts(label) and foreign_or_finer)
 
 
 def _place(label: str, column: str, reading: Reading, areas: Areas, convertible: set[str]) -> str:
+    """The project's code for a label, or a stand-in for an unknown, total or outside place."""
     name = reading.names.get(label, label)
     if label in areas.code_set or label in convertible:
         return label
@@ -40,7 +38,7 @@ def _place(label: str, column: str, reading: Reading, areas: Areas, convertible:
         whole = areas.countries[0] if len(areas.countries) == 1 else _OUTSIDE
         return whole if column == "region" else _ALL
     if is_nowhere(label) and label[:2] in areas.countries:
-        # Each level has its own such code for the same people.
+        # Each NUTS level has its own code for the same unplaced people, so only one is counted.
         return UNSTATED + label[:2] if len(label) - 2 == areas.nuts_level else _OUTSIDE
     country = country_codes().get(fold(label))
     if reading.rank and country:
@@ -53,14 +51,12 @@ def _place(label: str, column: str, reading: Reading, areas: Areas, convertible:
 
 
 def with_codes(reading: Reading, areas: Areas, convertible: set[str], notes: Notes) -> pl.DataFrame:
-    """Labels that match nothing stay as they are, to be refused with their row."""
+    """Replace labels of places by the project's codes. Unknown labels stay, to be refused later."""
     rows, by_name = reading.rows, False
     for column in ("region", "origin", "destination"):
         labels = rows[column].drop_nulls().unique().to_list()
         codes = {label: _place(label, column, reading, areas, convertible) for label in labels}
-        shared = [
-            label for label in labels if codes[label] != label and len(areas.named(label)) > 1
-        ]
+        shared = [each for each in labels if codes[each] != each and len(areas.named(each)) > 1]
         refuse(
             rows.filter(pl.col(column).is_in(shared)) if shared else rows.clear(),
             lambda row, column=column: (  # type: ignore[misc]
@@ -76,7 +72,7 @@ def with_codes(reading: Reading, areas: Areas, convertible: set[str], notes: Not
             rows = rows.with_columns(pl.col(column).replace(changed))
             by_name |= any(map(areas.named, changed))
     if reading.table.name in ("internal_migration", "last_residence", "international_migration"):
-        # The sum of all flows says nothing of any place, and a country's is in other tables.
+        # Totals of all flows say nothing of any place, and a country's totals are in other tables.
         ends = pl.col("origin", "destination")
         abroad = reading.table.name == "international_migration"
         lost = pl.any_horizontal if abroad else pl.all_horizontal

@@ -16,18 +16,19 @@ from regiopop_engine.core.grid import NO_LIMIT, positions
 
 @dataclass(frozen=True)
 class Zoning:
-    """`weights` has old, new, share, and a group for the zones that exchange people."""
+    """`weights` has the `share` of each `old` zone that goes to each `new` one. Zones that are
+    linked by such shares have the same `group`."""
 
     file: str
     weights: pl.DataFrame
 
     @classmethod
     def of(cls, rows: pl.DataFrame, regions: list[str]) -> "Zoning":
-        """From rows of old, new and weight."""
+        """Make a zoning from rows with the columns `old`, `new` and `weight`."""
         file, weight = rows[FILE][0], pl.col("weight")
         refuse(
             rows.filter(pl.any_horizontal(pl.col("old", "new", "weight").is_null())),
-            lambda _: "a zone or its weight is missing. Fill it in.",
+            "a zone or its weight is missing. Fill it in.",
         )
         total = weight.sum().over("old")
         weights = (
@@ -52,9 +53,8 @@ class Zoning:
         codes = sorted({*weights["old"], *weights["new"]})
         old, new = positions(weights["old"], codes), positions(weights["new"], codes)
         links = coo_array((weights["share"].to_numpy(), (old, new)), shape=(len(codes),) * 2)
-        return cls(
-            file, weights.with_columns(group=connected_components(links, directed=False)[1][old])
-        )
+        groups = connected_components(links, directed=False)[1]
+        return cls(file, weights.with_columns(group=groups[old]))
 
     @cached_property
     def old_only(self) -> set[str]:
@@ -78,12 +78,14 @@ class Zoning:
     def _moved(
         self, cells: pl.DataFrame, column: str, weights: pl.DataFrame, sparse: bool
     ) -> pl.DataFrame:
+        """Divide the counts of the old zones in `column` among the new zones, by their shares."""
         moved = cells.join(weights, left_on=column, right_on="old").with_columns(
             pl.col("value", "lower_value") * pl.col("share"),
             needed=pl.col("new").replace_strict(*weights["new"].value_counts(), default=0),
         )
         others = [key for key in CELL if key != column]
-        # Events leave out their zeros: a zone has a cell if it has any others of the same kind.
+        # Tables of events omit their zeros, so a zone counts as present if it has any cell of the
+        # same kind (by sex or not, by age or not).
         kind = [pl.col("sex").is_null(), pl.col("age_until") - pl.col("age_from") == NO_LIMIT]
         within = kind if sparse else [pl.col(key) for key in ("sex", *AGES)]
         moved = moved.with_columns(
@@ -107,21 +109,17 @@ class Zoning:
         )
 
     def converted(self, cells: pl.DataFrame, sparse: bool, notes: Notes) -> pl.DataFrame:
-        """One file's counts. Its codes show, year by year, which zoning it is in."""
+        """Convert one file's counts to the new zones, in the years in which it has old codes."""
         frames, years = [cells.clear()], []
         for (year,), part in cells.partition_by("year", as_dict=True).items():
             known = part.filter(pl.col("value").is_not_null())
             columns = [c for c in ("region", "origin", "destination") if known[c].count()]
             weights, replaced = self._plan({zone for c in columns for zone in known[c].unique()})
+            dropped = list(replaced | self.old_only)
             for column in columns:
-                kept = part.filter(
-                    ~pl.col(column).is_in(list(replaced | self.old_only)).fill_null(False)
-                )
-                part = (
-                    pl.concat([kept, self._moved(part, column, weights, sparse)])
-                    if len(weights)
-                    else kept
-                )
+                moved = [self._moved(part, column, weights, sparse)] if len(weights) else []
+                kept = part.filter(~pl.col(column).is_in(dropped).fill_null(False))
+                part = pl.concat([kept, *moved])
             frames.append(part)
             years += [year] * bool(len(weights))
         if years:

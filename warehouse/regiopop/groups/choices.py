@@ -1,16 +1,16 @@
-"""The groups that a project's data allow, and its settings as the engine takes them."""
+"""Choose the birthplace groups that the data allows, and put the settings in the engine's form."""
 
 import polars as pl
 
 from regiopop.groups.labels import EU, FOREIGN, NATIVE, NON_EU, OTHER, Grouping
 from regiopop.labels.dictionary import TOTAL, UNKNOWN, meaning
-from regiopop.support.errors import RegiopopError, suggestion
+from regiopop.support.errors import RegiopopError, area_suggestion
 from regiopop.support.paths import PROJECT_FILE
 from regiopop_engine.estimation.birthplace.setting import Choices, Override
 
 
 def _groups(cells: pl.DataFrame, grouping: Grouping) -> tuple[list[str], str, dict[str, list[str]]]:
-    """The groups, the one that has most people, and the wider labels with theirs."""
+    """Give the groups, the largest of them, and the groups within each wider label (`foreign`)."""
     own = cells.filter(pl.col("kind") == "birthplace")
     own = (own if len(own) else cells).filter(pl.col("label") != TOTAL)
     apart = [UNKNOWN] * (grouping.options.unknown == UNKNOWN and UNKNOWN in own["label"])
@@ -41,9 +41,9 @@ def choices_for(cells: pl.DataFrame, grouping: Grouping) -> Choices:
 
     def regions(area: str, key: str) -> list[str]:
         if area not in areas.code_set:
+            hint = area_suggestion(area, areas.codes)
             raise RegiopopError(
-                f"{PROJECT_FILE}, birthplace.{key}: unknown region '{area}'. "
-                + suggestion(area, areas.codes)
+                f"{PROJECT_FILE}, birthplace.{key}: unknown region '{area}'. {hint}"
             )
         return sorted(areas.regions_in([area]))
 
@@ -58,11 +58,5 @@ def choices_for(cells: pl.DataFrame, grouping: Grouping) -> Choices:
         if regions(donor, "borrow")
         for region in regions(area, "borrow")
     }
-    return Choices(
-        *_groups(cells, grouping),
-        overrides,
-        donors,
-        options.growth,
-        options.dividing_age,
-        sorted(options.weights.items()),
-    )
+    groups, weights = _groups(cells, grouping), sorted(options.weights.items())
+    return Choices(*groups, overrides, donors, options.growth, options.dividing_age, weights)

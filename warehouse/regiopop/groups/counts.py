@@ -1,4 +1,4 @@
-"""From the cells of each label to those of each group."""
+"""Sum the counts by birthplace from a file's own labels, such as countries, to the groups."""
 
 import polars as pl
 
@@ -6,12 +6,12 @@ from regiopop.geography.areas import Areas
 from regiopop.groups.labels import EU, FOREIGN, NON_EU, Grouping
 from regiopop.labels.dictionary import UNKNOWN, meaning
 from regiopop.sources.cells import AGES
-from regiopop.support.errors import listing
+from regiopop.support.errors import area_name, listing
 from regiopop.support.notes import Notes
 from regiopop_engine.core.grid import NO_LIMIT, SEXES
 from regiopop_engine.estimation.birthplace.setting import Choices
 
-# One area's counts of one kind at one date.
+# These keys identify a series: one area's counts of one kind at one date.
 SERIES = ["kind", "citizenship", "component", "area", "date", "year", "reached"]
 _GROUP = [*SERIES, "label"]
 _PART = pl.col("role") == "part"
@@ -23,24 +23,24 @@ COLUMNS = [*_GROUP, "sex", *AGES, "role", "value", "lower_value", "prorated"]
 
 
 def labelled(cells: pl.DataFrame, grouping: Grouping, notes: Notes) -> pl.DataFrame:
-    """With each `given` label's group as `label`. A group's own figure wins over its countries'."""
+    """Add the group of each `given` label as `label`. A group's own count replaces its parts."""
     keys = ["given", "country", "published"]
     groups = pl.DataFrame(
         [(*key, *grouping.of(*key)) for key in cells.select(keys).unique().rows()],
         {**cells.select(keys).schema, "label": pl.String, "whole": pl.Boolean},
         orient="row",
     )
-    for label, severity, what in (
-        (None, "note", "are sums that cut across the groups, and are left out"),
-        (NON_EU, "note", "count as outside the EU. `recode` any that is a member or a sum"),
+    for label, what in (
+        (None, "are sums that cut across the groups, and are left out"),
+        (NON_EU, "count as outside the EU. `recode` any that is a member or a sum"),
     ):
         found = groups.filter(pl.col("label").eq_missing(label), ~pl.col("whole"))["given"]
         if len(found) and grouping.by_eu:
             message = f"The birthplaces {listing(found.unique().sort(), 40)} {what}."
-            notes.add(severity, "birthplace_groups", message, "birthplace")  # type: ignore[arg-type]
+            notes.add("note", "birthplace_groups", message, "birthplace")
     cells = cells.join(groups.drop_nulls("label"), on=keys, maintain_order="left")
     known, whole = pl.col("value").is_not_null(), pl.col("whole")
-    # Eurostat lists only some countries, so what is left of all foreigners is the better figure.
+    # Eurostat lists only some countries, so non-EU is better taken as all foreign-born less EU.
     listed_only = (
         pl.col("published")
         & (pl.col("label") == NON_EU)
@@ -55,7 +55,8 @@ def labelled(cells: pl.DataFrame, grouping: Grouping, notes: Notes) -> pl.DataFr
 
 
 def _with_unknown_placed(cells: pl.DataFrame) -> pl.DataFrame:
-    """The unknown add to a group only where it is listed, and to `foreign` where that is."""
+    """Add people of unknown birthplace to their chosen group only where the source lists that
+    group, and also to `foreign` where it lists that."""
     label, is_unknown = pl.col("label"), pl.col("is_unknown")
     abroad = is_unknown & label.is_in([EU, NON_EU]) & (label == FOREIGN).any().over(SERIES)
     alone = is_unknown & is_unknown.all().over(_GROUP)
@@ -66,7 +67,7 @@ def _with_unknown_placed(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def _despite_suppression(cells: pl.DataFrame) -> pl.DataFrame:
-    """A missing cell of a small birthplace is in its usual proportion to the rest of its group."""
+    """Estimate a small birthplace's suppressed cell from its overall share of its group."""
     value, cell = pl.col("value"), [*_GROUP, "sex", *AGES]
     people = value.filter(_PART).sum()
     cells = cells.with_columns(weight=people.over(*_GROUP, "given") / people.over(_GROUP))
@@ -79,7 +80,7 @@ def _despite_suppression(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def summed(cells: pl.DataFrame, notes: Notes) -> pl.DataFrame:
-    """Labels whose ages or sexes differ have only their total in common."""
+    """Sum the labels of each group. Where their ages or sexes differ, only the total is kept."""
     cells = _despite_suppression(cells).with_columns(labels=pl.col("given").n_unique().over(_GROUP))
     keys = [*_GROUP, "sex", *AGES]
     parts = cells.filter(_PART).group_by(keys).agg(_SUMS).with_columns(role=pl.lit("part"))
@@ -95,9 +96,10 @@ def summed(cells: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     parts = parts.sort(keys).with_columns(mixed=mixed)
     totals = parts.filter("mixed").group_by(_GROUP).agg(_SUMS)
     if len(totals):
+        areas = listing(map(area_name, totals["area"].unique().sort()))
         message = (
             f"The birthplaces in {listing(totals['label'].unique().sort())} differ in their age "
-            f"groups or sexes, in {listing(totals['area'].unique().sort())}: only their total is used."
+            f"groups or sexes, in {areas}: only their total is used."
         )
         notes.add("warning", "birthplace_groups", message, "birthplace")
     totals = totals.with_columns(age_from=0, age_until=NO_LIMIT, role=pl.lit("part"))
@@ -108,7 +110,8 @@ def summed(cells: pl.DataFrame, notes: Notes) -> pl.DataFrame:
 
 
 def with_tops(cells: pl.DataFrame, choices: Choices) -> pl.DataFrame:
-    """`top` marks labels that count nobody twice, and `covered` is how many groups those have."""
+    """Add `top`, true for the labels that can be summed without counting anyone twice, and
+    `covered`, the number of groups that those labels span."""
     label, top, width = pl.col("label"), pl.col("label").is_in(choices.groups), pl.lit(1)
     for wider, members in choices.members.items():
         some = label.filter(label.is_in(members)).n_unique().over(SERIES) < len(members)
@@ -121,7 +124,7 @@ def with_tops(cells: pl.DataFrame, choices: Choices) -> pl.DataFrame:
 
 
 def to_open_age(counts: pl.DataFrame, open_age: int) -> pl.DataFrame:
-    """The ages from `open_age` as one group."""
+    """Merge the ages from `open_age` upwards into one open age group."""
     by = [*_GROUP, "sex"]
     low, high = pl.col("age_from"), pl.col("age_until")
     counts = counts.filter(_PART | (low <= open_age) & ((high <= open_age) | (high == NO_LIMIT)))
@@ -133,8 +136,8 @@ def to_open_age(counts: pl.DataFrame, open_age: int) -> pl.DataFrame:
 
 
 def with_missing_cells(counts: pl.DataFrame, areas: Areas) -> pl.DataFrame:
-    """A cell without a row had nobody, but for these: the ages after a series' last, and the
-    first ages or a sex that no series of its country and date has."""
+    """Add missing values where an absent row does not mean zero: the ages after a series' last, and
+    the first ages or a sex that no series of the same country and date has."""
     stocks = counts.filter(_PART, pl.col("kind") != "change")
     source, sex = ["kind", "date", areas.country_of("area")], pl.col("sex")
     ends = (
@@ -144,13 +147,13 @@ def with_missing_cells(counts: pl.DataFrame, areas: Areas) -> pl.DataFrame:
         .group_by(*_GROUP, "sex")
         .agg(pl.first("first", "sexes"), last=pl.max("age_until"))
     )
-    other_sex = sex.replace(SEXES, SEXES[::-1])
+    other_sex = ends.filter(sex.is_not_null(), sexes=1).with_columns(
+        sex.replace(SEXES, SEXES[::-1])
+    )
     missing = [
         ends.filter(pl.col("last") < NO_LIMIT).with_columns(age_from="last", age_until=NO_LIMIT),
         ends.filter(pl.col("first") > 0).with_columns(age_from=0, age_until="first"),
-        ends.filter(sex.is_not_null(), sexes=1).with_columns(
-            other_sex, age_from=0, age_until=NO_LIMIT
-        ),
+        other_sex.with_columns(age_from=0, age_until=NO_LIMIT),
     ]
     missing = [each.with_columns(role=pl.lit("part"), prorated=False) for each in missing]
     return pl.concat([counts, *missing], how="diagonal_relaxed").select(COLUMNS)

@@ -17,7 +17,7 @@ _EUROSTATS_UNION = re.compile(r"(n?)eu(\d+(?:_\d{4})?)_for")
 
 @cache
 def _countries() -> dict[str, str]:
-    """Also by ISO's three letters, which as places would clash with NUTS codes such as FRA."""
+    """Country codes by label. ISO's three letters count only here, as FRA is also a NUTS code."""
     by_iso = {fold(row["alpha_3"]): row["country"] for row in reference_rows("countries")}
     return {code: country for code, country in by_iso.items() if code} | country_codes()
 
@@ -26,18 +26,10 @@ def _country(label: str) -> str | None:
     return _countries().get(fold(label).rstrip(".*"))
 
 
-def eu_members(day: date | None) -> set[str]:
-    on = (day or date.max).isoformat()
-    return {
-        row["country"]
-        for row in reference_rows("countries")
-        if row["joined_eu"] and row["joined_eu"] <= on and not "" < row["left_eu"] <= on
-    }
-
-
 @dataclass(frozen=True)
 class Grouping:
-    """`labels` are all those that the tables have; `largest`, those taken as countries' own."""
+    """Assigns labels to groups. `labels` are all that the tables have, and `largest` gives the
+    label taken as native in each country where none is recognised."""
 
     options: Birthplace
     areas: Areas
@@ -46,7 +38,10 @@ class Grouping:
 
     @cached_property
     def members(self) -> set[str]:
-        return eu_members(self.options.eu_on)
+        """The countries that are in the EU on the date `eu_on`."""
+        on = (self.options.eu_on or date.max).isoformat()
+        joined = [row for row in reference_rows("countries") if "" < row["joined_eu"] <= on]
+        return {row["country"] for row in joined if not "" < row["left_eu"] <= on}
 
     @cached_property
     def by_eu(self) -> bool:
@@ -64,9 +59,8 @@ class Grouping:
             if getattr(options, key) and not self.by_eu:
                 raise RegiopopError(f"{place}.{key}: has no effect with `groups: as_given`.")
         for label in set(options.native or []) - self.labels:
-            raise RegiopopError(
-                f"{place}.native: no row has '{label}'. {suggestion(label, self.labels)}"
-            )
+            hint = suggestion(label, self.labels)
+            raise RegiopopError(f"{place}.native: no row has '{label}'. {hint}")
         known = ["spread", NATIVE, EU, NON_EU] if self.by_eu else ["spread", *sorted(self.labels)]
         if options.unknown not in (*known, UNKNOWN):
             raise RegiopopError(
@@ -82,8 +76,8 @@ class Grouping:
         return own or named or country in self.areas.hierarchy.filter(area=label)["country"]
 
     def of(self, label: str, country: str, published: bool) -> tuple[str | None, bool]:
-        """The group, TOTAL or UNKNOWN, or None for a sum that cuts across the groups; and whether
-        the label stands for the whole of it."""
+        """Give a label's group (or TOTAL, UNKNOWN, or None for a sum that cuts across groups), and
+        whether the label stands for that whole group."""
         word = meaning("birthplace", label)
         if word == UNKNOWN and self.options.unknown != "spread":
             return self.options.unknown, False

@@ -11,7 +11,7 @@ from regiopop_engine.estimation.birthplace.setting import Choices
 
 
 def _with_parts(cells: pl.DataFrame, grouping: Grouping, column: str) -> pl.DataFrame:
-    """`part` is national or foreign, by the citizenship in `column`; else null."""
+    """Add `part`: national or foreign by the citizenship in `column`, and null for a total."""
 
     def part(label: str, country: str) -> str | None:
         word = meaning("birthplace", label)
@@ -25,7 +25,7 @@ def _with_parts(cells: pl.DataFrame, grouping: Grouping, column: str) -> pl.Data
 
 
 def divided(cells: pl.DataFrame, grouping: Grouping) -> pl.DataFrame:
-    """With `citizenship` as national, foreign or null."""
+    """Reduce `citizenship` to national, foreign or null, and refuse labels that do not fit."""
     cells, part = _with_parts(cells, grouping, "citizenship"), pl.col("part")
     labels = pl.col("citizenship").filter(part == FOREIGN).n_unique().over("country")
     both = part.drop_nulls().n_unique().over("country") == 2
@@ -47,14 +47,14 @@ def divided(cells: pl.DataFrame, grouping: Grouping) -> pl.DataFrame:
 def part_sizes(
     cells: pl.DataFrame, grouping: Grouping, choices: Choices, notes: Notes
 ) -> pl.DataFrame:
-    """From `population_by_citizenship`, or else from the sum of each part's birthplaces."""
+    """Count nationals and foreigners, from `population_by_citizenship` or their birthplaces."""
     label = pl.col("label")
     citizens = _with_parts(cells.filter(kind="citizenship"), grouping, "given").drop_nulls("part")
     whole = pl.col("given").is_in(
         [each for each in citizens["given"].unique() if meaning("birthplace", each) == FOREIGN]
     )
     citizens = citizens.filter(whole | ~whole.any().over(*SERIES, "part"))
-    # Nationals may be listed only where they were born abroad.
+    # A table may list only the nationals who were born abroad, and their sum is then too small.
     enough = (label == choices.main).any().over(SERIES) | (pl.col("citizenship") == FOREIGN)
     born = (
         with_tops(cells.drop_nulls("citizenship"), choices)

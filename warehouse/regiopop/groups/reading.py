@@ -1,4 +1,4 @@
-"""What the estimate by birthplace runs on: `raw.birthplaces`, and the choices."""
+"""Prepare the estimate by birthplace: the rows of `raw.birthplaces`, and the settings for it."""
 
 from dataclasses import dataclass, replace
 
@@ -11,10 +11,10 @@ from regiopop.groups import counts as by_group
 from regiopop.groups.choices import choices_for
 from regiopop.groups.labels import EU, FOREIGN, NON_EU, Grouping
 from regiopop.groups.parts import divided, part_sizes
-from regiopop.groups.remainders import with_main_group, with_unknown_spread
+from regiopop.groups.remainders import with_main_group, with_unknown_prorated
 from regiopop.labels.dictionary import TOTAL, UNKNOWN, meaning
 from regiopop.sources.cells import AGES
-from regiopop.support.errors import listing, suggestion
+from regiopop.support.errors import area_name, listing, suggestion
 from regiopop.support.notes import Notes
 from regiopop_engine.estimation.birthplace.components import SIGNS
 from regiopop_engine.estimation.birthplace.setting import Choices
@@ -41,7 +41,7 @@ class Birthplaces:
 
 
 def _with_components(cells: pl.DataFrame) -> pl.DataFrame:
-    """Under the names of `SIGNS`, which may be given in the singular, or with a z."""
+    """Standardise the names of components, which a file may give in the singular or with a z."""
     word = pl.col("component").str.to_lowercase().str.replace("z", "s").str.strip_suffix("s")
     name = word.replace_strict({e.removesuffix("s"): e for e in SIGNS}, default=None)
     refuse(
@@ -55,12 +55,10 @@ def _with_components(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def _known_only(cells: pl.DataFrame, known: list[str], notes: Notes) -> pl.DataFrame:
-    """Citizenship and changes must be in the groups of the stocks by birthplace."""
+    """Keep citizenships only if all are groups of birthplace, and refuse changes that are not."""
     label = pl.col("label")
-    if EU not in known:
-        cells = cells.with_columns(
-            label.replace({EU: FOREIGN, NON_EU: FOREIGN}) if FOREIGN in known else label
-        )
+    if EU not in known and FOREIGN in known:
+        cells = cells.with_columns(label.replace({EU: FOREIGN, NON_EU: FOREIGN}))
     strange = ~label.is_in([*known, TOTAL, UNKNOWN])
     refuse(
         cells.filter(strange, pl.col("kind") == "change").rename({"file": FILE, "row": ROW}),
@@ -79,7 +77,7 @@ def _known_only(cells: pl.DataFrame, known: list[str], notes: Notes) -> pl.DataF
 
 
 def _with_places(cells: pl.DataFrame, population: pl.DataFrame, areas: Areas) -> pl.DataFrame:
-    """With each area's `country`, its rough `size`, and the `date` of the count."""
+    """Add each count's `date`, its area's `country`, and the nearest population as `size`."""
     date = pl.col("year") + pl.col("elapsed").fill_null(0)
     population = population.filter(_PART, pl.col("region").is_in(areas.regions))
     stocks = population.group_by("region", date=date).agg(size=pl.sum("value"))
@@ -97,13 +95,13 @@ def _with_places(cells: pl.DataFrame, population: pl.DataFrame, areas: Areas) ->
         .group_by("area", "date")
         .agg(pl.sum("size"), pl.col("lone").all())
     )
-    # A lone census is taken as at its year's start, and so are its birthplaces.
+    # A population's only census is dated to the start of its year, so its birthplaces are too.
     cells = cells.join(nearest, on=["area", "date"], how="left", maintain_order="left")
     return cells.with_columns(date=pl.when("lone").then("year").otherwise("date"))
 
 
 def _with_natives(grouping: Grouping, cells: pl.DataFrame, notes: Notes) -> Grouping:
-    """Where no label is known to be a country's own, it is the one that most people have."""
+    """Where no label is recognised as native, take the one that most of the population has."""
     shares = (
         cells.filter(_PART, pl.col("kind") != "change")
         .group_by("country", "given", "kind", "area", "date")
@@ -119,8 +117,9 @@ def _with_natives(grouping: Grouping, cells: pl.DataFrame, notes: Notes) -> Grou
         if named and not any(grouping.is_native(each, country) for each in labels["given"]):
             found[country] = named[-1]
     if found and grouping.by_eu:
+        countries = listing(map(area_name, found))
         message = (
-            f"Those born in {listing(found.values())} count as native in {listing(found)}, being "
+            f"Those born in {listing(found.values())} count as native in {countries}, being "
             "most of the people. Name the right label with `birthplace: {native: …}`."
         )
         notes.add("warning", "birthplace_groups", message, "birthplace")
@@ -128,19 +127,11 @@ def _with_natives(grouping: Grouping, cells: pl.DataFrame, notes: Notes) -> Grou
 
 
 def _note_uncounted(counts: pl.DataFrame, choices: Choices, areas: Areas, notes: Notes) -> None:
-    """One group without counts is what the others leave. Two cannot be told apart."""
+    """Warn where two groups lack counts. One alone can be found as the remainder of the others."""
     known = counts.filter(kind="birthplace").drop_nulls("value").select("area", "label").unique()
-    lacking = (
-        areas.hierarchy.join(known, on="area")
-        .group_by("region")
-        .agg(
-            pl.lit(choices.groups)
-            .list.set_difference(pl.col("label").implode())
-            .first()
-            .alias("groups")
-        )
-        .filter(pl.col("groups").list.len() > 1)
-    )
+    uncounted = pl.lit(choices.groups).list.set_difference(pl.col("label").implode()).first()
+    by_region = areas.hierarchy.join(known, on="area").group_by("region").agg(groups=uncounted)
+    lacking = by_region.filter(pl.col("groups").list.len() > 1)
     if len(lacking):
         message = (
             f"No count tells {listing(lacking['groups'].explode().unique().sort())} apart in "
@@ -153,7 +144,7 @@ def _note_uncounted(counts: pl.DataFrame, choices: Choices, areas: Areas, notes:
 def birthplaces_of(
     tables: dict[str, pl.DataFrame], settings: Settings, areas: Areas, notes: Notes
 ) -> Birthplaces:
-    """`tables` are from `observations`."""
+    """Turn the checked input tables by birthplace and citizenship into counts of each group."""
     options, given = settings.birthplace, {name: tables[name] for name in KINDS if name in tables}
     if not any(rows["value"].count() for name, rows in given.items() if KINDS[name] != "change"):
         if given or options.model_fields_set:
@@ -173,7 +164,7 @@ def birthplaces_of(
     choices = choices_for(cells, grouping)
     counts = by_group.summed(_known_only(cells, [*choices.groups, *choices.members], notes), notes)
     sizes = cells.select("area", "date", "size").unique(["area", "date"])
-    counts = with_unknown_spread(with_main_group(counts, choices), sizes, choices, notes)
+    counts = with_unknown_prorated(with_main_group(counts, choices), sizes, choices, notes)
     _note_uncounted(counts, choices, areas, notes)
     if cells["citizenship"].is_not_null().any():
         parts = part_sizes(cells, grouping, choices, notes)

@@ -13,7 +13,7 @@ _LABEL, _VALUE, _PART = pl.col("label"), pl.col("value"), pl.col("role") == "par
 
 
 def with_main_group(counts: pl.DataFrame, choices: Choices) -> pl.DataFrame:
-    """In place of the totals: where only the main group is not listed, what they leave for it."""
+    """Drop the totals. Where only the largest group is unlisted, it is the total less the rest."""
     listed = with_tops(counts, choices).filter(
         _PART,
         pl.col("kind") != "change",
@@ -32,13 +32,12 @@ def with_main_group(counts: pl.DataFrame, choices: Choices) -> pl.DataFrame:
     return pl.concat([counts.filter(~is_total), main.select(COLUMNS)])
 
 
-def with_unknown_spread(
+def with_unknown_prorated(
     counts: pl.DataFrame, sizes: pl.DataFrame, choices: Choices, notes: Notes
 ) -> pl.DataFrame:
-    """Equation 17, within each sex and age that the unknown have, or else over all of them.
-
-    Where some groups are not listed, the known are all of the area's `size` but the unknown.
-    """
+    """Prorate people of unknown birthplace over the groups, by sex and age where possible
+    (Kupiszewska & Bijak 2008, equation 17). Where some groups are not listed, those of known
+    birthplace are taken to be the area's `size` less the unknown."""
     is_unknown = _LABEL == UNKNOWN
     if UNKNOWN in choices.groups or not (counts["label"] == UNKNOWN).any():
         return counts

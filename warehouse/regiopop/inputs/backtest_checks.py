@@ -15,9 +15,8 @@ def check_backtests(settings: Settings, population: pl.DataFrame, areas: Areas) 
     for name in backtest.scenarios or []:
         place = f"{PROJECT_FILE}, backtest.scenarios"
         if name not in known:
-            raise RegiopopError(
-                f"{place}: there is no scenario '{name}'. {suggestion(name, known)}"
-            )
+            hint = suggestion(name, known)
+            raise RegiopopError(f"{place}: there is no scenario '{name}'. {hint}")
         if name in MODELS:
             raise RegiopopError(f"{place}: '{name}' is a simple model's name. Rename the scenario.")
     if backtest.horizon and backtest.horizon < step:

@@ -11,7 +11,14 @@ from regiopop.sources.cells import AGES, SERIES, UNSTATED, describe_cell
 from regiopop.sources.cohort_tables import COHORT_TABLES, PROPORTIONS, check_cohorts
 from regiopop.sources.partitions import refuse_crossing, with_gaps
 from regiopop.sources.tables import Table
-from regiopop.support.errors import Problems, RegiopopError, listing, suggestion
+from regiopop.support.errors import (
+    Problems,
+    RegiopopError,
+    area_name,
+    area_suggestion,
+    listing,
+    suggestion,
+)
 from regiopop.support.notes import Notes
 from regiopop.support.paths import PROJECT_FILE
 from regiopop_engine.core.grid import SEXES, WORLD
@@ -43,7 +50,7 @@ def _without(cells: pl.DataFrame, unwanted: pl.Expr, why: str, notes: Notes) -> 
 
 
 def _margins_without(cells: pl.DataFrame, stayers: pl.DataFrame) -> pl.DataFrame:
-    """A matrix's totals may take in its diagonal, and do if they are large enough to."""
+    """Take the stayers out of a migration matrix's totals, if the totals seem to include them."""
     value = pl.col("value")
     for end, other in (("origin", "destination"), ("destination", "origin")):
         keys = [end, "year", "sex", *AGES, FILE]
@@ -57,22 +64,22 @@ def _margins_without(cells: pl.DataFrame, stayers: pl.DataFrame) -> pl.DataFrame
 
 
 def _from_abroad(table: Table) -> pl.Expr:
-    """A census's table of earlier residences also has those who lived in other countries."""
+    """Select the people in a census table of previous residence who then lived abroad."""
     of_census = table.name in ("internal_migration", "last_residence")
     return pl.col("origin").eq_missing(WORLD) & of_census
 
 
 def counted_here(cells: pl.DataFrame, table: Table, notes: Notes) -> pl.DataFrame:
-    """Without the rows that are not this table's to count."""
+    """Drop the rows that another table counts, or that are not moves, with a note for each kind."""
     origin = pl.col("origin")
     if table.name == "immigration":
         why = "are from modelled countries: left out, as emigration and its destinations give them"
         return _without(cells, origin != WORLD, why, notes)
     if "destination" in table.columns:
-        why = "are arrivals from abroad: left out, as they are not internal migrants"
+        why = "are immigrants from abroad: left out, as they are not internal migrants"
         cells = _without(cells, _from_abroad(table), why, notes)
         why = "have the same origin and destination: left out"
-        # A census's stayers are among those at risk of moving.
+        # A census's stayers are kept, since they are part of the population at risk of moving.
         stays = (origin == pl.col("destination")) & pl.col("interval").is_null()
         if table.is_count and len(stayers := cells.filter(stays)):
             cells = _margins_without(cells, stayers)
@@ -81,6 +88,7 @@ def counted_here(cells: pl.DataFrame, table: Table, notes: Notes) -> pl.DataFram
 
 
 def check_places(cells: pl.DataFrame, table: Table, areas: Areas) -> None:
+    """Refuse unknown places, and flows between places that the table cannot connect."""
     if table.name == "male_birth_shares":
         refuse_unknown(cells, "region", areas.countries, "country")
     elif table.name in ("arrival_shares", "departure_shares"):
@@ -93,7 +101,7 @@ def check_places(cells: pl.DataFrame, table: Table, areas: Areas) -> None:
         cells = cells.filter(~_from_abroad(table))
         refuse(
             cells.filter(origin.is_null() & destination.is_null()),
-            lambda _: "origin and destination are both empty. Fill in one or both.",
+            "origin and destination are both empty. Fill in one or both.",
         )
         pairs = cells.filter(
             ~origin.str.starts_with(UNSTATED), ~destination.str.starts_with(UNSTATED)
@@ -123,7 +131,7 @@ def check_places(cells: pl.DataFrame, table: Table, areas: Areas) -> None:
         refuse(
             cells.filter(~origin.is_in(known)),
             lambda row: (
-                f"origin '{row['origin']}' is not known. {suggestion(row['origin'], known)} "
+                f"origin '{row['origin']}' is not known. {area_suggestion(row['origin'], known)} "
                 "To count all origins together, leave it empty or use `sum_over: [origin]`."
             ),
         )
@@ -140,7 +148,7 @@ def _refuse_gaps(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
 
 
 def _check_sexes(cells: pl.DataFrame, table: Table) -> None:
-    """A table of one sex is not one in which the other sex happens to have no events."""
+    """Refuse a table with only one sex, which would otherwise be read as zero for the other."""
     present = set(cells["sex"].unique())
     if len(present) == 1 and (sex := present.pop()) and len(cells) > 1:
         other = SEXES[1 - SEXES.index(sex)]
@@ -152,6 +160,7 @@ def _check_sexes(cells: pl.DataFrame, table: Table) -> None:
 
 
 def check_base(cells: pl.DataFrame, areas: Areas, settings: Settings) -> None:
+    """Refuse a jump-off year whose population is neither counted nor open to interpolation."""
     year, files = settings.base_year, listing(cells["file"].unique().sort())
     cells = cells.drop_nulls("value")
     years = pl.col("year")
@@ -187,23 +196,22 @@ def _check_destination_shares(cells: pl.DataFrame) -> None:
     refuse(
         sums.filter(~pl.col("world") & (total > 1.02) & ((total - 100).abs() > 2)),
         lambda row: (
-            f"the shares of {row['origin']} sum to {row['total']:g}, with no row for `world`. "
+            f"the shares of {area_name(row['origin'])} sum to {row['total']:g}, with no row for `world`. "
             "Add that row, or give shares of 1, so that the rest can go to the world."
         ),
     )
 
 
 def check(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
-    """`cells` are the whole table's, with their roles."""
+    """Refuse what is impossible in a whole table, whose `cells` already have their `role`."""
     used = cells.filter(pl.col("role") != "total")
     if "destination" in table.columns:
         pairs = used.filter(pl.col("origin").is_not_null() & pl.col("destination").is_not_null())
         by_origin = [key for key in SERIES if key != "destination"]
         refuse_crossing(pairs, by_origin)
+        some_sexed = pl.col("sex").is_not_null().any().over(by_origin)
         refuse(
-            pairs.filter(pl.col("role") == "part").filter(
-                pl.col("sex").is_null() & pl.col("sex").is_not_null().any().over(by_origin)
-            ),
+            pairs.filter(role="part").filter(pl.col("sex").is_null() & some_sexed),
             lambda row: (
                 f"{describe_cell(row)} has no sex, unlike that origin's other rows. Add it."
             ),
@@ -231,12 +239,12 @@ def check(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
     if table.name == "fertility_rates":
         refuse(
             used.filter(pl.col("age_from") < 5, pl.col("value") > 0),
-            lambda _: "fertility_rates needs the mother's age. Give the rates by age.",
+            "fertility_rates needs the mother's age. Give the rates by age.",
         )
     if table.name in COHORT_TABLES:
         check_cohorts(used, table, settings)
     if table.name == "economic_index":
-        refuse(used.filter(pl.col("value") == 0), lambda _: "an economic_index must be above 0.")
+        refuse(used.filter(pl.col("value") == 0), "an economic_index must be above 0.")
     if table.name == "destination_shares":
         _check_destination_shares(used)
     if not table.is_count:
@@ -244,16 +252,13 @@ def check(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
             used.filter(pl.col("value").is_null()),
             lambda row: f"no value for {describe_cell(row)}. Fill it in, with 0 if it is zero.",
         )
-        refuse(
-            cells.filter(pl.col("year").is_null() & pl.col("year").is_not_null().any().over(
-                "region", "origin", "scenario"
-            )),
-            lambda _: "year is empty, unlike in this area's other rows. Fill it in.",
-        )  # fmt: skip
+        some_dated = pl.col("year").is_not_null().any().over("region", "origin", "scenario")
+        undated = cells.filter(pl.col("year").is_null() & some_dated)
+        refuse(undated, "year is empty, unlike in this area's other rows. Fill it in.")
 
 
 def check_size(settings: Settings, regions: int, problems: Problems) -> None:
-    """Stops at once, before the inputs' slower checks."""
+    """Stop at once, before the slower checks, if the results would have too many rows."""
     if not (settings.base_year and settings.end_year):
         return
     factors = {

@@ -1,4 +1,4 @@
-"""`national_controls`, checked and dealt out to the scenarios that run top-down."""
+"""Check `national_controls`, and assign its rows to the scenarios that run top-down."""
 
 import polars as pl
 
@@ -9,7 +9,7 @@ from regiopop.geography.places import with_codes
 from regiopop.labels.dictionary import fold
 from regiopop.sources.cells import describe_cell
 from regiopop.sources.reading import Reading
-from regiopop.support.errors import listing, suggestion
+from regiopop.support.errors import area_name, listing, suggestion
 from regiopop.support.notes import Notes
 from regiopop_engine.cohort_component.top_down.controls import CONTROLS
 from regiopop_engine.core.grid import NO_LIMIT, SEXES
@@ -35,9 +35,7 @@ def _checked(rows: pl.DataFrame, settings: Settings, areas: Areas) -> pl.DataFra
     )
     refuse(
         rows.filter(~pl.col("scenario").is_in(scenarios)),
-        lambda row: (
-            f"there is no scenario '{row['scenario']}'. {suggestion(row['scenario'], scenarios)}"
-        ),
+        lambda r: f"there is no scenario '{r['scenario']}'. {suggestion(r['scenario'], scenarios)}",
     )
     refuse(
         rows.filter(pl.col("value") < 0, component != "net_migration"),
@@ -45,11 +43,11 @@ def _checked(rows: pl.DataFrame, settings: Settings, areas: Areas) -> pl.DataFra
     )
     refuse(
         rows.filter(~pl.col("sex").is_in(SEXES) | (low < 0)),
-        lambda _: "a control cannot be of unknown sex or age. Give the total instead.",
+        "a control cannot be of unknown sex or age. Give the total instead.",
     )
     refuse(
         rows.filter((low > 0) | (until < NO_LIMIT), settings.step > 1),
-        lambda _: "a year's age_reached fits no five-year cohort. Give totals, or use `step: 1`.",
+        "a year's age_reached fits no five-year cohort. Give totals, or use `step: 1`.",
     )
     cell, series = [*_SERIES, "age_from", "age_until"], [*_SERIES, "width"]
     rows = rows.with_columns(width=until - low).sort(cell, maintain_order=True)
@@ -79,7 +77,8 @@ def _checked(rows: pl.DataFrame, settings: Settings, areas: Areas) -> pl.DataFra
 def control_table(
     readings: list[Reading], settings: Settings, areas: Areas, scenarios: pl.DataFrame, notes: Notes
 ) -> pl.DataFrame:
-    """A scenario's own rows for a country, year and component win over those that it inherits."""
+    """Give each top-down scenario its controls. For a country, year and component, its own rows
+    replace those that it inherits."""
     if not readings:
         return CONTROLS.to_frame()
     kept = [*_SERIES, "age_from", "age_until", "value", FILE, ROW]
@@ -98,26 +97,19 @@ def control_table(
     distance = pl.col("ancestors").list.len()
     sources = takers.select("ancestors", taker="scenario", distance=pl.int_ranges(distance + 1))
     sources = sources.with_columns(scenario=pl.concat_list("ancestors", pl.lit(None, pl.String)))
+    nearest = pl.min("distance").over("taker", "region", "year", "component")
     dealt = (
         sources.explode("scenario", "distance")
         .join(inside, on="scenario", nulls_equal=True)
-        .filter(
-            pl.col("distance") == pl.min("distance").over("taker", "region", "year", "component")
-        )
+        .filter(pl.col("distance") == nearest)
         .with_columns(scenario="taker", country="region")
     )
-    for name, components, countries, first, last in (
-        dealt.group_by("scenario")
-        .agg(
-            pl.col("component", "country").unique().sort(),
-            first=pl.min("year"),
-            last=pl.max("year"),
-        )
-        .rows()
-    ):
+    for (name,), own in dealt.group_by("scenario"):
+        components = listing(own["component"].unique().sort())
+        countries = listing(map(area_name, own["country"].unique().sort()))
         message = (
-            f"{name}: national_controls set the {listing(components)} of {listing(countries)} in "
-            f"{first}-{last}, whatever its rules say. Other figures come from the model."
+            f"{name}: national_controls set the {components} of {countries} in {min(own['year'])}-"
+            f"{max(own['year'])}, whatever its rules say. Other counts come from the model."
         )
         notes.add("note", "controlled", message, TABLE, name)
     return dealt.select(CONTROLS.names()).cast(CONTROLS).sort(CONTROLS.names())

@@ -1,4 +1,4 @@
-"""One table's readings as rows of `raw.observations`: each person once, on the project's areas."""
+"""Turn one input table's files into rows of `raw.observations`, with nobody counted twice."""
 
 import polars as pl
 
@@ -8,7 +8,7 @@ from regiopop.geography.areas import Areas
 from regiopop.geography.places import with_codes
 from regiopop.geography.zoning import Zoning
 from regiopop.inputs import checks
-from regiopop.inputs.unknowns import set_apart, spread
+from regiopop.inputs.unknowns import prorate, set_apart
 from regiopop.sources.cells import CELL, cells_of, numbered, refuse_overlap
 from regiopop.sources.cohort_tables import COHORT_TABLES, by_age_reached
 from regiopop.sources.partitions import with_gaps, with_roles
@@ -16,7 +16,7 @@ from regiopop.sources.precedence import chosen_sources
 from regiopop.sources.reading import Reading
 from regiopop.sources.tables import Table
 from regiopop.sources.totals import check_totals
-from regiopop.support.errors import Problems, listing
+from regiopop.support.errors import Problems, area_name, listing
 from regiopop.support.notes import Notes
 
 
@@ -33,7 +33,7 @@ def _cells(
             if zoning and len(cells):
                 cells = zoning.converted(cells, table.kind == "events", notes)
             checks.check_places(cells, table, areas)
-            # Eurostat gives both definitions of age in one file, as two offers.
+            # Eurostat gives completed age and age reached in one file: two sources to choose from.
             offer = 2 * number + pl.col("reached").cast(pl.Int32) if reading.rank else 0
             frames.append(cells.with_columns(rank=reading.rank, offer=offer))
     problems.stop_if_any()
@@ -57,7 +57,7 @@ def _without_gaps(cells: pl.DataFrame, open_age: int, notes: Notes) -> pl.DataFr
 
 
 def _one_count_a_year(cells: pl.DataFrame, notes: Notes) -> pl.DataFrame:
-    """The one nearest to the year's start."""
+    """Keep each area's count that is nearest to the start of the year, and warn of the others."""
     elapsed = pl.col("elapsed").fill_null(0)
     cells = cells.with_columns(later=elapsed > elapsed.min().over("region", "year"))
     later = pl.col("later")
@@ -70,14 +70,14 @@ def _one_count_a_year(cells: pl.DataFrame, notes: Notes) -> pl.DataFrame:
         if len(found := cells.filter(rows)):
             message = (
                 f"{found[FILE][0]}: the count of {listing(found['year'].unique().sort())} in "
-                f"{listing(found['region'].unique().sort())} {what}."
+                f"{listing(map(area_name, found['region'].unique().sort()))} {what}."
             )
             notes.add("warning", kind, message, "population")
     return cells.filter(~later)
 
 
 def _note_missing(cells: pl.DataFrame, table: Table, notes: Notes) -> None:
-    """Eurostat's tables are mostly such cells, and `regiopop check` shows what they cover."""
+    """Warn of missing cells, but not in Eurostat's files, which are full of them."""
     missing = cells.filter(pl.col("value").is_null(), pl.col("rank") == 0)
     for (file,), part in missing.group_by(FILE, maintain_order=True):
         message = (
@@ -90,26 +90,23 @@ def _note_missing(cells: pl.DataFrame, table: Table, notes: Notes) -> None:
 def observations(
     readings: list[Reading], areas: Areas, zoning: Zoning | None, settings: Settings, notes: Notes
 ) -> pl.DataFrame:
+    """Combine a table's files, tell parts from totals, prorate the unknown and check the rest."""
     table = readings[0].table
     cells, unknown = set_apart(_cells(readings, areas, zoning, settings, notes), table)
     _note_missing(cells, table, notes)
     with_parts = with_roles(cells, table)
-    # A missing cell that others make up for has no role, but its flag is kept.
-    flagged = cells.filter(
-        pl.col("value").is_null(), pl.col("flag").is_not_null(), pl.col("flag") != ":"
-    )
-    unused = flagged.join(
-        with_parts, on=["series", "sex", "age_from", "age_until"], how="anti", nulls_equal=True
-    )
+    # A missing cell is not needed if other cells cover it, but its flag is still recorded.
+    flagged = cells.filter(pl.col("value").is_null(), pl.col("flag") != ":")
+    keys = ["series", "sex", "age_from", "age_until"]
+    unused = flagged.join(with_parts, on=keys, how="anti", nulls_equal=True)
     cells = with_parts
     if table.is_count:
         amounts = unknown.group_by(series="within").agg(unknown=pl.sum("value"))
         excess = check_totals(cells, amounts, table, notes)
-        unknown = pl.concat([unknown, excess], how="diagonal").with_columns(
-            pl.col("^no_.*$").fill_null(False)
-        )
-    # Those who stay in a region take their share of the unknown, and are dropped only then.
-    cells = checks.counted_here(spread(cells, unknown, table, areas, notes), table, notes)
+        unknown = pl.concat([unknown, excess], how="diagonal")
+        unknown = unknown.with_columns(pl.col("^no_.*$").fill_null(False))
+    # Stayers take their share of those of unknown origin, so they are dropped only afterwards.
+    cells = checks.counted_here(prorate(cells, unknown, table, areas, notes), table, notes)
     if table.name == "population" and any(each.rank for each in readings):
         cells = _without_gaps(cells, settings.open_age, notes)
     if not table.is_count:

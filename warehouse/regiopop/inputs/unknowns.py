@@ -1,5 +1,5 @@
-"""Spread people of unknown age, sex or place in proportion to the known ones
-(Kupiszewska & Bijak 2008, equation 17)."""
+"""Prorate people of unknown age, sex or place over the known ones (Kupiszewska & Bijak 2008,
+equation 17)."""
 
 import polars as pl
 
@@ -25,7 +25,7 @@ def _lacks(key: str) -> pl.Expr:
 
 
 def _without_empty_ages(cells: pl.DataFrame) -> pl.DataFrame:
-    """Where everyone's age is unknown, the zeros by age say nothing, and only a total is left."""
+    """Where everyone's age is unknown, keep only the total, since the zeros by age say nothing."""
     counted = pl.col("value").fill_null(0) != 0
     total = (pl.col("age_from") == ALL_AGES[0]) & (pl.col("age_until") == ALL_AGES[1])
     doubtful = pl.col("series").is_in(cells.filter(_NO_AGE, counted)["series"].implode())
@@ -37,9 +37,9 @@ def _without_empty_ages(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def set_apart(cells: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The cells of which all is stated, and the others without their totals.
+    """Separate the cells whose age, sex and place are all known from the others.
 
-    In those, `no_<key>` marks what is unknown, and `within` is the series that they belong to.
+    In the others, `no_<key>` marks what is unknown, and `within` is the series they belong to.
     """
     cells = _without_empty_ages(cells)
     marks = {"no_age": _NO_AGE} | {f"no_{key}": _lacks(key) for key in ("sex", *_PLACES)}
@@ -56,7 +56,7 @@ def set_apart(cells: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, pl.DataF
 def _additions(
     parts: pl.DataFrame, unknown: pl.DataFrame, keys: list[str]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """What each part gains, and the unknown cells that no part matches."""
+    """Give the people that each known cell gains, and the unknown cells that match none."""
     size = pl.col("value").abs()
     amounts = unknown.group_by(keys).agg(amount=pl.sum("value"))
     matched = parts.join(amounts, on=keys, nulls_equal=True)
@@ -64,9 +64,10 @@ def _additions(
     return gains, unknown.join(matched, on=keys, how="anti", nulls_equal=True)
 
 
-def spread(
+def prorate(
     cells: pl.DataFrame, unknown: pl.DataFrame, table: Table, areas: Areas, notes: Notes
 ) -> pl.DataFrame:
+    """Add the `unknown` counts to the known `cells`, in proportion to their size."""
     if unknown.is_empty():
         return cells
     files = listing(unknown[FILE].unique().sort())
@@ -76,21 +77,18 @@ def spread(
     cells = cells.with_row_index("index")
     parts = cells.filter(pl.col("role") == "part", pl.col("value") != 0)
     parts = parts.with_columns(country=areas.country_of("region"))
-    unknown = unknown.with_columns(
-        country=pl.when("no_region").then(
-            pl.col("region").str.strip_prefix(UNSTATED).replace("", None)
-        )
-    ).with_columns(scoped=pl.col("country").is_not_null())
+    country = pl.col("region").str.strip_prefix(UNSTATED).replace("", None)
+    unknown = unknown.with_columns(country=pl.when("no_region").then(country))
+    unknown = unknown.with_columns(scoped=pl.col("country").is_not_null())
     marks = [f"no_{key}" for key in ("age", "sex", *_PLACES)]
     gains, lost = [], 0.0
     for kind, left in unknown.partition_by(*marks, "scoped", as_dict=True).items():
         lacking = [mark.removeprefix("no_") for mark, yes in zip(marks, kind, strict=False) if yes]
         keys = [key for key in SERIES if key not in lacking] + ["country"] * kind[-1]
         places = areas.countries if table.name == "international_migration" else areas.regions
-        among = parts.filter(
-            True, *(pl.col(key).is_in(places) for key in lacking if key in _PLACES)
-        )
-        # Cells of the same sex and age first; if none has anybody, any age; then either sex.
+        placed = (pl.col(key).is_in(places) for key in lacking if key in _PLACES)
+        among = parts.filter(True, *placed)
+        # Prorate within the same sex and age first. If nobody is there, match on fewer keys.
         for detail in (["sex", *AGES], AGES, ["sex"], []):
             ready = pl.col("sex").is_null() if detail == AGES else pl.lit(True)
             gain, unmatched = _additions(among, left.filter(ready), [*keys, *detail])
@@ -114,10 +112,8 @@ def spread(
         )
         notes.add("warning" if most > 0.05 else "note", "unknown_spread", message, table.name)
     if lost:
-        message = (
-            f"{files}: {lost:,.0f} of unknown place have no known cells to join, and are left out."
-        )
-        notes.add("warning", "unknown_lost", message, table.name)
+        message = f"{lost:,.0f} of unknown place have no known cells to join, and are left out."
+        notes.add("warning", "unknown_lost", f"{files}: {message}", table.name)
     return cells.with_columns(
         pl.col("value", "lower_value") * factor, prorated=pl.col("prorated") | (factor != 1)
     ).drop("index", "gain")

@@ -11,7 +11,7 @@ from regiopop_engine.demography.model_schedules import OLDEST
 
 Range = tuple[int, int]
 ALL_AGES = (0, NO_LIMIT)
-# Stand-ins, until the other groups of a series show what they cover.
+# These are placeholders, used until the other age groups of a series show what they cover.
 UNKNOWN_AGE = (-1, 0)
 OPEN_AGE = (-2, NO_LIMIT)
 
@@ -30,7 +30,7 @@ _BARE = re.compile(r"(\d{1,3})(?:\.0+)?")
 
 
 def bare_age(label: str) -> int | None:
-    """The number, if the label is nothing else."""
+    """The age, if the label is only a number, which may be a single age or a group's start."""
     match = _BARE.fullmatch(fold(label))
     return int(match[1]) if match and int(match[1]) <= OLDEST else None
 
@@ -42,7 +42,7 @@ def _phrases() -> re.Pattern[str]:
 
 
 def _symbols(label: str) -> str:
-    """`15 bis unter 20 Jahre` as `15-<20`."""
+    """Reduce a label to digits and signs: `15 bis unter 20 Jahre` becomes `15-<20`."""
     text = re.sub(r"^y_(lt|ge|le|gt)", lambda m: _CODES[m[1]], fold(label))
     text = re.sub(r"^y(\d+)t(\d+)$", r"\1-\2", text)
     text = _phrases().sub(lambda m: _SYMBOLS[words("age_word")[m[1]]], text)
@@ -66,7 +66,7 @@ def parse_age(label: str) -> Range | None:
 
 
 def in_context(ranges: dict[str, Range]) -> dict[str, Range]:
-    """Settle the labels that can be read two ways by how a file's other groups end."""
+    """Choose the meaning of ambiguous labels by where the file's other age groups end."""
     closed = sorted({each for each in ranges.values() if each[0] >= 0 and each[1] < NO_LIMIT})
     # In 0-5, 5-10, 10-15 the last age is not included.
     if len(closed) > 1 and all(a[1] == b[0] + 1 and a[0] < b[0] for a, b in pairwise(closed)):
@@ -86,7 +86,7 @@ def describe(low: int, until: int) -> str:
 
 
 def bare_ranges(bare: Iterable[int], labelled: Iterable[Range], last_open: bool) -> dict[int, int]:
-    """Where each group known only by its lower bound ends.
+    """Find where each age group ends, if its label gives only the lower bound.
 
     It ends where the next begins, unless that would hide a gap in a run of one- or five-year
     groups. So 0, 15, 65 are broad groups, but 0, 5, 15, 20, 25 lacks ages 10 to 14.

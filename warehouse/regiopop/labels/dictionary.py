@@ -13,7 +13,7 @@ _DASHES = str.maketrans("‐‑‒–—−", "-" * 6)
 
 @cache
 def fold(label: str) -> str:
-    """Without differences of letter case, width, spacing and kind of dash."""
+    """Normalise a label, so that case, character width, spacing and dashes make no difference."""
     return " ".join(unicodedata.normalize("NFKC", label).casefold().translate(_DASHES).split())
 
 
@@ -24,7 +24,7 @@ def reference_rows(name: str) -> list[dict[str, str]]:
 
 @cache
 def words(dimension: str) -> dict[str, str]:
-    """Folded labels, and their meanings."""
+    """The meaning of each label that the dictionary has for a dimension, keyed by its `fold`."""
     return {
         fold(label): row["meaning"]
         for row in reference_rows("labels")
@@ -34,22 +34,22 @@ def words(dimension: str) -> dict[str, str]:
 
 
 def meaning(dimension: str, label: str) -> str | None:
-    """A word of that dimension, or TOTAL or UNKNOWN."""
+    """What a label means in a dimension (`female`, say), or TOTAL or UNKNOWN, or else None."""
     key = fold(label).rstrip(".:")
     if found := words(dimension).get(key) or words("any").get(key):
         return found
-    # As in "All categories: Sex" and "Total, all ages".
+    # Totals also come as "All categories: Sex" and "Total, all ages".
     return TOTAL if re.match(r"all categories\b|total[,:] | ?total (all )?ages?$", key) else None
 
 
 def column_meaning(header: str) -> str | None:
-    """The native column that a header is another word for."""
+    """The input tables' name for the column that a header means, if it is a known synonym."""
     return words("column").get(fold(header))
 
 
 @cache
 def country_codes() -> dict[str, str]:
-    """Eurostat's code, by the folded code, name or alias."""
+    """Eurostat's country codes, keyed by the `fold` of each country's code, name and aliases."""
     return {
         fold(label): row["country"]
         for row in reference_rows("countries")

@@ -3,7 +3,7 @@
 import polars as pl
 
 _SPACES = r"[\s'’]"
-# Letters are those of Eurostat's flags, so that `12 k` and `1.2 m` cannot pass for flagged numbers.
+# Only Eurostat's letters are flags, so that `12 k` and `1.2 m` cannot pass for flagged numbers.
 _FLAG = r"[bcdefinprsuz]{1,4}(?:@[A-Z])?|@[A-Z]|[PER]|[*†]+|\([a-z]{1,4}\)|\[[a-z]{1,4}\]"
 _NUMBER = (
     rf"^(?<digits>[-+−]?(?:(?:[0-9]{{1,3}}(?:{_SPACES}[0-9]{{3}})+|[0-9]+)[0-9.,]*|[.,][0-9]+)"
@@ -18,7 +18,7 @@ def _grouped(mark: str) -> str:
 
 
 def _reading(decimal: str) -> pl.Expr:
-    """Null where the digits make no sense with that decimal sign."""
+    """Read the digits with that decimal sign, giving null where they make no sense with it."""
     thousands, digits = "," if decimal == "." else ".", pl.col("digits")
     grouped = digits.str.contains(rf"{_grouped(thousands)}(?:[{decimal}][0-9]*)?$")
     ungrouped = pl.when(grouped).then(digits.str.replace_all(thousands, "", literal=True))

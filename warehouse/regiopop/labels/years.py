@@ -10,7 +10,7 @@ _MONTHS = {"jan": 1, "dec": 12, "dez": 12, "déc": 12, "dic": 12, "des": 12}
 
 
 def parse_years(label: str) -> tuple[int, int] | None:
-    """The first and last of `2005-2010`; a single year twice. A footnote mark may follow."""
+    """The first and last year of a label such as `2005-2010` or `2005*`, or else None."""
     match = re.fullmatch(rf"[xy]?{_YEAR}(?:[.,]0+)?(?: ?- ?{_YEAR})? ?\**", fold(label))
     if not match or int(match[2] or match[1]) < int(match[1]):
         return None
@@ -18,7 +18,7 @@ def parse_years(label: str) -> tuple[int, int] | None:
 
 
 def parse_date(label: str) -> date | None:
-    """An ISO date, a day-first one with points, or one that reads the same either way round."""
+    """Read a date if its day and month cannot be confused, as in 2021-03-04 or 4.3.2021."""
     text = re.sub(r"[ t]00:00(:00)?z?$", "", fold(label))
     if match := re.fullmatch(rf"{_YEAR}[-/.](\d\d?)[-/.](\d\d?)", text):
         year, month, day = map(int, match.groups())

@@ -37,14 +37,14 @@ _SEX = pl.col("sex").str.head(1)
 
 
 def _with_totals(rows: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
-    """Summed to `keys` and sex, in the order total, males, females."""
+    """Sum the rows by `keys` and sex, with both sexes first, then males, then females."""
     both = pl.concat([rows, rows.with_columns(sex=pl.lit("total"))])
     summed = both.group_by(*keys, "sex").agg(pl.sum("value"))
     return summed.sort(*keys, "sex", descending=[False] * len(keys) + [True])
 
 
 def _wide(rows: pl.DataFrame, level: str, by: Sequence[str], variable: pl.Expr) -> pl.DataFrame:
-    """A row for each area, and a column for each of `by` and sex."""
+    """Pivot to a row for each area, and a column for each value of `by` and each sex."""
     summed = _with_totals(rows, [*by, *_KEYS[level]]).with_columns(variable=variable)
     order = summed.unique([*by, "sex"]).sort(*by, "sex", descending=[False] * len(by) + [True])
     wide = summed.pivot("variable", index=_KEYS[level], values="value")
@@ -108,13 +108,12 @@ class _Scenario:
             people.with_columns(component=pl.lit(stock)),
             people.with_columns(pl.col("year") - 5, component=pl.lit(f"{stock}next")),
         ]
-        rows = pl.concat(parts, how="diagonal_relaxed").filter(
-            pl.col("year").is_in(self._years[:-1])
-        )
+        rows = pl.concat(parts, how="diagonal_relaxed")
         keys = [*_KEYS[level], "year"]
-        wide = _with_totals(rows, [*keys, "component"]).pivot(
-            "component", index=[*keys, "sex"], values="value"
+        summed = _with_totals(
+            rows.filter(pl.col("year").is_in(self._years[:-1])), [*keys, "component"]
         )
+        wide = summed.pivot("component", index=[*keys, "sex"], values="value")
         order = pl.col("sex").replace_strict({"male": 0, "female": 1, "total": 2})
         return wide.sort(*keys, order).select(
             *_KEYS[level],
@@ -151,7 +150,7 @@ class _Scenario:
 
 
 def _as_cells(rows: pl.DataFrame, names: dict[str, str]) -> pl.DataFrame:
-    """With the areas' names. No text holds a separator, or begins as a formula does."""
+    """Add the areas' names, and escape text that holds a separator or looks like a formula."""
     if key := next((key for key in ("region", "country") if key in rows), None):
         name = pl.col(key).replace(names).alias("name")
         rows = rows.insert_column(rows.get_column_index(key) + 1, name)
@@ -165,8 +164,7 @@ def export_multipoles(
     mark, extension = _FORMATS[separator]
     written = []
     with reading(project) as warehouse:
-        known = chosen_scenarios(warehouse, [])
-        if not known:
+        if not chosen_scenarios(warehouse, []):
             raise RegiopopError(
                 "Nothing was projected. Give the project an end_year, and build it."
             )

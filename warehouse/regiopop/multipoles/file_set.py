@@ -1,4 +1,4 @@
-"""An appendix A file set as native tables and rules."""
+"""Translate MULTIPOLES' input files (appendix A) into regiopop's input tables and rules."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,7 +24,7 @@ def _begins_with_number(row: Row) -> bool:
 
 
 class FileSet:
-    """`tables` and `rules` are filled as it is read."""
+    """Reads a set of MULTIPOLES input files into `tables` and `rules` when it is created."""
 
     def __init__(self, parameters: Parameters) -> None:
         self._parameters, self.years = parameters, parameters.years
@@ -61,7 +61,7 @@ class FileSet:
         what: str,
         times: Sequence[str | int] = (),
     ) -> Iterator[tuple[Key, str | int | None, Row]]:
-        """With `times`, each row begins with its year or period, which its place decides."""
+        """Yield the rows of each key. With `times`, their order gives their year or period."""
         found = rows_by_key(lines, [None] * bool(times) + list(layout))
         for key, rows in require(lines[0].file, found, keys, len(times) or 1, what).items():
             for time, row in zip_longest(times, rows):
@@ -107,7 +107,7 @@ class FileSet:
                 self.tables["region_types"].append(record)
 
     def _options(self, lines: list[Line], allowed: tuple[str, str], what: str) -> dict[str, Line]:
-        """A line for each country that begins with its option."""
+        """Find each country's line that begins with the number of the option that it uses."""
         taken = rows_by_key(lines, (self._regions, None), _begins_with_number)
         others = {row.line for rows in taken.values() for row in rows}
         found = [line for line in lines if line.words[0] in allowed and line not in others]
@@ -134,7 +134,7 @@ class FileSet:
                 self.tables["male_birth_shares"].append({"country": country, "value": value})
 
     def _chain(self, component: str, paths: dict[tuple[str, str, str], list[float]]) -> None:
-        """From multipliers by sex, origin and destination, as few rules as will say them."""
+        """Turn multipliers by sex, origin and destination into the fewest `chained` rules."""
         ends, origins, sexes = defaultdict(list), defaultdict(list), defaultdict(list)
         for (sex, origin, destination), path in paths.items():
             if any(multiplier != 1 for multiplier in path):
@@ -143,18 +143,12 @@ class FileSet:
             origins[points, sex, tuple(filter(None, destinations))].append(origin)
         for (points, sex, named), regions in origins.items():
             sexes[points, named, tuple(regions)].append(sex)
-        for (points, named, leaving), each in sexes.items():
-            where = {
-                "origin": list(leaving),
-                "destination": list(named),
-                "sex": each[0] * (len(each) == 1),
-            }
-            self.rules[component].append(
-                {
-                    "where": {key: value for key, value in where.items() if value},
-                    "chained": {y: m for y, m in zip(self.years, points, strict=False) if m != 1},
-                }
-            )
+        for (points, named, sending), each in sexes.items():
+            sex = each[0] if len(each) == 1 else ""
+            where = {"origin": list(sending), "destination": list(named), "sex": sex}
+            where = {key: value for key, value in where.items() if value}
+            chained = {y: m for y, m in zip(self.years, points, strict=False) if m != 1}
+            self.rules[component].append({"where": where, "chained": chained})
 
     def _internal(self) -> None:
         migrating = []
@@ -171,27 +165,25 @@ class FileSet:
             paths: dict[tuple[str, str, str], list[float]] = defaultdict(list)
             keys = [(c, sex, region) for sex, c, region in migrating]
             labels = self._regions, None, SEX, self._country, None
-            for (c, sex, origin), _, row in self._rows(
-                lines, labels, keys, "the multipliers", self._periods
-            ):
+            rows = self._rows(lines, labels, keys, "the multipliers", self._periods)
+            for (c, sex, origin), _, row in rows:
                 regions = self._regions[c]
                 for end, multiplier in zip(regions, row.numbers(len(regions)), strict=True):
                     paths[sex, origin, end] += [multiplier] * (end != origin)
             self._chain("internal_migration", paths)
 
-    def _arrivals(self, origin: str, lines: list[Line], countries: list[str]) -> None:
+    def _arrival_shares(self, origin: str, lines: list[Line], countries: list[str]) -> None:
         keys, layout = list(product(SEXES, countries)), (SEX, self._regions, None)
-        for (sex, country), period, row in self._rows(
-            lines, layout, keys, "the regional shares", self._periods
-        ):
+        rows = self._rows(lines, layout, keys, "the regional shares", self._periods)
+        for (sex, country), period, row in rows:
             regions = self._regions[country]
             self.tables["arrival_shares"] += [
                 {"region": region, "origin": origin, "sex": sex, "year": period, "value": share}
                 for region, share in zip(regions, row.numbers(len(regions)), strict=True)
             ]
 
-    def _settling(self, lines: list[Line]) -> tuple[list[str], list[str]]:
-        """The countries of several regions that give regional shares, and those that do not."""
+    def _distribution(self, lines: list[Line]) -> tuple[list[str], list[str]]:
+        """The countries whose immigrants go to regions by given shares, and by population."""
         options = self._options(lines, ("1", "2"), "the regional distribution")
         several = {c: line.words[0] for c, line in options.items() if len(self._regions[c]) > 1}
         return [c for c in several if several[c] == "2"], [c for c in several if several[c] == "1"]
@@ -201,14 +193,11 @@ class FileSet:
             return
         count, ends = len(self._periods), (*self._regions, WORLD)
         rows = self._rows(lines, *self._of_regions(), "the multipliers")
-        self._chain(
-            "emigration",
-            {(sex, region, ""): row.numbers(count, spare=99) for (sex, _, region), _, row in rows},
-        )
+        paths = {(sex, r, ""): row.numbers(count, spare=99) for (sex, _, r), _, row in rows}
+        self._chain("emigration", paths)
         keys, layout = list(product(SEXES, self._regions)), (SEX, self._regions, None)
-        for (sex, origin), period, row in self._rows(
-            lines, layout, keys, "the destinations", self._periods
-        ):
+        rows = self._rows(lines, layout, keys, "the destinations", self._periods)
+        for (sex, origin), period, row in rows:
             shares = dict(zip(ends, row.numbers(len(ends), spare=1), strict=True))
             if shares.pop(origin):
                 raise row.line.refusal(f"{origin} sends emigrants to itself. Its share must be 0.")
@@ -216,8 +205,8 @@ class FileSet:
                 {"origin": origin, "destination": end, "sex": sex, "year": period, "value": share}
                 for end, share in shares.items()
             ]
-        if given := self._settling(lines)[0]:
-            self._arrivals("system", self._parameters.required("INISMREG"), given)
+        if given := self._distribution(lines)[0]:
+            self._arrival_shares("system", self._parameters.required("INISMREG"), given)
 
     def _immigration(self, lines: list[Line]) -> None:
         count, countries = len(self._periods), self._regions
@@ -242,8 +231,8 @@ class FileSet:
                 where = {"country": country, "sex": sex}
                 rule = {"where": where, "migrants": points, "interpolation": "step"}
                 self.rules["immigration"].append(rule)
-        given, by_population = self._settling(lines)
-        self._arrivals(WORLD, lines, given)
+        given, by_population = self._distribution(lines)
+        self._arrival_shares(WORLD, lines, given)
         if by_population:
             rule = {"where": {"country": by_population}, "arrivals": "population"}
             self.rules["immigration"].append(rule)

@@ -17,7 +17,7 @@ from regiopop.support.paths import DATA, PROJECT_FILE
 
 
 def import_multipoles(path: Path, folder: Path) -> tuple[str, list[str]]:
-    """Gives the separator that the set asks for in its output, and any warnings."""
+    """Write a project from a file set. Give the separator of its outputs, and any warnings."""
     notes = Notes()
     parameters = read_parameters(path, notes)
     files = FileSet(parameters)

@@ -1,7 +1,7 @@
 """A MULTIPOLES input file as rows of labels and numbers.
 
 MULTIPOLES counts lines and ignores their labels. Here a row is known by its codes, so that a
-heading more or less cannot shift the figures.
+heading more or less cannot shift the values.
 """
 
 import math
@@ -19,7 +19,7 @@ from regiopop.support.text import decode
 from regiopop_engine.core.grid import SEXES
 
 Key = tuple[str, ...]
-# What each leading cell of a row is: the sex, one of some codes, or (None) any label.
+# A layout says what each leading cell of a row must be: SEX, one of some codes, or None for any.
 SEX = frozenset(SEXES)
 Layout = Sequence[Container[str] | None]
 
@@ -39,7 +39,8 @@ class Line:
     text: str
 
     def splits(self) -> list[list[str]]:
-        """By the line's own separator, which spares names and decimal commas, and then by all."""
+        """Split the line in two ways: at its main separator, which keeps names and decimal commas
+        whole, and at every possible separator."""
         own = next((mark for mark in "\t;," if mark in self.text), " ")
         return [
             [cell for each in re.split(marks, self.text) if (cell := each.strip().strip('"'))]
@@ -61,7 +62,7 @@ class Row:
     cells: list[str]
 
     def numbers(self, count: int, spare: int = 0) -> list[float]:
-        """`spare` more may follow, as a total does."""
+        """Read `count` numbers from the row. Up to `spare` more, such as a total, may follow."""
         values = [number(cell) for cell in self.cells]
         if len(values) < count or sum(bool(value) for value in values[count:]) > spare:
             raise self.line.refusal(f"has {len(values)} values where {count} are expected.")
@@ -72,7 +73,7 @@ class Row:
 
 
 def read_lines(path: Path, notes: Notes) -> list[Line]:
-    """Without the empty ones."""
+    """Read the lines of a file that are not empty."""
     limit_bytes(path.stat().st_size, path.name)
     texts = decode(path.read_bytes(), path.name, notes).splitlines()
     lines = (Line(path.name, place, text) for place, text in enumerate(texts, 1))
@@ -108,7 +109,7 @@ def rows_by_key(
 def require(
     file: str, found: dict[Key, list[Row]], keys: Iterable[Key], count: int, what: str
 ) -> dict[Key, list[Row]]:
-    """`count` rows for each key. Where there is one for each period, later ones may follow."""
+    """Give `count` rows for each key, or refuse the file. Rows for later periods are ignored."""
     keys = list(keys)
     usual = max(count, min((len(found.get(key, [])) for key in keys), default=0) * (count > 1))
     for key in keys:

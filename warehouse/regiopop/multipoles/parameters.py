@@ -16,7 +16,7 @@ _AFTER = (
     *("INISM", "INISMSEX", "INISMDIS", "INTFRSC", "INLESC", "INIRMSC", "INISMSC", "INISMREG"),
     *("INEXTM", "INBLF", "INLFSC", "INREP", "OUTFILE"),
 )
-# Options whose files the appendix does not describe, and what to use after the import.
+# The paper does not describe these options' files. Each has what to use in its place.
 _UNDESCRIBED = {
     "INMAIN": "the tables births and deaths",
     "INISMSEX": "emigration_rates by sex",
@@ -51,7 +51,7 @@ class Parameters:
 
     @property
     def years(self) -> list[int]:
-        """Of the stocks."""
+        """The jump-off year, and each fifth year after it up to the end of the projection."""
         count = self.whole("NY", range(1, 41))[0] + 1
         years = self.whole("YEAR", range(1500, 2501), count)
         if years != list(range(years[0], years[0] + 5 * count, 5)):
@@ -59,11 +59,11 @@ class Parameters:
         return years
 
     def file(self, name: str) -> list[Line]:
-        """No lines for a file given as 0."""
+        """Read the file that a parameter names. A file given as 0 has no lines."""
         if name not in self.lines or (stated := self.text(name).replace("\\", "/")) == "0":
             return []
         path = self.folder / stated
-        # File sets made on Windows may differ from their names in case.
+        # File sets made on Windows may spell a file's name in another letter case.
         nearby = {each.name.lower(): each for each in path.parent.glob("*") if each.is_file()}
         if not path.is_file() and path.name.lower() not in nearby:
             hint = suggestion(path.name, [each.name for each in nearby.values()])

@@ -14,7 +14,7 @@ from regiopop.support.paths import DATA
 
 _USUAL = ("population", "population_by_type", "indicators")
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_NAME = 1_048_576, 16_384, 31
-# What describes a row, and so may differ from year to year.
+# These columns describe a row and may differ by year, so a wide table leaves them out.
 _ABOUT_A_YEAR = ("method", "fitted")
 _NUMBERS = ("DOUBLE", "INTEGER", "BIGINT", "HUGEINT", "BOOLEAN")
 # A spreadsheet takes a CSV's text for a formula if it begins so.
@@ -28,9 +28,8 @@ def _one(warehouse: DuckDBPyConnection, sql: str) -> int:
 def _years_across(warehouse: DuckDBPyConnection, table: str, sql: str) -> str:
     types = column_types(warehouse, sql)
     measures = [quoted(n) for n, kind in types.items() if kind == "DOUBLE" and n != "quantile"]
-    keys = [
-        quoted(n) for n in types if quoted(n) not in measures and n not in ("year", *_ABOUT_A_YEAR)
-    ]
+    keys = [quoted(n) for n in types if n not in ("year", *_ABOUT_A_YEAR)]
+    keys = [key for key in keys if key not in measures]
     if "year" not in types or not measures:
         return sql
     by, value = ", ".join(keys), measures[0]
@@ -40,8 +39,8 @@ def _years_across(warehouse: DuckDBPyConnection, table: str, sql: str) -> str:
     if (None,) in years:
         raise RegiopopError(f"{table} has rows without a year, so it cannot be `--wide`.")
     if len(measures) > 1:
-        sql = f"from ({sql}) unpivot (figure for measure in ({', '.join(measures)}))"
-        by, value = f"{by}, measure", "figure"
+        sql = f"from ({sql}) unpivot (unpivoted for measure in ({', '.join(measures)}))"
+        by, value = f"{by}, measure", "unpivoted"
     across = "".join(f', max({value}) filter (where year = {y}) as "{y}"' for (y,) in years)
     return f"select {by}{across} from ({sql}) group by all"
 
@@ -66,10 +65,8 @@ def _query(
 def _refuse_too_large(warehouse: DuckDBPyConnection, queries: dict[str, str]) -> None:
     problems = []
     for table, sql in queries.items():
-        rows, columns = (
-            _one(warehouse, f"select count(*) from ({sql})"),
-            len(column_types(warehouse, sql)),
-        )
+        rows = _one(warehouse, f"select count(*) from ({sql})")
+        columns = len(column_types(warehouse, sql))
         if rows >= _SHEET_ROWS or columns > _SHEET_COLUMNS:
             problems.append(
                 f"{table} has {rows:,} rows, and a sheet holds {_SHEET_ROWS - 1:,}. Nothing was "
@@ -114,7 +111,7 @@ def export(
     scenarios: Sequence[str],
     wide: bool,
 ) -> list[Path]:
-    """Gives the files written: one workbook, or a file for each table."""
+    """Write one workbook, or a file for each table, and give the paths written."""
     with reading(folder) as warehouse:
         chosen = chosen_scenarios(warehouse, scenarios)
         warehouse.execute("create temp table chosen as select unnest(?::varchar[])", [chosen])

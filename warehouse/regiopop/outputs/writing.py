@@ -10,7 +10,7 @@ from regiopop.support.paths import PROJECT_FILE, WAREHOUSE
 
 @contextmanager
 def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
-    """Files to write, which take the place of `paths` only once all of them are whole."""
+    """Give temporary files to write, which replace `paths` only once all of them are complete."""
     for path in paths:
         if path.name in (PROJECT_FILE, WAREHOUSE) or path.is_dir():
             raise RegiopopError(f"{path} would be overwritten. Give `--to` another name.")

@@ -1,4 +1,4 @@
-"""Named age schedules on the project's age groups."""
+"""Convert the project's named `age_schedules` to the age groups of the projection."""
 
 from typing import Any, Literal
 
@@ -11,7 +11,7 @@ from regiopop_engine.core.grid import NO_LIMIT, SEXES, Floats, ratio
 from regiopop_engine.demography.model_schedules import OLDEST
 
 Reading = Literal["numbers", "rates", "activity"]
-# Within an open group, each year of age has this share of the people of the one before.
+# Within an open age group, each age is assumed to have this share of the people of the age before.
 _THINNING = 0.85
 
 
@@ -28,7 +28,7 @@ def _ranges(labels: list[str]) -> dict[str, tuple[int, int]]:
 
 
 def _single_ages(values: dict[str, float], numbers: bool) -> Floats:
-    """Not a number at the ages left out."""
+    """Expand a schedule to single ages, with NaN at the ages that it leaves out."""
     result = np.full(OLDEST + 1, np.nan)
     for label, (low, until) in _ranges(list(values)).items():
         if not np.isnan(result[low:until]).all():
@@ -39,7 +39,7 @@ def _single_ages(values: dict[str, float], numbers: bool) -> Floats:
 
 
 def on_groups(name: str, settings: Settings, reading: Reading) -> Floats:
-    """[sex, age]. Ages left out are zero, or for activity not a number."""
+    """A named schedule as an array [sex, age group]. Ages left out are 0, or NaN for activity."""
     if name not in settings.age_schedules:
         hint = suggestion(name, settings.age_schedules).rstrip(".")
         raise ValueError(f"'{name}' is not one of `age_schedules`. {hint}")
@@ -54,9 +54,8 @@ def on_groups(name: str, settings: Settings, reading: Reading) -> Floats:
         return np.add.reduceat(np.nan_to_num(singles), firsts, axis=1)
     people = _THINNING ** np.maximum(np.arange(OLDEST + 1) - settings.open_age, 0)
     counted = ~np.isnan(singles) if reading == "activity" else np.ones(singles.shape)
-    total, weight = (
-        np.add.reduceat(np.nan_to_num(x) * people, firsts, 1) for x in (singles, counted)
-    )
+    total = np.add.reduceat(np.nan_to_num(singles) * people, firsts, axis=1)
+    weight = np.add.reduceat(counted * people, firsts, axis=1)
     if reading == "activity" and np.nanmax(singles) > 1:
         raise ValueError(f"age_schedules.{name} has activity rates above 1. Write 0.75 for 75%")
     return ratio(total, weight, np.nan)

@@ -23,7 +23,7 @@ _SCENARIOS = {
 
 
 def defined_in(settings: Settings) -> dict[str, Scenario]:
-    """The built-in scenarios can be extended without being listed."""
+    """All scenarios by name, with the built-in ones, which can be extended without being listed."""
     return {"status_quo": Scenario(), TREND: trend(settings), **settings.scenarios}
 
 
@@ -75,10 +75,9 @@ def scenario_table(settings: Settings) -> pl.DataFrame:
 
 
 def note_uncertainty(scenarios: dict[str, Scenario], tables: Container[str], notes: Notes) -> None:
-    """Of settings that will not do what they seem to."""
-    net_only = "net_migration" in tables and not any(
-        name in tables for name in ("emigration", "emigration_rates", "international_migration")
-    )
+    """Warn of settings under `uncertainty` that will not do what they seem to."""
+    gross = ("emigration", "emigration_rates", "international_migration")
+    net_only = "net_migration" in tables and not any(name in tables for name in gross)
     for name, scenario in scenarios.items():
         if not (asked := scenario.uncertainty):
             continue

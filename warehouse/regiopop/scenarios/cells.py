@@ -6,7 +6,7 @@ from regiopop.config.scenarios import Where
 from regiopop.config.settings import Settings
 from regiopop.geography.areas import SYSTEM, Areas
 from regiopop.labels.ages import parse_age
-from regiopop.support.errors import listing, suggestion
+from regiopop.support.errors import area_suggestion, listing, suggestion
 from regiopop_engine.core.grid import NO_LIMIT, WORLD
 
 
@@ -54,14 +54,14 @@ def _of_type(where: Where, areas: Areas) -> set[str]:
 def _within(codes: list[str], key: str, areas: Areas, known: list[str]) -> set[str]:
     for code in codes:
         if code not in known:
-            raise ValueError(f"unknown {key} '{code}'. {suggestion(code, known).rstrip('.')}")
+            raise ValueError(f"unknown {key} '{code}'. {area_suggestion(code, known).rstrip('.')}")
     return areas.regions_in(codes)
 
 
 def reach(
     component: str, setting: str, where: Where, areas: Areas
 ) -> tuple[list[str], list[str] | None]:
-    """The regions whose figures change, and the destinations if only some do."""
+    """Give the regions that a rule applies to, and its destinations if it names any."""
     regions, destinations = set(areas.regions), None
     if where.region:
         regions &= _within(where.region, "region", areas, areas.codes)

@@ -32,17 +32,18 @@ _RULES = {
     "areas": pl.List(pl.String),
     "distance": pl.Int32(),
 }
-# Settings that act on each cell alike, and so need no areas.
+# These settings change each rate by itself, so they need no area in which to meet a target.
 _CELLWISE = ("multiplier", "chained", "zero_by", "mean", "trend", "schedule", "improvement")
+# These are the keys of `where` that each setting cannot be combined with.
 _NOT_BY = {
     "mean_age": ("age",),
     "share": ("age",),
     "mean": ("age", "destination"),
     "trend": ("age", "destination"),
-    "arrivals": tuple(set(Where.model_fields) - {"country"}),
-    "converge_by": tuple(set(Where.model_fields) - {"country"}),
-    "damping": tuple(set(Where.model_fields) - {"country"}),
-    "age_damping": tuple(set(Where.model_fields) - {"country"}),
+    **dict.fromkeys(
+        ("arrivals", "converge_by", "damping", "age_damping"),
+        tuple(set(Where.model_fields) - {"country"}),
+    ),
     "level": ("sex", "age"),
 }
 # Eurostat says only that its regions converge after the end of its projection.
@@ -64,7 +65,7 @@ def _check_where(component: str, rule: Statement, areas: Areas, regions: list[st
 
 
 def _able_to_reach(component: str, regions: list[str], ends: list[str], areas: Areas) -> list[str]:
-    """Internal migrants stay in their country, and emigrants leave it."""
+    """Keep the regions whose migrants can go to `ends`: at home if internal, or else abroad."""
     country = dict(areas.hierarchy.select("area", "country").rows())
     if component == "emigration":
         able = [region for region in regions if set(ends) != {country[region]}]
@@ -88,7 +89,7 @@ def _check_years(rule: Statement, settings: Settings) -> None:
         return
     if (first := min(stated)) < base:
         raise ValueError(
-            f"the path has the year {first}, but it starts from the benchmark in {base - 1}. "
+            f"the path has the year {first}, but it starts from the base rates in {base - 1}. "
             f"Give years from {base} on, and `start` for another value in {base - 1}"
         )
     if rule.setting == "chained" and (off := [y for y in stated if (y - base) % settings.step]):
@@ -100,14 +101,14 @@ def _check_years(rule: Statement, settings: Settings) -> None:
 
 
 def _details(component: str, rule: Statement, settings: Settings) -> dict[str, Any]:
-    """With each schedule's figures in place of its name."""
+    """A rule's settings for the engine, with each schedule's values in place of its name."""
     details, (low, until) = rule.details, ages_of(rule.where, settings)
     reading: Reading = "rates" if component in ROUTED else "numbers"
     reading = "activity" if component == "activity" else reading
     ages = np.arange(0, settings.open_age + 1, settings.step)
     reached = np.outer([rule.where.sex in (None, s) for s in SEXES], (ages >= low) & (ages < until))
 
-    def figures(name: str) -> Any:
+    def by_age(name: str) -> Any:
         values = on_groups(name, settings, reading)
         if not (values[reached] >= 0 if reading == "activity" else values[reached] > 0).any():
             raise ValueError(f"the schedule '{name}' has nothing for the sexes and ages of `where`")
@@ -116,9 +117,7 @@ def _details(component: str, rule: Statement, settings: Settings) -> dict[str, A
     for key in details.keys() & {"schedule", "loss_schedule"}:
         named = details[key]
         by_year = isinstance(named, dict)
-        details[key] = (
-            {y: figures(name) for y, name in named.items()} if by_year else figures(named)
-        )
+        details[key] = {y: by_age(name) for y, name in named.items()} if by_year else by_age(named)
     if rule.setting == "trend":
         details.setdefault("bounds", _TREND_BOUNDS)
     if rule.setting == "improvement":
@@ -135,7 +134,7 @@ def _details(component: str, rule: Statement, settings: Settings) -> dict[str, A
 def _row(component: str, rule: Statement, settings: Settings, areas: Areas) -> dict[str, Any]:
     where, setting = rule.where, rule.setting
     regions, destinations = reach(component, setting, where, areas)
-    # A multiplier that reaches nothing does no harm, and earlier releases took it.
+    # A multiplier that applies to no flow does no harm, so it is not refused.
     if destinations and setting != "multiplier":
         regions = _able_to_reach(component, regions, destinations, areas)
     age_from, age_until = ages_of(where, settings)
@@ -158,13 +157,11 @@ def _row(component: str, rule: Statement, settings: Settings, areas: Areas) -> d
 
 
 def _of_top_down(settings: Settings, areas: Areas) -> list[dict[str, Any]]:
-    """Partial convergence is part of the method, unless a scenario's own rule says otherwise."""
+    """The rules of partial convergence that `top_down` implies. A scenario's own replace them."""
     stated = {"converge_by": settings.first_year + _CONVERGING_YEARS}
+    implied = {"stated_in": "method: top_down"}
     return [
-        {
-            "stated_in": "method: top_down",
-            **_row(name, model.model_validate(stated), settings, areas),
-        }
+        implied | _row(name, model.model_validate(stated), settings, areas)
         for name, model in COMPONENTS.items()
         if "converge_by" in model.model_fields and len(areas.regions) > len(areas.countries)
     ]
@@ -190,12 +187,9 @@ def rule_table(settings: Settings, areas: Areas) -> pl.DataFrame:
     rows = []
     for name in settings.scenarios:
         ancestors = reversed(list(enumerate(ancestors_of(name, settings))))
-        rules = [
-            rule | {"distance": distance} for distance, each in ancestors for rule in own[each]
-        ]
+        rules = [rule | {"distance": far} for far, each in ancestors for rule in own[each]]
         if method_of(name, settings) == "top_down":
-            rules = [
-                rule | {"distance": len(own)} for rule in _of_top_down(settings, areas)
-            ] + rules
+            implied = [rule | {"distance": len(own)} for rule in _of_top_down(settings, areas)]
+            rules = implied + rules
         rows += [{"scenario": name, "rule": number, **rule} for number, rule in enumerate(rules, 1)]
     return pl.DataFrame(rows, schema=_RULES)

@@ -20,7 +20,7 @@ from regiopop.support.notes import Notes
 from regiopop_engine.core.grid import SEXES
 
 _BESIDE = sorted({key for keys in SETTINGS.values() for key in keys} - {"hold"})
-# The columns of each: required, and optional.
+# Each of the two tables has its required columns, and then its optional ones.
 SHEETS = {
     "assumptions": (
         ("scenario", "component", "setting", "value"),
@@ -54,9 +54,8 @@ def read_sheet(project: Path, source: Source, notes: Notes) -> Sheet:
     if idle := source.model_fields_set - _OPTIONS:
         raise RegiopopError(f"{source.file}: {source.table} takes no `{min(idle)}`. Remove it.")
     opened = open_file(project / source.file, source, notes)
-    found: list[Sheet | None] = (
-        [opened] if isinstance(opened, Sheet) else [_table_on(p, required) for p in opened]
-    )
+    found: list[Sheet | None]
+    found = [opened] if isinstance(opened, Sheet) else [_table_on(p, required) for p in opened]
     sheets = [each for each in found if each and set(required) <= set(map(fold, each.headers))]
     if len(sheets) != 1:
         raise RegiopopError(
@@ -89,7 +88,7 @@ def read_sheet(project: Path, source: Source, notes: Notes) -> Sheet:
 
 
 def _filled(table: str, file: str, sheet: Sheet) -> list[tuple[str, Row]]:
-    """Each row's place, and its cells that are not empty."""
+    """Give each row's file and number, for messages, with its cells that are not empty."""
     result = []
     for row in sheet.rows.iter_rows(named=True):
         place, cells = f"{file}, row {row[ROW]}", {k: v for k, v in row.items() if v and k != ROW}
@@ -144,7 +143,7 @@ def _document(rows: list[tuple[str, Row]]) -> Row:
         points[row.get("year", "")] = row["value"]
     kinds, kind = {}, None
     for _, row in rows:
-        # It holds for the rows below, until another is given.
+        # A kind of interpolation holds for the rows below, until another is given.
         if kind := row.get("interpolation", kind):
             kinds[row.get("year")] = kind
     if kinds and "" not in points:
@@ -174,7 +173,7 @@ def _with_rule(scenario: Scenario, rows: list[tuple[str, Row]]) -> Scenario:
 
 
 def with_sheets(settings: Settings, sheets: list[tuple[str, str, Sheet]]) -> Settings:
-    """A table's rules follow those that the project file has for the same scenario."""
+    """Add the tables' rules and schedules to the settings, after the project file's own rules."""
     if not sheets:
         return settings
     rows = {name: [r for s in sheets if s[0] == name for r in _filled(*s)] for name in SHEETS}
@@ -189,7 +188,6 @@ def with_sheets(settings: Settings, sheets: list[tuple[str, str, Sheet]]) -> Set
         with problems.gathered():
             scenarios[name] = _with_rule(scenarios.get(name, Scenario()), each)
     problems.stop_if_any()
-    schedules = settings.age_schedules | _age_schedules(
-        rows["age_schedules"], settings.age_schedules
-    )
+    schedules = settings.age_schedules
+    schedules = schedules | _age_schedules(rows["age_schedules"], schedules)
     return settings.model_copy(update={"scenarios": scenarios, "age_schedules": schedules})

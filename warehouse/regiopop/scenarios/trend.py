@@ -7,7 +7,7 @@ from regiopop.config.settings import Settings
 from regiopop.support.notes import Notes
 
 TREND = "trend"
-# What a scenario may say without assuming anything.
+# These keys say how a scenario is run, and make no demographic assumption.
 _HOW_TO_RUN = ("uncertainty", "method", "decompose", "whole_persons")
 _RULES = Scenario.model_validate(
     {
@@ -27,12 +27,12 @@ def trend(settings: Settings) -> Scenario:
 
 
 def has_trend(settings: Settings) -> bool:
-    """Whether the name is the built-in scenario's."""
+    """Whether `trend` means the built-in scenario, and not one of the user's own."""
     return settings.scenarios.get(TREND, trend(settings)) == trend(settings)
 
 
 def with_trend(settings: Settings, with_rates: Container[str], notes: Notes) -> Settings:
-    """A `trend` without assumptions is the built-in one."""
+    """Give the built-in rules to a scenario `trend` that is listed without any assumptions."""
     if has_trend(settings):
         return settings
     listed = settings.scenarios[TREND]

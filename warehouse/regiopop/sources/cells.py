@@ -1,4 +1,5 @@
-"""One row per cell: duplicates refused, intended sums made, Lexis triangles folded."""
+"""Reduce a file's rows to one for each cell, by making the sums asked for and adding up Lexis
+triangles. A cell is one place, year, sex and age group."""
 
 from typing import Any
 
@@ -9,30 +10,30 @@ from regiopop.labels.ages import ALL_AGES, describe
 from regiopop.labels.dictionary import TOTAL, meaning
 from regiopop.sources.mapping import SUMMED, UNUSED
 from regiopop.sources.tables import Table
+from regiopop.support.errors import area_name
 
-# Stands for a place or sex that a file says is unknown; a country's code may follow.
+# This marks a place or sex that a file gives as unknown. A country's code may follow it.
 UNSTATED = " unstated "
-PLACE = ["region", "origin", "destination", "birthplace"]
-# A series is one area's figures for one year; its cells are its sexes and ages.
+_AREAS = ["region", "origin", "destination"]
+PLACE = [*_AREAS, "birthplace"]
+# A series is one area's counts or rates for one year; its cells are its sexes and ages.
 KINDS = ["citizenship", "component", "scenario", "duration", "reporter"]
 SERIES = [*PLACE, *KINDS, "year", "year_to", "elapsed", "interval"]
 AGES = ["age_from", "age_until"]
 CELL = [*SERIES, "sex", *AGES]
 
-
-# One number for each series and sex: female, male, then both.
-SERIES_AND_SEX = 3 * pl.col("series").cast(pl.Int64) + (pl.col("sex") == "male").cast(
-    pl.Int64
-).fill_null(2)
+# This numbers each series and sex together, in the order female, male, both.
+_SEX_NUMBER = (pl.col("sex") == "male").cast(pl.Int64).fill_null(2)
+SERIES_AND_SEX = 3 * pl.col("series").cast(pl.Int64) + _SEX_NUMBER
 
 
 def _varying(rows: pl.DataFrame, keys: list[str]) -> list[str]:
-    """Most tables leave most keys empty, and grouping is faster without them."""
+    """The keys that are not wholly empty. Most are empty, and grouping is faster without them."""
     return [key for key in keys if rows[key].null_count() < len(rows)] or keys[:1]
 
 
 def numbered(cells: pl.DataFrame, *more: str) -> pl.DataFrame:
-    """With `series`, a number for each series: far cheaper to group by than its keys."""
+    """Add `series`, a number for each series, which is far faster to group by than its keys."""
     keys = _varying(cells, [*SERIES, *more])
     indexed = cells.drop("series", strict=False).with_row_index("series")
     return indexed.with_columns(pl.col("series").first().over(keys))
@@ -40,7 +41,11 @@ def numbered(cells: pl.DataFrame, *more: str) -> pl.DataFrame:
 
 def describe_cell(row: dict[str, Any]) -> str:
     keys = (*PLACE, "citizenship", "scenario", "year", "duration", "reporter", "sex")
-    parts = [f"{key} {row[key]}" for key in keys if row.get(key) is not None]
+    parts = [
+        area_name(row[key], f"{key} ") if key in _AREAS else f"{key} {row[key]}"
+        for key in keys
+        if row.get(key) is not None
+    ]
     if row.get("age_from", -1) >= 0 and (row["age_from"], row["age_until"]) != ALL_AGES:
         parts.append(f"age {describe(row['age_from'], row['age_until'])}")
     return ", ".join(parts)
@@ -62,7 +67,7 @@ def _refuse_repeats(rows: pl.DataFrame, table: Table) -> None:
     ]
 
     def explain(row: dict[str, Any]) -> str:
-        same = f"the same {describe_cell(row)} as row {row['first']}"
+        same = f"the same {describe_cell(row).removeprefix('the ')} as row {row['first']}"
         if not splitting:
             return f"a duplicate: {same}. Remove one of the two."
         name = splitting[0]
@@ -78,13 +83,13 @@ def _refuse_repeats(rows: pl.DataFrame, table: Table) -> None:
 
 
 def _sum(column: str) -> pl.Expr:
-    """Not known if any part is not."""
+    """Sum a column, giving null if any of its values is missing."""
     return pl.when(pl.col(column).null_count() == 0).then(pl.col(column).sum())
 
 
 def cells_of(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """CELL, reached, value, lower_value (its lower triangle, if known), prorated, flag,
-    FILE and ROW."""
+    """Give one row for each cell, with its `value` and, if known, its lower Lexis triangle as
+    `lower_value`. `reached` is true if its ages are those reached by the end of the year."""
     _refuse_repeats(rows, table)
     keys = [*CELL, "reached"]
     origin = [pl.col("flag").drop_nulls().first(), pl.col(FILE, ROW).first()]

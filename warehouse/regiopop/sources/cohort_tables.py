@@ -14,7 +14,7 @@ _NEWBORN = {"birth", "births", "born", "newborn"}
 
 
 def with_newborn(rows: pl.DataFrame) -> pl.DataFrame:
-    """`age` is that at the step's start, so those born during it have a word instead."""
+    """Read the age label `births` as the cohort born during the step, which has no age yet."""
     labels = [label for label in rows["age"].drop_nulls().unique() if fold(label) in _NEWBORN]
     born = pl.col("age").is_in(labels).fill_null(False)
     return rows.with_columns(
@@ -24,7 +24,7 @@ def with_newborn(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def by_age_reached(rows: pl.DataFrame, table: Table, settings: Settings) -> pl.DataFrame:
-    """With ranges of the ages at the step's end."""
+    """Express each cohort by its ages at the end of the step, and refuse one that does not fit."""
     step, oldest = settings.step, settings.open_age + settings.step
     low, until = pl.col("age_from"), pl.col("age_until")
     shift = pl.when(pl.col("reached")).then(0).otherwise(step)
@@ -52,13 +52,10 @@ def by_age_reached(rows: pl.DataFrame, table: Table, settings: Settings) -> pl.D
 
 
 def check_cohorts(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
-    """`cells` are by age reached."""
-    cohorts = pl.int_ranges(
-        "age_from",
-        pl.col("age_until").clip(0, settings.open_age + settings.step + 1),
-        settings.step,
-    )
-    cells = cells.with_columns(cohort=cohorts).explode("cohort")
+    """Refuse survival ratios that lack a cohort, and migration proportions that sum to over 1."""
+    until = pl.col("age_until").clip(0, settings.open_age + settings.step + 1)
+    cells = cells.with_columns(cohort=pl.int_ranges("age_from", until, settings.step))
+    cells = cells.explode("cohort")
     series = [*(key for key in SERIES if key != "destination"), "sex"]
 
     def named(row: dict[str, object]) -> str:
@@ -76,23 +73,17 @@ def check_cohorts(cells: pl.DataFrame, table: Table, settings: Settings) -> None
         return
     refuse(
         cells.filter(pl.col("value").sum().over(*series, "cohort") > 1 + 1e-9),
-        lambda row: (
-            f"the proportions of {named(row)} who reach age {row['cohort']} sum to more than 1."
-        ),
+        lambda r: f"the proportions of {named(r)} who reach age {r['cohort']} sum to more than 1.",
     )
 
 
 def refuse_both_forms(tables: dict[str, pl.DataFrame], year: int) -> None:
-    """A figure given for a cohort and as a rate would count twice."""
+    """Refuse deaths or moves given both by cohort and as rates, which would count twice."""
     keys = ["region", "origin", "destination", "scenario", "year"]
     for name, rates in ((SURVIVAL, "mortality_rates"), (PROPORTIONS, "internal_migration_rates")):
         if name in tables and rates in tables:
-            one, other = (
-                tables[each].with_columns(pl.col("year").fill_null(year)) for each in (name, rates)
-            )
-            refuse(
-                one.join(other, on=keys, how="semi", nulls_equal=True).rename(
-                    {"file": FILE, "row": ROW}
-                ),
-                lambda _, rates=rates: f"{rates} has the same area and year. Keep one of the two.",  # type: ignore[misc]
-            )
+            dated = pl.col("year").fill_null(year)
+            one, other = (tables[each].with_columns(dated) for each in (name, rates))
+            both = one.join(other, on=keys, how="semi", nulls_equal=True)
+            why = f"{rates} has the same area and year. Keep one of the two."
+            refuse(both.rename({"file": FILE, "row": ROW}), why)

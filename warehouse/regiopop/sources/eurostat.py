@@ -14,7 +14,7 @@ from regiopop.sources.tables import TABLES
 from regiopop.support.errors import RegiopopError, listing
 
 _ABOUT = ("dataflow", "structure_id")
-# Dimensions that pick out part of the population, and of which the whole is wanted.
+# These dimensions divide the population in ways that are not modelled, so their total is read.
 _PARTS = ("citizen", "isced11", "birthplace", "wstatus", "deg_urb", "duration")
 _IDS = {"region": "geo", "year": "time"}
 
@@ -45,7 +45,7 @@ def registry() -> dict[str, Dataset]:
 
 
 def dataset_of(sheet: Sheet, file: str) -> str | None:
-    """The code in the file, else a known one in its name."""
+    """The code of the Eurostat dataset: the one stated in the file, or a known one in its name."""
     about = [sheet.rows[c].first() for c in sheet.headers if fold(c) in _ABOUT]
     if stated := sheet.dataset or next(iter(about), None):
         code = re.split(r"[($]|__", fold(str(stated)).removeprefix("estat:"))[0]
@@ -61,18 +61,18 @@ def dataset_in_name(file: str) -> str | None:
 
 
 def _code(label: str) -> str:
-    """From `T:Total` and `Total [T]`, which exports give when asked for codes and labels."""
+    """The code in a label such as `T:Total` or `Total [T]`, as Eurostat's exports write them."""
     match = re.fullmatch(r"([A-Z0-9_-]+): ?.+|.+ \[([\w-]+)\]", label)
     return match[1] or match[2] if match else words("eurostat").get(fold(label), label)
 
 
 def with_ids(sheet: Sheet) -> Sheet:
-    """Columns under the ids of Eurostat's dimensions, with codes wherever the file has them."""
+    """Rename the columns to Eurostat's dimension ids, and replace labels by their codes."""
     columns: dict[str, str] = {}
     for header in sheet.headers:
         key = fold(re.sub(r"^(\w+): ?.+", r"\1", header))
         key = words("eurostat").get(key) or column_meaning(key) or key
-        # A column of labels follows its column of codes.
+        # A column of labels follows its column of codes, so the first of the two is kept.
         columns.setdefault(_IDS.get(key, key), header)
     rows = sheet.rows.select(ROW, *(pl.col(header).alias(key) for key, header in columns.items()))
     for key in set(columns) - {"value", "flag"}:
@@ -84,6 +84,7 @@ def with_ids(sheet: Sheet) -> Sheet:
 
 
 def as_native(sheet: Sheet, source: Source, dataset: Dataset) -> tuple[Sheet, Source]:
+    """Select the part of a dataset that is wanted, and map its columns to an input table."""
     rows, table = sheet.rows, TABLES[dataset.table]
     for key, wanted in (("unit", dataset.unit), ("freq", "A")):
         if key in rows.columns:
@@ -96,9 +97,7 @@ def as_native(sheet: Sheet, source: Source, dataset: Dataset) -> tuple[Sheet, So
             rows = rows.filter(pl.col(key).is_in(found)).drop(key)
     for key in set(_PARTS) & set(rows.columns) - {*table.columns, *source.where, *source.sum_over}:
         labels = rows[key].drop_nulls().unique().sort()
-        whole = [
-            each for each in labels if meaning("any", each) == TOTAL or each.startswith("All ")
-        ]
+        whole = [e for e in labels if meaning("any", e) == TOTAL or e.startswith("All ")]
         if not whole:
             raise RegiopopError(
                 f"{source.file}: {key} has {listing(labels)} but no TOTAL. Download the total, or "
@@ -106,7 +105,7 @@ def as_native(sheet: Sheet, source: Source, dataset: Dataset) -> tuple[Sheet, So
             )
         rows = rows.filter(pl.col(key).is_in(whole))
     if table.name == "fertility_rates" and "age" in rows.columns:
-        # There the total is the TFR, and no rate.
+        # In this dataset the total over ages is the TFR, which is not an age-specific rate.
         sums = [each for each in rows["age"].drop_nulls().unique() if meaning("age", each) == TOTAL]
         rows = rows.filter(~pl.col("age").is_in(sums))
     if "agedef" in rows.columns and "age" in rows.columns:

@@ -12,16 +12,15 @@ _NOT_DATA = (".md", ".wal", ".part")
 
 
 def matching(project: Path, name: str, key: str) -> list[str]:
-    """The file, or all that a pattern with `*` matches."""
+    """The paths that `name` stands for: the file itself, or all that its `*` matches."""
     path = project / name
     if path.is_file():
         return [name]
     # A project file written on Windows may be built elsewhere.
     name = name.replace("\\", "/")
     folder, pattern = (project / name).parent, Path(name).name
-    nearby = (
-        sorted(each.name for each in folder.iterdir() if each.is_file()) if folder.is_dir() else []
-    )
+    entries = folder.iterdir() if folder.is_dir() else ()
+    nearby = sorted(each.name for each in entries if each.is_file())
     wanted = ".*".join(map(re.escape, pattern.split("*")))
     if found := [each for each in nearby if re.fullmatch(wanted, each)]:
         return [name.removesuffix(pattern) + each for each in found]
@@ -41,7 +40,8 @@ def in_data_folder(project: Path) -> list[str]:
 
 
 def candidates(project: Path, settings: Settings) -> list[str]:
-    """With the logs of those that are databases. Reading the inputs reports a missing file."""
+    """List every file that a build may read, with the write-ahead logs of databases. A missing file
+    is passed over here, and reported when the inputs are read."""
     patterns = [source.file for source in settings.sources]
     if geography := settings.geography:
         patterns += geography.files or []

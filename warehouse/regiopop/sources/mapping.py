@@ -12,7 +12,7 @@ from regiopop.labels.dictionary import TOTAL, column_meaning, country_codes, fol
 from regiopop.sources.tables import Table
 from regiopop.support.errors import RegiopopError, listing, suggestion
 
-# Prefixes for columns that are carried along to tell rows apart, and then dropped.
+# These prefixes mark columns that are carried along to tell rows apart, and then dropped.
 SUMMED, UNUSED = " summed ", " unused "
 
 
@@ -20,7 +20,7 @@ def _is_known_origin(label: str) -> bool:
     return meaning("any", label) is not None or fold(label) in country_codes()
 
 
-# Other birthplaces keep their codes, as regions do.
+# A birthplace is read by its label if that is a known country. Others keep their codes.
 _ORIGINS = dict.fromkeys(("birthplace", "citizenship"), _is_known_origin)
 
 
@@ -41,9 +41,8 @@ def _synonym(sheet: Sheet, ours: str, taken: set[str | None]) -> str | None:
     def means(name: str) -> bool:
         return ours in (column_meaning(name), column_meaning(name.split(" (")[0]))
 
-    found = [
-        c for c in sheet.headers if c not in taken and (means(c) or means(sheet.titles.get(c, c)))
-    ]
+    free = [c for c in sheet.headers if c not in taken]
+    found = [c for c in free if means(c) or means(sheet.titles.get(c, c))]
     return found[0] if len(found) == 1 else None
 
 
@@ -78,7 +77,7 @@ def _check_names(source: Source, table: Table) -> None:
 
 
 def _spellings(sheet: Sheet, column: str, label: str) -> set[str]:
-    """What a project file may call a cell: by its code or its label, with or without `From`."""
+    """The ways to write a label in the project file: as code or text, with or without `From`."""
     texts = {fold(label), fold(sheet.labels.get(column, {}).get(label, label))}
     return texts | {fold(_without_direction(text)) for text in texts}
 
@@ -89,16 +88,13 @@ def _without_direction(label: str) -> str:
 
 
 def kept_rows(sheet: Sheet, source: Source) -> Sheet:
-    """After `fill_down` and `where`."""
+    """Apply a source's `fill_down`, and keep the rows that match its `where`."""
     down = [_needed(sheet, source.columns.get(n, n), source, "fill_down") for n in source.fill_down]
     rows = sheet.rows.with_columns(pl.col(down).forward_fill()) if down else sheet.rows
     for name, wanted in source.where.items():
-        column = _column(sheet, name) or _needed(
-            sheet, source.columns.get(name, name), source, "where"
-        )
-        present = {
-            each: _spellings(sheet, column, each) for each in rows[column].fill_null("").unique()
-        }
+        theirs = source.columns.get(name, name)
+        column = _column(sheet, name) or _needed(sheet, theirs, source, "where")
+        present = {e: _spellings(sheet, column, e) for e in rows[column].fill_null("").unique()}
         keep = []
         for label in wanted:
             if not (found := [each for each, texts in present.items() if fold(label) in texts]):
@@ -113,7 +109,7 @@ def kept_rows(sheet: Sheet, source: Source) -> Sheet:
 
 
 def _pairs(sheet: Sheet, source: Source, table: Table) -> dict[str, str]:
-    """Our column names, and the file's."""
+    """Match each column of the input table to one of the file's, and refuse if one is lacking."""
     pairs = {ours: _needed(sheet, name, source, "columns") for ours, name in source.columns.items()}
     taken = {*pairs.values(), *(_column(sheet, name) for name in source.sum_over)}
 
@@ -121,7 +117,7 @@ def _pairs(sheet: Sheet, source: Source, table: Table) -> dict[str, str]:
         return [name for name in names if name not in {*pairs, *source.constants}]
 
     if "citizenship" in table.optional:
-        # Rows chosen by citizenship are all that the user wants counted, not one part of them.
+        # A `where` on citizenship only chooses whom to count, so that column is not read.
         taken |= {_column(sheet, name) for name in source.where if _key(name) == "citizenship"}
     for ours in free(table.columns):
         if (theirs := _column(sheet, ours)) and theirs not in taken:
@@ -129,7 +125,7 @@ def _pairs(sheet: Sheet, source: Source, table: Table) -> dict[str, str]:
     for ours in free(table.columns):
         if theirs := _synonym(sheet, ours, {*taken, *pairs.values()}):
             pairs[ours] = theirs
-    # Places across the top, or down an unnamed first column, are those that the table lacks.
+    # Unnamed places, across the top or in the first column, fill the place columns still free.
     ends = ("destination", "origin") if "destination" in table.columns else ("region",)
     for theirs in (OTHER, "column 1"):
         unused = theirs in sheet.headers and theirs not in {*taken, *pairs.values(), *source.where}
@@ -140,9 +136,8 @@ def _pairs(sheet: Sheet, source: Source, table: Table) -> dict[str, str]:
     if "age_reached" in table.columns and not free(("age_reached",)):
         missing = [name for name in missing if name != "age"]
     missing += ["origin"] * (len(free(ends)) == 2)
-    missing += ["age"] * (
-        table.name == "fertility_rates" and len(free(("age", "age_reached"))) == 2
-    )
+    if table.name == "fertility_rates" and len(free(("age", "age_reached"))) == 2:
+        missing.append("age")
     if missing:
         name = missing[0]
         constant = f", or fill it with `constants: {{{name}: …}}`" * (name != "value")
@@ -191,7 +186,7 @@ def _recoded(
         if directed and all(_without_direction(each) != each for each in distinct if each):
             meant = {each: _without_direction(each) for each in distinct if each}
         elif cube and readable:
-            # A code such as 1 says less than its label.
+            # A code such as 1 could mean anything, so its label is read instead.
             meant = {
                 e: cube[e]
                 for e in distinct
@@ -232,8 +227,8 @@ def _refuse_summed_total(rows: pl.DataFrame, sheet: Sheet, column: str) -> None:
 
 
 def mapped(sheet: Sheet, source: Source, table: Table) -> tuple[pl.DataFrame, dict[str, str]]:
-    """The table's columns that the source has, as text, with the SUMMED and UNUSED ones;
-    and the file's name for each."""
+    """Give the file's rows as text under the input table's column names, with the SUMMED and UNUSED
+    columns, and the file's own name for each column."""
     _check_names(source, table)
     pairs = _pairs(sheet, source, table)
     summed = [_needed(sheet, name, source, "sum_over") for name in source.sum_over]

@@ -28,7 +28,7 @@ _CHILDBEARING = ("births", "fertility_rates")
 def _translated(
     rows: pl.DataFrame, column: str, read: Callable[[str], Any], remedy: str
 ) -> dict[str, Any]:
-    """Each distinct label's reading. `read` gives None for one that it does not know."""
+    """Read each distinct label with `read`, and refuse those for which it gives None."""
     readings = {label: read(label) for label in rows[column].drop_nulls().unique()}
     unknown = [label for label, reading in readings.items() if reading is None]
     if unknown:
@@ -52,10 +52,9 @@ def _years(rows: pl.DataFrame, source: Source, table: Table) -> pl.DataFrame:
     def read(label: str) -> tuple[int, int] | None:
         if (day := parse_date(label)) is None:
             return parse_years(label)
-        # A stock on 31 December is next year's, which an offset may already have made it.
-        ends = (
-            (day.month, day.day) == (12, 31) and table.kind == "stocks" and not source.year_offset
-        )
+        # A population on 31 December is next year's, unless `year_offset` already makes it so.
+        shifts = table.kind == "stocks" and not source.year_offset
+        ends = shifts and (day.month, day.day) == (12, 31)
         return (day.year + ends,) * 2 if ends or (day.month, day.day) == (1, 1) else None
 
     remedy = "Write it as 2020, or add `recode: {{year: {{'{}': 2020}}}}` to the source."
@@ -79,7 +78,7 @@ def _sexes(rows: pl.DataFrame) -> pl.DataFrame:
     letters = {fold(label) for label in rows["sex"].drop_nulls().unique()}
 
     def read(label: str) -> str | None:
-        # Beside H for hombre, M is mujer.
+        # In a file that has H (hombre), M may be mujer, so it is not taken for male.
         return None if fold(label) == "m" and "h" in letters else meaning("sex", label)
 
     remedy = "Say which it is under `sources:`, as in `recode: {{sex: {{'{}': female}}}}`."
@@ -97,17 +96,17 @@ def _triangles(rows: pl.DataFrame) -> pl.DataFrame:
     rows = rows.with_columns(triangle=_lookup("triangle", words, pl.String()).replace(TOTAL, None))
     refuse(
         rows.filter(pl.col("triangle").is_not_null() & pl.col("age_reached").is_not_null()),
-        lambda _: "a Lexis triangle goes with `age`, not with `age_reached`. Keep one of the two.",
+        "a Lexis triangle goes with `age`, not with `age_reached`. Keep one of the two.",
     )
     return rows
 
 
 def _ages(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """Read age labels into `age_from` and `age_until`, the first age that is not included."""
     # Both columns together give the triangle: the age reached is the age itself in the lower one.
     both = pl.col("age").is_not_null() & pl.col("age_reached").is_not_null()
-    ahead = pl.col("age_reached").cast(pl.Int32, strict=False) - pl.col("age").cast(
-        pl.Int32, strict=False
-    )
+    age, reached = (pl.col(c).cast(pl.Int32, strict=False) for c in ("age", "age_reached"))
+    ahead = reached - age
     refuse(
         rows.filter(both & ~ahead.is_in([0, 1]).fill_null(False)),
         lambda row: (
@@ -152,24 +151,15 @@ def _ages(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
     elif numbers:
         rows = _with_bare_ends(rows, table)
     if OPEN_AGE in ranges.values():
-        # It begins where the series' closed groups end; a series without any has none.
+        # The open group begins where the series' closed groups end. Without any, it is dropped.
         closed = pl.col("value").is_not_null() & pl.col("age_until").is_between(1, OLDEST)
-        start = (
-            pl.col("age_until")
-            .filter(closed)
-            .max()
-            .over(*PLACE, "citizenship", "year", "sex", "reached")
-        )
+        series = (*PLACE, "citizenship", "year", "sex", "reached")
+        start = pl.col("age_until").filter(closed).max().over(series)
         is_open = pl.col("age_from").eq_missing(OPEN_AGE[0])
         above = pl.col("age_from") >= start
-        rows = (
-            rows.filter(~(above & pl.col("value").is_null()).fill_null(False))
-            .with_columns(
-                age_from=pl.when(is_open).then(start).otherwise("age_from"), is_open=is_open
-            )
-            .filter(~pl.col("is_open") | pl.col("age_from").is_not_null())
-            .drop("is_open")
-        )
+        rows = rows.filter(~(above & pl.col("value").is_null()).fill_null(False))
+        rows = rows.filter(~is_open | start.is_not_null())
+        rows = rows.with_columns(age_from=pl.when(is_open).then(start).otherwise("age_from"))
     low, until = pl.col("age_from").fill_null(0), pl.col("age_until").fill_null(NO_LIMIT)
     rows = rows.with_columns(age_from=low, age_until=until)
     if table.name not in _CHILDBEARING:
@@ -177,16 +167,16 @@ def _ages(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
     # "Under 20" and "45+" mean the childbearing ages that are left on that side.
     youngest = pl.when(until > 15).then(15).otherwise(pl.min_horizontal(10, until - 1))
     oldest = pl.when(low < 50).then(50).otherwise(low + 5)
+    open_below = (low == 0) & (until > 10) & (until < NO_LIMIT)
     return rows.with_columns(
-        age_from=pl.when((low == 0) & (until > 10) & (until < NO_LIMIT))
-        .then(youngest)
-        .otherwise(low),
+        age_from=pl.when(open_below).then(youngest).otherwise(low),
         age_until=pl.when((low > 0) & (until == NO_LIMIT)).then(oldest).otherwise(until),
     )
 
 
 def _with_bare_ends(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """Ends for bare numbers. One file may have some areas by single ages, and others by five."""
+    """Find where the age groups end that are labelled by one number. In the same file, some areas
+    may be by single ages and others by five."""
     bare = pl.col("age_until").is_null() & pl.col("age_from").is_not_null()
     ages = pl.col("age_from").filter(bare)
     grouped = ((ages % 5 == 0) | (ages == 1)).all() & (ages.n_unique() >= 4)
@@ -208,7 +198,7 @@ def _with_bare_ends(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
 
 
 def _intervals(rows: pl.DataFrame) -> pl.DataFrame:
-    """Null for moves; the years between a census and the residence that it asks about."""
+    """Read `interval`: the years back to the residence that a census asks about; null for moves."""
 
     def read(label: str) -> int | None:
         return years if (years := bare_age(label)) and years <= 10 else None
@@ -218,7 +208,7 @@ def _intervals(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _durations(rows: pl.DataFrame) -> pl.DataFrame:
-    """Completed years of residence, by a group's lower bound; -1 if unstated. Totals go."""
+    """Read `duration` as its group's first completed year (-1 if unknown), and drop the totals."""
 
     def read(label: str) -> int | None:
         if (years := bare_age(label)) is not None:
@@ -233,14 +223,10 @@ def _durations(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _reporters(rows: pl.DataFrame) -> pl.DataFrame:
-    """The end of a flow that counted it, given as that word or as the country."""
+    """Read `reporter` as `origin` or `destination`, whether the file has that word or a country."""
     reporter, ends = pl.col("reporter"), ("origin", "destination")
-    end = pl.coalesce(
-        pl.when((reporter.str.to_lowercase() == name) | (reporter == pl.col(name))).then(
-            pl.lit(name)
-        )
-        for name in ends
-    )
+    word = reporter.str.to_lowercase()
+    end = pl.coalesce(pl.when((word == e) | (reporter == pl.col(e))).then(pl.lit(e)) for e in ends)
     refuse(
         rows.filter(reporter.is_not_null(), end.is_null()),
         lambda row: f"reporter '{row['reporter']}' is neither end of the flow: {listing(ends)}.",
@@ -249,7 +235,7 @@ def _reporters(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _dates(rows: pl.DataFrame) -> pl.DataFrame:
-    """`elapsed` is the part of its year that had passed at a count; null at the year's start."""
+    """Read `date` into `elapsed`, the fraction of the year that had passed; null on 1 January."""
     days = _translated(rows, "date", parse_date, "Write it as 2021-03-21.")
     # The end of one year is the start of the next.
     days = {k: day + timedelta((day.month, day.day) == (12, 31)) for k, day in days.items()}
@@ -274,24 +260,20 @@ def require_filled(rows: pl.DataFrame, table: Table) -> None:
         if column != "value" and rows[column].has_nulls():
             refuse(
                 rows.filter(pl.col(column).is_null()),
-                lambda _, column=column: (  # type: ignore[misc]
-                    f"{column} is empty. Fill it in or, if blank means as above, add "
-                    f"`fill_down: [{column}]` under `sources:`."
-                ),
+                f"{column} is empty. Fill it in or, if blank means as above, add "
+                f"`fill_down: [{column}]` under `sources:`.",
             )
 
 
 def _without_grand_total(rows: pl.DataFrame, table: Table, notes: Notes) -> pl.DataFrame:
-    """A spreadsheet's last row may sum the whole column, over all years."""
+    """Drop a spreadsheet's last row if it sums the whole column, over all years."""
     keys = [c for c in table.columns if c in rows.columns and c not in ("value", "flag")]
     labels = [label for label in rows.select(keys).row(-1) if label] if len(rows) > 1 else []
-    blank = len(labels) == 1 or any(
-        rows[key].tail(1).has_nulls() for key in keys if key in table.required
-    )
+    required = [key for key in keys if key in table.required]
+    blank = len(labels) == 1 or any(rows[key].tail(1).has_nulls() for key in required)
     if len(keys) > 1 and labels and blank and meaning("any", labels[0]) == TOTAL:
-        notes.add(
-            "note", "rows_unused", f"{rows[FILE][-1]}: the total in its last row is left out."
-        )
+        message = f"{rows[FILE][-1]}: the total in its last row is left out."
+        notes.add("note", "rows_unused", message)
         return rows.filter(pl.col(ROW) != rows[ROW][-1])
     return rows
 
@@ -299,7 +281,7 @@ def _without_grand_total(rows: pl.DataFrame, table: Table, notes: Notes) -> pl.D
 def parsed(
     rows: pl.DataFrame, source: Source, table: Table, decimal_point: bool, notes: Notes
 ) -> pl.DataFrame:
-    """With every key of any table: null where this one lacks it, or a row is a total."""
+    """Parse the text into typed columns. A key is null in a total, or if the table lacks it."""
     rows = _without_grand_total(rows, table, notes)
     require_filled(rows, table)
     if source.year_offset and "year" not in rows.columns:

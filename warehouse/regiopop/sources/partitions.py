@@ -18,17 +18,18 @@ from regiopop.sources.tables import LABOUR, Table
 from regiopop_engine.core.grid import NO_LIMIT, SEXES
 
 _BY_SEX = ["series", "sex"]
-# A cell's range and whether it is known, packed in one number so that lists of them group fast.
+# This packs a cell's ages and whether it has a value into one number, which is fast to group by.
 _CODE = (pl.col("age_from") * 1000 + pl.col("age_until")) * 2 + pl.col("value").is_not_null()
 
 
 def _unpack(codes: Iterable[int]) -> tuple[list[Range], list[Range]]:
-    """The ranges that are known, and those that are not."""
+    """Unpack codes into the age ranges that have a value, and those that have none."""
     known, missing = ([divmod(c // 2, 1000) for c in codes if c % 2 == bit] for bit in (1, 0))
     return known, missing
 
 
 def _holes(whole: Range, pieces: Iterable[Range]) -> list[Range]:
+    """The ages in `whole` that none of the `pieces` covers."""
     holes, reached = [], whole[0]
     for low, until in sorted(pieces):
         if low >= whole[1]:
@@ -44,16 +45,15 @@ def _overlap(one: Range, other: Range) -> bool:
 
 
 def _is_redundant(cell: Range, known: list[Range]) -> bool:
-    """Whether it cuts across groups that cover it, as 20-64 does across 15-24 and 25+."""
-    across = sorted(
-        r for r in known if _overlap(cell, r) and not (r[0] <= cell[0] and cell[1] <= r[1])
-    )
+    """Whether a cell cuts across groups that cover it, as 20-64 does across 15-24 and 25+."""
+    overlapping = [r for r in known if _overlap(cell, r)]
+    across = sorted(r for r in overlapping if not (r[0] <= cell[0] and cell[1] <= r[1]))
     return not _holes(cell, across) and all(a[1] <= b[0] for a, b in pairwise(across))
 
 
 @cache
 def _roles(codes: tuple[int, ...], zeros_left_out: bool) -> list[str | None]:
-    """The role of each code; None for an unknown cell that known ones make up."""
+    """Give the role of each cell of one series and sex, or None for a missing cell not needed."""
     known, missing = _unpack(codes)
     roles: list[str | None] = []
     for code in codes:
@@ -62,7 +62,7 @@ def _roles(codes: tuple[int, ...], zeros_left_out: bool) -> list[str | None]:
         inner = [r for r in known if wide and r != cell and cell[0] <= r[0] and r[1] <= cell[1]]
         holes = _holes(cell, inner)
         if inner and zeros_left_out:
-            # What no row mentions is zero; only what is marked missing, or straddles, is a hole.
+            # An age without a row is zero. A hole needs a missing cell, or a group across its edge.
             doubtful = [r for r in missing if r != cell and cell[0] <= r[0] and r[1] <= cell[1]]
             doubtful += [r for r in known if cell[0] < r[1] < cell[1] and r[0] < cell[0]]
             doubtful += [r for r in known if cell[0] < r[0] < cell[1] and r[1] > cell[1]]
@@ -89,7 +89,7 @@ def _age_roles(cells: pl.DataFrame, table: Table) -> pl.DataFrame:
     lookup = shapes.select(
         "shape", code="codes", role=pl.Series(roles, dtype=pl.List(pl.String))
     ).explode("code", "role")
-    # Joined on the keys alone, since carrying the other columns along costs more than the joins.
+    # Only the keys are joined, since carrying the other columns costs more than the joins.
     found = (
         keys.join(groups.join(shapes, on="codes").drop("codes"), on="group", maintain_order="left")
         .join(lookup, on=["shape", "code"], maintain_order="left")
@@ -143,9 +143,9 @@ def refuse_crossing(cells: pl.DataFrame, by: list[str]) -> None:
 
 
 def with_gaps(cells: pl.DataFrame, open_age: int) -> pl.DataFrame:
-    """A row for each series and sex that lacks some ages, with those ages as text in `gap`."""
+    """Give a row for each series and sex that lacks some ages, with those ages as text in `gap`."""
     known = cells.filter(pl.col("value").is_not_null()).with_columns(code=_CODE)
-    # AnnualRates for both sexes stand in for a sex that is missing, but a bare total does not.
+    # Values by age for both sexes stand in for a sex that is missing, but a bare total does not.
     aged = pl.col("age_until") - pl.col("age_from") < NO_LIMIT
     known = known.filter(pl.col("sex").is_not_null() | aged | ~aged.any().over("series"))
     groups = pl.concat(
@@ -160,7 +160,7 @@ def with_gaps(cells: pl.DataFrame, open_age: int) -> pl.DataFrame:
 
     def gap(codes: list[int]) -> str | None:
         holes = _holes((0, NO_LIMIT), _unpack(codes)[0])
-        # A list that stops above the open age, with nobody older, is whole.
+        # Ages may stop short of an open group if they pass `open_age`: nobody is older.
         holes = [h for h in holes if h[1] < NO_LIMIT or h[0] <= open_age]
         return ", ".join(describe(*hole) for hole in holes[:5]) or None
 

@@ -33,10 +33,9 @@ def _report(offers: pl.DataFrame, table: Table, notes: Notes) -> None:
 
 
 def chosen_sources(cells: pl.DataFrame, table: Table, notes: Notes) -> pl.DataFrame:
-    """The project's own files come first, then finer ages, sexes, age reached, and `rank`.
-
-    `offer` numbers the sources; the project's own share one, as they may not overlap.
-    """
+    """Choose one source for each area and year, preferring in turn the project's own files, finer
+    ages, a division by sex, age reached, and a lower `rank`. `offer` numbers the sources; the
+    project's own files share one number, as they may not overlap."""
     known = cells.filter(pl.col("value").is_not_null())
     aged = (pl.col("age_from") >= 0) & (pl.col("age_until") - pl.col("age_from") < NO_LIMIT)
     counted = aged & (pl.col("value") != 0)
@@ -54,11 +53,10 @@ def chosen_sources(cells: pl.DataFrame, table: Table, notes: Notes) -> pl.DataFr
         .with_columns(chosen=pl.col("series").is_first_distinct())
     )
     _report(offers, table, notes)
-    # A total from elsewhere still bounds a series that has none of its own.
+    # A series without a total borrows one from another source, to check and complete its parts.
     lacking = offers.filter("chosen", ~pl.col("own"), pl.col("total").is_null()).select("series")
-    lenders = offers.drop_nulls("total").join(lacking, on="series").unique("series", keep="first")
-    lent = known.filter(_WHOLE).join(lenders, on=_OFFER, how="semi")
+    donors = offers.drop_nulls("total").join(lacking, on="series").unique("series", keep="first")
+    borrowed = known.filter(_WHOLE).join(donors, on=_OFFER, how="semi")
     kept = cells.join(offers.filter("chosen"), on=_OFFER, how="semi", maintain_order="left")
-    return pl.concat(
-        [kept.filter(~_WHOLE | ~pl.col("series").is_in(lent["series"].implode())), lent]
-    )
+    replaced = _WHOLE & pl.col("series").is_in(borrowed["series"].implode())
+    return pl.concat([kept.filter(~replaced), borrowed])

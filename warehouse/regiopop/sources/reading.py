@@ -25,9 +25,9 @@ class Reading:
     file: str
     table: Table
     rows: pl.DataFrame
-    # 0 for the project's own files; for Eurostat's, the dataset's place in the registry.
+    # This is 0 for the project's own files, and for Eurostat's the dataset's order of preference.
     rank: int = 0
-    # The labels of a cube's places by their codes, and the code of all regions together.
+    # JSON-stat and PC-Axis also give the names of places by code, and the code of their total.
     names: dict[str, str] = field(default_factory=dict)
     total: str | None = None
 
@@ -41,9 +41,8 @@ class UnplacedError(RegiopopError):
             if dataset
             else "it is not named after a table or a Eurostat dataset"
         )
-        super().__init__(
-            f"{file}: {why}. Say which table it fills under `sources:`, with `table:`."
-        )
+        remedy = "Say which table it fills under `sources:`, with `table:`."
+        super().__init__(f"{file}: {why}. {remedy}")
         self.sheet, self.why = sheet, why
 
 
@@ -60,23 +59,19 @@ def expected_of(source: Source) -> Expected:
 
 
 def _one_spelling(labels: pl.Series) -> pl.Series:
-    """`Rural` beside `rural` is no second type. The commonest spelling stands."""
-    counts = (
-        labels.drop_nulls()
-        .value_counts(name=" n")
-        .sort(" n", labels.name, descending=[True, False])
-    )
+    """Give labels such as `Rural` and `rural` their commonest spelling, so that they are one."""
+    counts = labels.drop_nulls().value_counts(name=" n")
+    commonest_first = counts.sort(" n", labels.name, descending=[True, False])[labels.name]
     spellings: dict[str, str] = {}
-    same = {
-        each: spellings.setdefault(fold(each).rstrip("."), each) for each in counts[labels.name]
-    }
+    same = {each: spellings.setdefault(fold(each).rstrip("."), each) for each in commonest_first}
     return labels.replace(same) if same else labels
 
 
 def read_source(folder: Path, source: Source, notes: Notes, sheet: Sheet | None = None) -> Reading:
-    sheet = sheet or table_in(
-        open_file(folder / source.file, source, notes), source, expected_of(source)
-    )
+    if sheet is None:
+        sheet = table_in(
+            open_file(folder / source.file, source, notes), source, expected_of(source)
+        )
     code = eurostat.dataset_of(sheet, source.file)
     dataset = eurostat.registry().get(code or "")
     if dataset and source.table in (None, dataset.table) and not source.columns:
@@ -91,9 +86,8 @@ def read_source(folder: Path, source: Source, notes: Notes, sheet: Sheet | None 
     if table.kind == "zones":
         require_filled(rows, table)
         kept = [column for column in table.columns if column in rows.columns]
-        rows = rows.with_columns(
-            _one_spelling(rows[c]) for c in kept if c not in ("region", "name")
-        )
+        labels = [column for column in kept if column not in ("region", "name")]
+        rows = rows.with_columns(_one_spelling(rows[column]) for column in labels)
         return Reading(source.file, table, rows.select(FILE, ROW, *kept))
     places = [pairs[key] for key in ("region", "origin", "destination") if key in pairs]
     return Reading(

@@ -1,4 +1,4 @@
-"""The native input tables and their columns."""
+"""The input tables that a project can have, and their columns."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -23,6 +23,9 @@ class Table:
 LABOUR = ("labour_force", "employed", "unemployed")
 COORDINATES = ("latitude", "longitude")
 _AGES = ("age", "age_reached", "triangle")
+_SEX_AGES = ("sex", *_AGES)
+_CENSUS = ("sex", "age", "date")
+_COHORT = ("sex", "age_reached")
 _COUNT = ("region", "year", "value")
 _RATE = ("region", "value")
 _ENDS = ("origin", "destination")
@@ -35,49 +38,32 @@ TABLES = {
         Table("region_types", "zones", ("typology", "region", "type")),
         Table("population", "stocks", ("region", "sex", "age", "year", "value"), ("date",)),
         Table(
-            "population_by_birthplace",
-            "stocks",
-            ("birthplace", *_COUNT),
-            ("sex", "age", "date", "citizenship"),
+            "population_by_birthplace", "stocks", ("birthplace", *_COUNT), (*_CENSUS, "citizenship")
         ),
-        Table(
-            "population_by_citizenship", "stocks", ("citizenship", *_COUNT), ("sex", "age", "date")
-        ),
-        Table(
-            "changes_by_birthplace", "events", ("birthplace", "component", *_COUNT), ("sex", *_AGES)
-        ),
+        Table("population_by_citizenship", "stocks", ("citizenship", *_COUNT), _CENSUS),
+        Table("changes_by_birthplace", "events", ("birthplace", "component", *_COUNT), _SEX_AGES),
         *(Table(name, "stocks", _COUNT, ("sex", "age")) for name in LABOUR),
-        Table("births", "events", _COUNT, ("sex", *_AGES)),
-        Table("deaths", "events", _COUNT, ("sex", *_AGES)),
-        Table("emigration", "events", _COUNT, ("sex", *_AGES)),
-        Table("immigration", "events", _COUNT, ("origin", "sex", *_AGES)),
-        Table("net_migration", "events", _COUNT, ("sex", *_AGES)),
-        Table(
-            "internal_migration", "events", ("year", "value"), (*_ENDS, "sex", *_AGES, "interval")
-        ),
+        Table("births", "events", _COUNT, _SEX_AGES),
+        Table("deaths", "events", _COUNT, _SEX_AGES),
+        Table("emigration", "events", _COUNT, _SEX_AGES),
+        Table("immigration", "events", _COUNT, ("origin", *_SEX_AGES)),
+        Table("net_migration", "events", _COUNT, _SEX_AGES),
+        Table("internal_migration", "events", ("year", "value"), (*_ENDS, *_SEX_AGES, "interval")),
         Table("last_residence", "events", ("duration", "year", "value"), (*_ENDS, "sex", "age")),
         Table(
-            "international_migration",
-            "events",
-            (*_ENDS, "year", "value"),
-            ("sex", *_AGES, "reporter"),
+            "international_migration", "events", (*_ENDS, "year", "value"), (*_SEX_AGES, "reporter")
         ),
-        Table("mortality_rates", "rates", _RATE, ("sex", *_AGES, *_PATH)),
+        Table("mortality_rates", "rates", _RATE, (*_SEX_AGES, *_PATH)),
         Table("fertility_rates", "rates", _RATE, (*_AGES, *_PATH)),
-        Table("emigration_rates", "rates", _RATE, ("sex", *_AGES, *_PATH)),
+        Table("emigration_rates", "rates", _RATE, (*_SEX_AGES, *_PATH)),
         Table(
             "internal_migration_rates",
             "rates",
             ("origin", "value"),
-            ("destination", "sex", *_AGES, *_PATH),
+            ("destination", *_SEX_AGES, *_PATH),
         ),
-        Table("survival_ratios", "rates", (*_RATE, "age"), ("sex", "age_reached", *_PATH)),
-        Table(
-            "migration_proportions",
-            "rates",
-            (*_ENDS, "age", "value"),
-            ("sex", "age_reached", *_PATH),
-        ),
+        Table("survival_ratios", "rates", (*_RATE, "age"), (*_COHORT, *_PATH)),
+        Table("migration_proportions", "rates", (*_ENDS, "age", "value"), (*_COHORT, *_PATH)),
         Table("activity_rates", "rates", (*_RATE, "age"), ("sex", *_PATH)),
         Table("destination_shares", "shares", (*_ENDS, "value"), ("sex", "age", *_PATH)),
         Table("arrival_shares", "shares", _RATE, ("origin", "sex", *_PATH)),
@@ -88,7 +74,7 @@ TABLES = {
             "national_controls",
             "events",
             ("country", "year", "component", "value"),
-            ("sex", "age_reached", "scenario"),
+            (*_COHORT, "scenario"),
         ),
         Table("male_birth_shares", "shares", ("country", "value"), ("year",)),
     )

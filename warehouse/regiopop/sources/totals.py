@@ -9,17 +9,15 @@ from regiopop.sources.tables import Table
 from regiopop.support.notes import Notes
 from regiopop_engine.core.grid import NO_LIMIT, Floats
 
-# All series and sexes follow each other along one line of ages, this far apart.
+# All series and sexes are laid along one axis of ages, this far apart, so that a single running sum
+# gives the sum of any range.
 _SPAN = 1000
 
 
 def _sums(parts: pl.DataFrame, totals: pl.DataFrame) -> dict[str, Floats]:
-    """For each total: its parts' sum and number, and whether it begins inside a part."""
-    parts = parts.select(
-        SERIES_AND_SEX * _SPAN + pl.col("age_from"),
-        "value",
-        width=pl.col("age_until") - pl.col("age_from"),
-    )
+    """For each total, give the sum and number of its parts, and whether it begins inside a part."""
+    start, width = pl.col("age_from"), pl.col("age_until") - pl.col("age_from")
+    parts = parts.select(SERIES_AND_SEX * _SPAN + start, "value", width=width)
     starts, values, widths = (column.to_numpy() for column in parts.sort(pl.nth(0)))
     ends, running = np.append(0, starts + widths), np.append(0, values.cumsum())
     group, low, high = (c.to_numpy() for c in totals.select(SERIES_AND_SEX, *AGES))
@@ -37,21 +35,17 @@ def _sums(parts: pl.DataFrame, totals: pl.DataFrame) -> dict[str, Floats]:
 def check_totals(
     cells: pl.DataFrame, unknown: pl.DataFrame, table: Table, notes: Notes
 ) -> pl.DataFrame:
-    """Gives the events that a total has beyond its ages, which are thus of unknown age.
-
-    `unknown` has each series' count of unstated sex or age, which its totals may hold.
-    """
+    """Note totals that differ from their parts, and give any clear excess as events of unknown age.
+    `unknown` has each series' count of unknown sex or age, which its totals may include."""
     keys = cells.select("series", "sex", *AGES, "value", "role").with_row_index("index")
     # A series with a margin is known to lack parts.
     lacking = keys.filter(pl.col("role") == "margin")["series"].implode()
     totals = keys.filter(pl.col("role") == "total", ~pl.col("series").is_in(lacking))
     parts = keys.filter(pl.col("role") == "part", pl.col("value").is_not_null())
-    # AnnualRates may be rounded to tens or hundreds, or at random to three.
-    unit = int(
-        np.gcd.reduce(
-            keys["value"].drop_nulls().to_numpy().round().astype(np.int64), initial=0
-        ).clip(3)
-    )
+    # Counts may be rounded to tens or hundreds, or at random to three, which explains small gaps.
+    whole = keys["value"].drop_nulls().to_numpy().round().astype(np.int64)
+    unit = max(int(np.gcd.reduce(whole, initial=0)), 3)
+    rounding = unit * (pl.col("count") + 1).sqrt()
     gap = pl.col("value") - pl.col("summed")
     wrong = (
         totals.with_columns(**_sums(parts, totals))
@@ -59,11 +53,7 @@ def check_totals(
         .join(unknown, on="series", how="left")
         .with_columns(gap=(gap - gap.clip(0, pl.col("unknown").fill_null(0))).abs())
         .filter(pl.col("gap") > 1e-3 + 1e-9 * pl.col("value").abs())
-        .with_columns(
-            beyond_rounding=pl.col("gap")
-            - unit * (pl.col("count") + 1).sqrt()
-            - 0.005 * pl.col("value").abs()
-        )
+        .with_columns(beyond_rounding=pl.col("gap") - rounding - 0.005 * pl.col("value").abs())
         .sort("beyond_rounding", "index", descending=True)
     )
     wrong = cells[wrong["index"]].hstack(wrong.select("summed", "gap", "beyond_rounding"))

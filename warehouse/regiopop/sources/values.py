@@ -15,22 +15,19 @@ _POINT, _COMMA = pl.col("."), pl.col(",")
 def _decimal_sign(
     rows: pl.DataFrame, read: pl.DataFrame, plain: pl.Series, per_person: bool, point: bool
 ) -> str:
-    """From the numbers that can be read only one way, if the file has any."""
-    signs = [
-        sign
-        for sign, only in (
-            (".", _POINT.is_not_null() & _COMMA.is_null()),
-            (",", _COMMA.is_not_null() & _POINT.is_null()),
-        )
-        if len(read.filter(only))
-    ]
+    """Infer the decimal sign from the numbers that can be read only one way, or else refuse."""
+    only = {
+        ".": _POINT.is_not_null() & _COMMA.is_null(),
+        ",": _COMMA.is_not_null() & _POINT.is_null(),
+    }
+    signs = [sign for sign in only if len(read.filter(only[sign]))]
     doubtful = read.filter(_POINT != _COMMA)
     if signs or doubtful.is_empty():
         return next(iter(signs), ".")
     marks = {"," if "," in text else "." for text in doubtful["text"]}
     whole = pl.concat([plain, read.filter(_POINT == _COMMA)["."]])
-    # A file that writes 12345 does not mark thousands; a rate per person has none.
-    # But a stray one among whole numbers, with the sign that is not the file's own, may well.
+    # The mark is a decimal sign if the file also writes 12345 unmarked, or has rates per person.
+    # But a rare, unexpected mark among whole numbers may well separate thousands.
     stray = marks == {"," if point else "."} and len(doubtful) < len(whole) / 10 and not per_person
     if len(marks) == 1 and not stray and (per_person or (whole.abs() >= 1000).any()):
         return marks.pop()
@@ -64,7 +61,7 @@ def _is_adjustment() -> pl.Expr:
 
 
 def with_values(rows: pl.DataFrame, source: Source, table: Table, point: bool) -> pl.DataFrame:
-    """`value` as a number, null where missing; `flag` with whatever stood beside or for it."""
+    """Parse `value` as a number (null if missing), and put any mark beside or for it in `flag`."""
     value = pl.col("value")
     rows = rows.with_columns(number=value.cast(pl.Int64, strict=False).cast(pl.Float64))
     # Most cells are plain whole numbers; the others are read once for each spelling.
@@ -91,9 +88,7 @@ def with_values(rows: pl.DataFrame, source: Source, table: Table, point: bool) -
     if table.name not in ("net_migration", "national_controls"):
         refuse(
             rows.filter(number < 0, ~_is_adjustment()),
-            lambda row: (
-                f"value {row['value']} is negative, which {table.name} cannot be. Correct it."
-            ),
+            lambda r: f"value {r['value']} is negative, which {table.name} cannot be. Correct it.",
         )
     flags = [pl.col("flag")] * ("flag" in rows.columns)
     return rows.with_columns(

@@ -10,5 +10,5 @@ def checksum(path: Path) -> str:
 
 
 def digest(*parts: object) -> str:
-    """Of values whose `repr` is whole and the same in every run."""
+    """Hash values by their `repr`, which must be complete and the same in every run."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()

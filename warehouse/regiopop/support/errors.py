@@ -4,6 +4,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+# This is the code of the country in a project that names none.
+ONE_COUNTRY = "all"
+
 
 class RegiopopError(Exception):
     """One or more problems, each a sentence or two with its cause and remedy."""
@@ -46,3 +49,15 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if close := get_close_matches(word.casefold(), by_fold, n=1, cutoff=0.6):
         return f"Did you mean '{by_fold[close[0]]}'?"
     return f"Known: {listing(sorted(by_fold.values()), 16)}." if by_fold else "There are none."
+
+
+def area_name(code: str, prefix: str = "") -> str:
+    """What a message calls an area: its code after `prefix`, or "the country" if it has none."""
+    return "the country" if code == ONE_COUNTRY else prefix + code
+
+
+def area_suggestion(word: str, codes: Iterable[str]) -> str:
+    """A `suggestion` among areas, which offers ONE_COUNTRY only if nothing else would do."""
+    if named := [code for code in codes if code != ONE_COUNTRY]:
+        return suggestion(word, named)
+    return f"The project names no country, so write `{ONE_COUNTRY}` for its only one."

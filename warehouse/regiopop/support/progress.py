@@ -53,7 +53,7 @@ def report(text: str, done: int | None = None, total: int | None = None) -> None
 
 
 def report_or_stop(text: str) -> None:
-    """For a model that may take long."""
+    """Report progress from inside a long dbt model, or stop it if the build was interrupted."""
     if stopping.is_set():
         raise RegiopopError("The build was stopped.")
     report(text)

@@ -1,4 +1,4 @@
-"""Bytes to text."""
+"""Decode a file's bytes to text, detecting the encoding where none is given."""
 
 import codecs
 import re
@@ -15,13 +15,13 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _UTF8_LETTER = re.compile(rb"[\xc3-\xd1][\x80-\xbf]|[\xe1-\xef][\x80-\xbf]{2}")
-# What other code pages look like when read as Windows-1252: long runs, or signs inside words.
+# Other encodings, misread as Windows-1252, show long runs of accents, or signs inside words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[ƒ†‡ˆ‰˜¡-¬¯±-³¶¸¹¼-¿×÷][^\W\d]|[^\W\d][¡-¨¬¯±¶¸¼-¿×÷]")
 _INVISIBLE = re.compile("[\x00\x1a\u200b\ufeff]")
 
 
 def tidy(text: str) -> str:
-    """Composed accents and no invisible characters, so that labels that look equal are."""
+    """Compose accents and drop invisible characters, so that labels that look equal are equal."""
     if text.isascii() and "\x00" not in text and "\x1a" not in text:
         return text
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", text))

@@ -10,21 +10,21 @@ from duckdb import DuckDBPyConnection
 from regiopop.backtesting.summary import LONGEST_HORIZONS
 from regiopop.database.query import area_names, records
 from regiopop.labels.ages import ALL_AGES, describe
-from regiopop.support.errors import listing
+from regiopop.support.errors import area_name, listing
 from regiopop.support.paths import DATA, DOWNLOADS
 
-# Details that a rule gets from the project, and does not state.
+# These details of a rule come from the project's settings, so the report does not list them.
 _UNSTATED = ("since", "age_limits")
 _IN_WORDS = {
     "improvement": "death rates fall by {:.1%} a year, and by less above age 75",
-    "damping": "the balance with other countries is {:.0%} smaller",
-    "age_damping": "a region's leavers take on {:.0%} of the ages of its arrivals",
+    "damping": "net migration with other countries is {:.0%} smaller",
+    "age_damping": "a region's out-migrants take on {:.0%} of the age profile of its in-migrants",
 }
 _AREAS = """
 select level, typology, area as code, list(region order by region) as regions
 from members group by place, level, typology, area order by place
 """
-# Each place's own largest flows, since the page shows those of one area at a time.
+# This keeps the ten largest flows to and from each place, as the page shows one area at a time.
 _FLOWS = """
 select level, origin, destination, round(sum(migrants) / ?) as migrants
 from results.migration_flows
@@ -41,7 +41,14 @@ with counts as (
     select 'population in ' || year as what, method, population as people
     from harmonised.stocks where year = (select min(year) from scenario.years)
     union all
-    select replace(component, '_', ' '), method, abs(events)
+    select
+        case component
+            when 'internal_out' then 'internal out-migration'
+            when 'internal_in' then 'internal in-migration'
+            when 'world_immigration' then 'immigration from the rest of the world'
+            else replace(component, '_', ' ')
+        end,
+        method, abs(events)
     from harmonised.events semi join intermediate.int_pooled_years using (component, region, year)
 )
 select what, method, sum(people) / sum(sum(people)) over (partition by what) as share
@@ -51,11 +58,11 @@ order by what not like 'population%', what, share desc
 
 
 def areas(warehouse: DuckDBPyConnection) -> list[dict[str, Any]]:
-    """In the order of the first axis of `Series`."""
+    """List the report's areas with their names, in the order in which `Series` has them."""
     names, found = area_names(warehouse), records(warehouse, _AREAS)
     for area in found:
-        is_place = area["level"] in ("region", "country")
-        area["name"] = names.get(area["code"], area["code"]) if is_place else area["code"]
+        code, is_place = area["code"], area["level"] in ("region", "country")
+        area["name"] = area_name(names.get(code, code)) if is_place else code
     return found
 
 
@@ -99,7 +106,7 @@ def of_scenario(warehouse: DuckDBPyConnection, name: str, regions: int) -> dict[
 
 
 def _sources(warehouse: DuckDBPyConnection, folder: Path) -> list[list[str]]:
-    """By name alone: the folders of the author's machine are no reader's business."""
+    """List the input files by name alone, so that the report hides the author's folders."""
     fetched = {}
     with suppress(OSError, ValueError, AttributeError, KeyError, TypeError):
         listed = json.loads((folder / DATA / DOWNLOADS).read_bytes()).values()
@@ -110,13 +117,11 @@ def _sources(warehouse: DuckDBPyConnection, folder: Path) -> list[list[str]]:
 
 def of_project(warehouse: DuckDBPyConnection, folder: Path) -> dict[str, Any]:
     notes = "select scenario, severity, message from results.diagnostics"
+    settings = "first_reference_year, last_reference_year, working_age, old_age"
     return {
         "accuracy": records(warehouse, LONGEST_HORIZONS),
         "methods": records(warehouse, _METHODS),
         "notes": records(warehouse, f"{notes} order by severity desc, kind, message"),
         "sources": _sources(warehouse, folder),
-        **records(
-            warehouse,
-            "select first_reference_year, last_reference_year, working_age, old_age from raw.settings",
-        )[0],
+        **records(warehouse, f"select {settings} from raw.settings")[0],
     }

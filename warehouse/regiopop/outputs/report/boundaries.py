@@ -35,7 +35,7 @@ def _rings(geometry: Any) -> list[Floats]:
 
 
 def _matches(features: list[Any], names: dict[str, str]) -> Iterator[tuple[str, Outlines]]:
-    """For each property of the features, the rings of the regions that it has codes or names of."""
+    """For each property of the features, give the outlines of the regions that it identifies."""
     codes = {name: code for code, name in names.items()} | {code: code for code in names}
     by_property: dict[str, Outlines] = defaultdict(lambda: defaultdict(list))
     for feature in (each for each in features if isinstance(each, dict)):
@@ -48,15 +48,14 @@ def _matches(features: list[Any], names: dict[str, str]) -> Iterator[tuple[str, 
 
 
 def _best(folder: Path, names: dict[str, str]) -> Outlines:
-    """A running number may match as many codes as the right property does, and names decide."""
+    """The outlines of the property that matches most regions. In a tie names win over codes, since
+    a mere running number may match numeric codes by accident."""
     found = []
     for name in candidates(folder, read_settings(folder)):
         if "json" in name.lower() and is_geojson(content := unpacked(folder / name, name)):
             document = parse_json(decode(content, name, Notes()), name)
             matches = _matches(document.get("features") or [], names)
-            found += [
-                ((len(each), key.endswith("(names)")), name, key, each) for key, each in matches
-            ]
+            found += [((len(o), key.endswith("(names)")), name, key, o) for key, o in matches]
     if not found:
         return {}
     rank, file, key, best = max(found, key=lambda each: each[0])
@@ -77,7 +76,7 @@ def _snapped(ring: Floats, unit: float) -> list[int]:
 
 
 def outlines(folder: Path, names: dict[str, str]) -> dict[str, Any] | None:
-    """`rings` has each region's, as x, y, x, y… in `unit`s. `names` are the regions' by code."""
+    """Give each region's `rings` for the map, as x, y, x, y… in whole multiples of `unit`."""
     if not (rings := _best(folder, names)):
         return None
     points = np.concatenate([ring for each in rings.values() for ring in each])

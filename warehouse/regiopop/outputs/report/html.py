@@ -30,11 +30,8 @@ def _content(folder: Path, scenarios: Sequence[str]) -> dict[str, Any]:
             )
         names = chosen_scenarios(warehouse, scenarios)
         projects = warehouse.sql("from scenario.years where starts_step").fetchall()
-        if (
-            projects
-            and OBSERVED in names
-            and not warehouse.sql("from results.runs").filter("scenario = 'observed'").fetchall()
-        ):
+        named_observed = warehouse.sql("from results.runs where scenario = 'observed'").fetchall()
+        if projects and OBSERVED in names and not named_observed:
             raise RegiopopError("Every report shows the observed years. Name only projections.")
         content = Series(warehouse, names if projects else []).as_json()
         areas = background.areas(warehouse)
@@ -48,7 +45,7 @@ def _content(folder: Path, scenarios: Sequence[str]) -> dict[str, Any]:
 
 
 def write_report(folder: Path, to: Path, scenarios: Sequence[str], title: str | None) -> None:
-    """The data goes in packed, which also keeps users' text out of the page's own markup."""
+    """Write the report. Its data is compressed, which also keeps users' text out of the markup."""
     found = _content(folder, scenarios)
     content = json.dumps(found, separators=(",", ":"), allow_nan=False)
     plotly = files("plotly") / "package_data" / "plotly.min.js"

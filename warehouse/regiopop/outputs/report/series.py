@@ -1,4 +1,4 @@
-"""The report's numbers for every area, as arrays that are thinned until they fit in a mail."""
+"""The report's numbers for every area, thinned until the file is small enough to send by email."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,13 +10,14 @@ from duckdb import DuckDBPyConnection
 from regiopop_engine.core.grid import SEXES, Floats
 
 OBSERVED = "observed"
-# Packed, these take about 8 MB.
+# Compressed, this many numbers take about 8 MB.
 _MOST_NUMBERS = 2_400_000
 _INDICATORS = ("population", "labour_force", "ydr", "odr", "eodr")
 _VITAL = ("tfr", "life_expectancy_female", "life_expectancy_male")
 _QUANTILES = (0.025, 0.1, 0.9, 0.975)
 _COMPONENTS = ("births", "deaths", "internal", "international")
-# Years between the points of a line, years between pyramids, and the width of an age group.
+# The levels of detail, finest first. Each has the years between the points of a line, the years
+# between pyramids, and the width of an age group.
 _DETAILS = ((1, 1, 1), (1, 1, 5), (1, 5, 5), (5, 5, 5), (5, 10, 5), (10, 20, 5), (25, 50, 10))
 
 _MEMBERS = """
@@ -69,19 +70,17 @@ group by place, year, regions having count(*) = regions
 
 
 def _array(rows: pl.DataFrame, areas: int, **axes: list[Any]) -> Floats:
-    """[area, *axes], NaN where there is no row."""
+    """Arrange the rows' values in an array [area, *axes], with NaN where there is no row."""
     rows = rows.filter(pl.col(name).is_in(labels) for name, labels in axes.items())
     result = np.full((areas, *map(len, axes.values())), np.nan)
     if len(rows):
-        at = [
-            rows[name].replace_strict(labels, range(len(labels))) for name, labels in axes.items()
-        ]
+        at = [rows[name].replace_strict(each, range(len(each))) for name, each in axes.items()]
         result[rows["place"].to_numpy(), *(each.to_numpy() for each in at)] = rows["value"]
     return result
 
 
 def _lists(values: Floats, digits: int = 0) -> Any:
-    """For JSON, which has no NaN."""
+    """Round an array into nested lists, with None in place of NaN, which JSON lacks."""
     known = np.isfinite(values)
     rounded = np.round(np.where(known, values, 0), digits)
     return np.where(known, rounded if digits else rounded.astype(np.int64), None).tolist()  # type: ignore[call-overload]
@@ -93,7 +92,7 @@ def _every(years: list[int], apart: int) -> list[int]:
 
 @dataclass
 class Series:
-    """Without `scenarios`, the project has only its stocks."""
+    """Reads the numbers for the charts. Without `scenarios`, it reads only observed populations."""
 
     warehouse: DuckDBPyConnection
     scenarios: list[str]
@@ -102,9 +101,7 @@ class Series:
         self.warehouse.execute(_MEMBERS)
         self.areas = int(self._rows("select count(distinct place) from members").item())
         self.step, self.open_age = self._rows("select step, open_age from scenario.years").row(0)
-        self.past = self._rows("select distinct year from harmonised.stocks order by all")[
-            "year"
-        ].to_list()
+        self.past = sorted(self._rows("select distinct year from harmonised.stocks")["year"])
         every = self._rows("select year from scenario.years order by year")["year"].to_list()
         every = every if self.scenarios else self.past
         self.drawn = set(self._rows("select distinct scenario from results.intervals")["scenario"])
@@ -130,14 +127,12 @@ class Series:
         }
 
     def _pyramids(self, stocks: str, *parameters: str) -> Any:
-        years = self.pyramid_years
-        rows = self._rows(
-            _PYRAMIDS.format(stocks=stocks), self.width, self.width, *parameters, years
-        )
+        sql, years = _PYRAMIDS.format(stocks=stocks), self.pyramid_years
+        rows = self._rows(sql, self.width, self.width, *parameters, years)
         return _lists(_array(rows, self.areas, year=years, sex=list(SEXES), age=self.ages))
 
     def _changes(self, scenario: str) -> Any:
-        """[area, component, period]: people a year."""
+        """The components of change in people a year, as lists [area, component, period]."""
         base, starts = self.years[0], self.years[:-1]
         rows = self._rows(_CHANGES, base, base, self.apart, self.apart, scenario)
         totals = _array(rows, self.areas, component=list(_COMPONENTS), year=starts)
@@ -173,6 +168,5 @@ class Series:
             "pastYears": self.past,
             "past": _lists(_array(self._rows(_HISTORY), self.areas, year=self.past)),
             "projected": bool(self.scenarios),
-            "scenarios": [self._of_scenario(name) for name in self.scenarios]
-            or [self._of_stocks()],
+            "scenarios": list(map(self._of_scenario, self.scenarios)) or [self._of_stocks()],
         }

@@ -1,5 +1,5 @@
 "use strict";
-// The charts. Each takes the data, the chosen scenario and the chosen area's place.
+// The charts. Each takes the data, the chosen scenario and the index (`place`) of the chosen area.
 
 // Okabe and Ito's colours, which stay apart under colour blindness.
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
@@ -67,7 +67,7 @@ function populationChart(data, scenario, place) {
   const past = { x: data.pastYears, y: data.past[place], name: "observed", mode: "lines+markers" };
   const traces = data.projected ? scenarioLines(data, scenario, place, "population") : [];
   traces.push({ ...past, connectgaps: true, line: { color: INK, width: 2 }, marker: { size: 6 } });
-  const interval = traces.some((each) => each.fill) ? " The shading holds that share of the chosen scenario's draws." : "";
+  const interval = traces.some((each) => each.fill) ? " The shading shows the chosen scenario's prediction intervals." : "";
   say("population-note", `People at the start of each year.${interval}`);
   const years = [data.pastYears[0], last(data.years)];
   return draw("population", traces, { xaxis: yearAxis(years), yaxis: peopleAxis("People", data.past[place]) });
@@ -90,7 +90,7 @@ function pyramidChart(data, scenario, place) {
     { ...side(sex, all[at]), type: "bar", orientation: "h", name: sex ? "Men" : "Women", marker: { color: sex ? COLOURS[5] : COLOURS[4] } },
     { ...side(sex, all[0]), mode: "lines", name: String(base), showlegend: !sex, line: { color: INK, width: 1.5, shape: "vhv" } },
   ]);
-  // One scale for all years, so that moving the slider shows change.
+  // All years share one scale, so that moving the slider shows the change.
   const most = Math.max(...all.flat(2), 1);
   const unit = 10 ** Math.floor(Math.log10(most));
   const tick = most / unit >= 4 ? 2 * unit : most / unit >= 2 ? unit : unit / 2;

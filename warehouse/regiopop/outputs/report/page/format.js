@@ -11,7 +11,7 @@ function element(tag, ...children) {
   return made;
 }
 
-// Plotly reads tags and its own %{…} in labels.
+// Plotly interprets tags and %{…} in labels, so those signs are escaped.
 const plain = (text) => text.replace(/[&<>%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
 function number(value, digits = 0, signDisplay = "auto") {

@@ -1,7 +1,7 @@
 "use strict";
 // The map of change. Regions are filled outlines, as Plotly's own maps would fetch a base map.
 
-// From red to blue, which colour-blind readers can tell apart.
+// The shades run from red to blue, which colour-blind readers can tell apart.
 const SHADES = ["#b2182b", "#ef8a62", "#fddbc7", "#ececec", "#d1e5f0", "#67a9cf", "#2166ac"];
 const SCALES = [[0.5, 1, 2], [1, 2, 5], [1, 5, 10], [2, 10, 20], [5, 15, 30], [10, 25, 50]];
 

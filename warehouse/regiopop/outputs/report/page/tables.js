@@ -47,7 +47,7 @@ function assumptions(data, scenario, place) {
     .filter(([name]) => scenario.vital[name])
     .map(([name, label, digits]) => [label, ...[scenario.vital[name][place][0], last(scenario.vital[name][place])].map((each) => number(each, digits))]);
   table("vital", ["", period(data.years[0]), period(last(data.years) - data.step)], rows, 1);
-  const rates = `Rates are those given, or pooled from the counts of ${[...new Set([data.first_reference_year, data.last_reference_year])].join("–")}`;
+  const rates = `The base rates are those given, or pooled from the counts of ${[...new Set([data.first_reference_year, data.last_reference_year])].join("–")}`;
   say("assumptions-note", `${rates}${scenario.rules.length ? ", and then changed by the rules below" : ""}. The method is ${words(scenario.method)}.`);
   table("assumptions", ["Component", "Rule", "Where"], scenario.rules);
 }
