@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from regiopop_engine.core.grid import ONE_COUNTRY
-
+# The code of the country in a project that names none.
+ONE_COUNTRY = "all"
 _MOST_NAMED = 6
 
 

@@ -17,8 +17,6 @@ Bools = NDArray[np.bool_]
 SEXES = ("female", "male")
 FEMALE, MALE = 0, 1
 WORLD = "world"
-# The code of the country in a project that names none.
-ONE_COUNTRY = "all"
 # This is `age_until` of an open age group. It is a number so that ranges compare simply.
 NO_LIMIT = 999
 

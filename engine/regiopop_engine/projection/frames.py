@@ -9,8 +9,8 @@ import polars as pl
 from regiopop_engine.assumptions.adjustment_rows import FACTORS, PATTERNS
 from regiopop_engine.cohort_component.methods import METHODS
 from regiopop_engine.cohort_component.top_down.controls import CONTROLS
-from regiopop_engine.core.errors import ImpossibleError
-from regiopop_engine.core.grid import ONE_COUNTRY, SEXES, WORLD, Grid
+from regiopop_engine.core.errors import ONE_COUNTRY, ImpossibleError
+from regiopop_engine.core.grid import SEXES, WORLD, Grid
 from regiopop_engine.core.runs import Calendar, Run
 from regiopop_engine.demography.model_schedules import model_schedules
 from regiopop_engine.demography.rogers_castro import usual_parameters

@@ -8,7 +8,7 @@ import duckdb
 from regiopop.config.settings import Limits
 
 # The same as in profiles.yml: DuckDB 1.x clients cannot open a file in the default format of 2.0.
-_STORAGE = "v1.2.0"
+STORAGE = "v1.2.0"
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -22,6 +22,6 @@ def limit_threads(limits: Limits) -> None:
 
 def connect(path: Path, limits: Limits) -> duckdb.DuckDBPyConnection:
     connection = duckdb.connect(
-        path, config={"storage_compatibility_version": _STORAGE, "memory_limit": limits.memory}
+        path, config={"storage_compatibility_version": STORAGE, "memory_limit": limits.memory}
     )
     return connection.execute(f"set threads = {limits.threads}") if limits.threads else connection

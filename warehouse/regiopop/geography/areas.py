@@ -11,8 +11,9 @@ from regiopop.files.sheet import FILE, ROW, refuse
 from regiopop.geography.nuts import is_nuts
 from regiopop.labels.dictionary import fold
 from regiopop.sources.tables import COORDINATES
-from regiopop.support.errors import ONE_COUNTRY, RegiopopError, area_suggestion, listing
+from regiopop.support.errors import RegiopopError, area_suggestion, listing
 from regiopop.support.notes import Notes
+from regiopop_engine.core.errors import ONE_COUNTRY
 from regiopop_engine.core.grid import WORLD
 
 # This is the code of all the modelled countries together.

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
-# This is the code of the country in a project that names none.
-ONE_COUNTRY = "all"
+from regiopop_engine.core.errors import ONE_COUNTRY, named
 
 
 class RegiopopError(Exception):
@@ -53,11 +52,11 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def area_name(code: str, prefix: str = "") -> str:
     """What a message calls an area: its code after `prefix`, or "the country" if it has none."""
-    return "the country" if code == ONE_COUNTRY else prefix + code
+    return named(code) if code == ONE_COUNTRY else prefix + code
 
 
 def area_suggestion(word: str, codes: Iterable[str]) -> str:
     """A `suggestion` among areas, which offers ONE_COUNTRY only if nothing else would do."""
-    if named := [code for code in codes if code != ONE_COUNTRY]:
-        return suggestion(word, named)
+    if others := [code for code in codes if code != ONE_COUNTRY]:
+        return suggestion(word, others)
     return f"The project names no country, so write `{ONE_COUNTRY}` for its only one."
