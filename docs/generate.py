@@ -11,8 +11,8 @@ _HEAD = """<!-- Written by docs/generate.py. Change the settings' docstrings, an
 # The project file
 
 Every setting of `regiopop.yml`. An unknown key is an error. Codes stay text, so `NO` and `01` need no
-quotes, and one item may stand in place of a list. [Scenarios](scenarios.md), [files](files.md) and the
-other pages explain their use.
+quotes, and one item may stand in place of a list. [Write scenarios](how-to/write-scenarios.md),
+[Read your own files](how-to/read-your-files.md) and the [other pages](README.md) show their use.
 
 [`regiopop.schema.json`](regiopop.schema.json) lets an editor complete and check the file. `init` puts
 it into the project, and the file's first line points to it. After an upgrade, run
