@@ -1,9 +1,11 @@
 """The manual's tutorials, queries, project files and programs, run as they are printed."""
 
+import ast
 import json
 import re
 import shlex
 import shutil
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -17,7 +19,21 @@ from regiopop.config.scenarios import COMPONENTS
 from regiopop.config.settings import Settings
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+TUTORIALS = sorted((DOCS / "tutorials").glob("*.md"))
+
+ANSWERED_BY_THE_TUTORIAL = {
+    "docs/how-to/add-intervals.md",
+    "docs/how-to/back-test.md",
+    "docs/how-to/query.md",
+    "docs/reference/diagnostics.md",
+    "docs/reference/tables.md",
+}
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def blocks(page):
@@ -29,22 +45,48 @@ def blocks(page):
 
 def listed(language):
     return [
-        pytest.param(page.name, text, id=f"{page.stem}-{number}")
+        pytest.param(name_of(page), text, id=f"{name_of(page)}-{number}")
         for page in PAGES
         for number, (kind, _, text) in enumerate(blocks(page))
         if kind == language
     ]
 
 
+def commands(text):
+    """The words of each command in a block. An indented line continues the one before."""
+    return [shlex.split(each, comments=True) for each in re.split(r"\n(?=\S)", text)]
+
+
+def shows(shown, printed):
+    """Whether a tutorial's output is what was printed.
+
+    A line "…" stands for any lines, and "…" within a line for any text. File sizes and the
+    wording of listed notes may differ.
+    """
+
+    def lines(text):
+        text = re.sub(r"[\d.]+ MB", "MB", text)
+        return [line.rstrip() for line in re.sub(r"(?m)^  - .*", "  - note", text).splitlines()]
+
+    pattern = "".join(
+        r"(?:.*\n)*" if line == "…" else ".*".join(map(re.escape, line.split("…"))) + r"\n"
+        for line in lines(shown)
+    )
+    return bool(re.fullmatch(pattern, "".join(f"{line}\n" for line in lines(printed))))
+
+
 def follow(page, folder, fetch=None):
-    """Gives what the commands printed."""
-    printed = []
+    """Does what a tutorial says. Gives each output that it shows, with what was really printed."""
+    outputs, printed = [], ""
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
-        for kind, file, text in blocks(ROOT / "docs" / page):
+        for kind, file, text in blocks(DOCS / "tutorials" / page):
             if file:
                 Path(file).write_text(text, encoding="utf-8")
-            for program, *words in map(shlex.split, text.splitlines() if kind == "sh" else []):
+            if kind == "text":
+                outputs.append((text, printed))
+                printed = ""
+            for program, *words in commands(text) if kind == "sh" else []:
                 if program == "cd":
                     patch.chdir(words[0])
                 elif words[0] == "fetch":
@@ -52,19 +94,36 @@ def follow(page, folder, fetch=None):
                 else:
                     outcome = run(*words)
                     assert outcome.exit_code == 0, outcome.output
-                    printed.append(outcome.stdout)
-    return "".join(printed)
+                    printed += outcome.stdout
+    return outputs
+
+
+def assert_as_shown(outputs):
+    assert outputs
+    wrong = [f"Shown:\n{one}\nPrinted:\n{other}" for one, other in outputs if not shows(one, other)]
+    assert not wrong, "\n".join(wrong)
 
 
 @pytest.fixture(scope="module")
-def valley(tmp_path_factory):
+def followed(tmp_path_factory):
+    """The project of the first tutorial, which the one on scenarios carries on, and their outputs."""
     folder = tmp_path_factory.mktemp("tutorial")
-    return Warehouse(folder / "valley", follow("tutorial.md", folder))
+    outputs = {"first-projection.md": follow("first-projection.md", folder)}
+    outputs["comparing-scenarios.md"] = follow("comparing-scenarios.md", folder / "valley")
+    return Warehouse(folder / "valley"), outputs
 
 
-def test_the_tutorial(valley):
-    assert re.search(r"rural +2025 +27,900", valley.output)
-    assert re.search(r"rural +2050 +2\d,\d\d\d", valley.output)
+@pytest.fixture(scope="module")
+def valley(followed):
+    return followed[0]
+
+
+@pytest.mark.parametrize("page", ["first-projection.md", "comparing-scenarios.md"])
+def test_a_tutorial_prints_what_it_shows(followed, page):
+    assert_as_shown(followed[1][page])
+
+
+def test_the_first_tutorial_writes_its_files(valley):
     assert (valley.folder / "report.html").is_file()
     assert (valley.folder / "export/results.xlsx").is_file()
 
@@ -75,9 +134,23 @@ def test_the_tutorial_for_eurostat(shared, tmp_path):
         for name in [*eu27.STOCKS, *eu27.EVENTS, eu27.FLOWS, eu27.MAP]:
             shutil.copy(shared / "eurostat" / name, folder / "data")
 
-    printed = follow("tutorial-eurostat.md", tmp_path, fetch)
-    assert "85 regions in 3 countries" in printed
-    assert re.search(r"rural +2053 +0\.\d+", printed)
+    assert_as_shown(follow("eurostat.md", tmp_path, fetch))
+
+
+@pytest.mark.parametrize("page", TUTORIALS, ids=name_of)
+def test_each_command_of_a_tutorial_has_its_output(page):
+    """Downloads are the exception, since the tests have only saved copies of the files."""
+    found = [*blocks(page), ("end", "", "")]
+    for (kind, _, text), (following, _, _) in pairwise(found):
+        if kind == "sh" and any(words[1] != "fetch" for words in commands(text)):
+            assert following == "text", text
+
+
+def test_output_that_differs_is_noticed():
+    printed = "Built in 3 s.\nrural   27,900  \nurban  106,900\n"
+    assert shows("Built in … s.\nrural   27,900\n…\n", printed)
+    assert not shows("Built in … s.\nrural   27,901\n…\n", printed)
+    assert not shows("Built in … s.\nrural   27,900\n", printed)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +159,7 @@ def test_the_tutorial_for_eurostat(shared, tmp_path):
 def test_a_query(valley, page, text):
     found = [valley.rows(sql) for sql in re.sub("--.*", "", text).split(";") if sql.strip()]
     # Other pages ask for scenarios and data of their own.
-    assert all(found) or page not in ("cookbook.md", "tables.md")
+    assert all(found) or page not in ANSWERED_BY_THE_TUTORIAL
 
 
 def test_the_readmes_query(nordic):
@@ -116,7 +189,10 @@ def test_the_programs(valley, monkeypatch):
         exec(each.values[1], names)
     assert len(names["old_age"]) == 2 * 6
     assert len(names["totals"]) == 2 * 6
-    text = (ROOT / "docs/python.md").read_text("utf-8")
+
+
+def test_each_public_name_is_described():
+    text = (DOCS / "reference/python.md").read_text("utf-8")
     assert all(name in text and getattr(regiopop, name) for name in regiopop.__all__)
 
 
@@ -124,7 +200,43 @@ def test_the_reference_is_that_of_the_schema():
     assert (ROOT / "docs/project-file.md").read_text("utf-8") == reference(), "run `make docs`"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def kinds_in_sql():
+    """The values that a model of diagnostics gives the column `kind`, and the methods it lists."""
+    for model in (ROOT / "models").rglob("*diagnostics.sql"):
+        text = model.read_text("utf-8")
+        yield from re.findall(r"'(\w+)'\s+as kind\b", text)
+        for case in re.findall(r"(?s)\bcase\b((?:(?!\bcase\b).)*?)\bend\s+as kind\b", text):
+            yield from re.findall(r"(?:then|else)\s+'(\w+)'", case)
+        for methods in re.findall(r"(?s)\bmethods \(method, meaning\) as \((.*?)\n\)", text):
+            yield from re.findall(r"\('(\w+)',", methods)
+
+
+def kinds_in_python():
+    """The kinds in `notes.add(severity, kind, …)` and `context.note(rule, severity, kind, …)`."""
+    for module in [*(ROOT / "warehouse").rglob("*.py"), *(ROOT / "engine").rglob("*.py")]:
+        for call in ast.walk(ast.parse(module.read_text("utf-8"))):
+            if isinstance(call, ast.Call):
+                name = ast.unparse(call.func)
+                for ending, place in (("notes.add", 1), ("context.note", 2)):
+                    if name.endswith(ending) and isinstance(call.args[place], ast.Constant):
+                        yield call.args[place].value
+
+
+def test_each_kind_of_diagnostic_is_described():
+    text = (DOCS / "reference/diagnostics.md").read_text("utf-8")
+    described = set(re.findall(r"`(\w+)`", " ".join(re.findall(r"(?m)^\|([^|]*)", text))))
+    kinds = {*kinds_in_sql(), *kinds_in_python()}
+    # One kind for each way of writing them, so that the search cannot go blind unnoticed.
+    assert {"exits_cut", "fit_failed", "sprague", "file_unread", "rule_idle"} <= kinds
+    assert kinds - described == set()
+
+
+def test_the_index_lists_every_page():
+    linked = re.findall(r"\]\(([^)#]+)", (DOCS / "README.md").read_text("utf-8"))
+    assert set(DOCS.rglob("*.md")) - {DOCS / file for file in linked} == {DOCS / "README.md"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / file if file else page
