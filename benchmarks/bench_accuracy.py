@@ -1,4 +1,4 @@
-"""The back-tests of docs/uncertainty.md: `trend`, each of its parts, and its intervals."""
+"""The back-tests of docs/methods/validation.md: `trend`, each of its parts, and its intervals."""
 
 import tempfile
 from pathlib import Path

@@ -119,15 +119,18 @@ def valley(followed):
 
 
 @pytest.mark.parametrize("page", ["first-projection.md", "comparing-scenarios.md"])
+@pytest.mark.builds
 def test_a_tutorial_prints_what_it_shows(followed, page):
     assert_as_shown(followed[1][page])
 
 
+@pytest.mark.builds
 def test_the_first_tutorial_writes_its_files(valley):
     assert (valley.folder / "report.html").is_file()
     assert (valley.folder / "export/results.xlsx").is_file()
 
 
+@pytest.mark.builds
 def test_the_tutorial_for_eurostat(shared, tmp_path):
     def fetch(folder):
         (folder / "data").mkdir(exist_ok=True)
@@ -156,12 +159,14 @@ def test_output_that_differs_is_noticed():
 @pytest.mark.parametrize(
     ("page", "text"), [each for each in listed("sql") if "ref(" not in each.values[1]]
 )
+@pytest.mark.builds
 def test_a_query(valley, page, text):
     found = [valley.rows(sql) for sql in re.sub("--.*", "", text).split(";") if sql.strip()]
     # Other pages ask for scenarios and data of their own.
     assert all(found) or page not in ANSWERED_BY_THE_TUTORIAL
 
 
+@pytest.mark.builds
 def test_the_readmes_query(nordic):
     (text,) = (text for kind, _, text in blocks(ROOT / "README.md") if kind == "sh")
     assert len(nordic.rows(shlex.split(text, comments=True)[-1])) > 1
@@ -182,6 +187,7 @@ def test_a_project_file(tmp_path, page, text):
         assert read_settings(tmp_path).model_fields_set
 
 
+@pytest.mark.builds
 def test_the_programs(valley, monkeypatch):
     monkeypatch.chdir(valley.folder.parent)
     names = {}
@@ -246,6 +252,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", e).lower().replace(" ", "-") for e in headings]
 
 
+@pytest.mark.builds
 def test_dbt_docs_describe_every_model(valley):
     assert run("dbt", "-p", valley.folder, "docs", "generate").exit_code == 0
     target = valley.folder / ".regiopop/target"

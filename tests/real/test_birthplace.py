@@ -16,7 +16,7 @@ METHODS = {
 
 
 def test_aargaus_hidden_years(shared, tmp_path):
-    """A copy of the canton for each method. None may do worse than docs/birthplace.md says."""
+    """A copy of the canton for each method. None may do worse than docs/methods/birthplace.md says."""
     given = pl.read_csv(shared / "checks/aargau_by_nationality.csv").select(
         "year",
         "age",

@@ -58,7 +58,6 @@ def test_query_cannot_write(nordic):
     assert "read-only" in outcome.stderr
 
 
-@pytest.mark.builds
 def test_bad_usage_exits_with_2():
     assert run("build", "--no-such-flag").exit_code == 2
 
