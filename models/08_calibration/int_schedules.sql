@@ -1,7 +1,8 @@
 {{ config(materialized='plain_view') }}
 
--- A scenario chooses its periods for each series. Rates to each destination (`pair`) are a series of
--- their own, while an origin's shares are chosen together, so that they still sum to 1.
+-- Given rows may cover different years, and int_chosen_periods interpolates between them. Rates are
+-- interpolated for each destination on its own, which `pair` marks. An origin's shares are
+-- interpolated all together, so that they still sum to 1.
 select
     * exclude (region),
     region as area,

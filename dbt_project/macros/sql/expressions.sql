@@ -20,7 +20,8 @@
 
 {#
     A period's weight in a year, by which rates are interpolated between periods. It is 1 in the
-    period's own years and falls in a line to 0 at its neighbours. The first and last periods hold on.
+    period's own years and falls in a line to 0 at its neighbours. Those are `rises_from`, the
+    last year of the period before, and `falls_to`, the first of the next. Without one, it stays 1.
 #}
 {% macro period_weight(year, rises_from, year_from, year_to, falls_to) -%}
     greatest(0, least(

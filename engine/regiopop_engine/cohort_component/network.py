@@ -68,7 +68,7 @@ class _Matrices:
         if not self.inside:
             total += sum(_times(movers[..., origins], share) for origins, share in self.shares)
             return
-        # The origins are the destinations, and elsewhere the rate is zero.
+        # Within a country the same regions are origins and destinations, so the array is reused.
         for origins, share in self.shares:
             movers[..., origins] = _times(movers[..., origins], share)
         total += movers
@@ -99,6 +99,8 @@ class Network:
         """The destinations are the regions `inside` the origin's country, or else countries."""
         alike: dict[tuple[object, ...], list[ODRates]] = defaultdict(list)
         earlier: Counter[int] = Counter()
+        # Countries whose shares vary in the same way (by cohort, by origin) go into one array. A
+        # country with several sets of rates puts its second into another array, and so on.
         for od in od_rates:
             first = od.origins.start
             alike[earlier[first], od.share.shape[1], od.share.shape[2] > 1].append(od)

@@ -66,11 +66,12 @@ def _with_slopes(ages: Floats, parameters: Floats) -> tuple[Floats, Floats]:
             distance = -ages if term == "childhood" else ages - _OLD
             unit, parts = np.exp(shape[0] * distance), [distance]
         else:
-            fall, peak, rise = shape
-            since = ages - peak
-            ascent = np.exp(np.minimum(-rise * since, 5.5))
-            unit = np.exp(-fall * since - ascent)
-            parts = [-since, fall - rise * ascent, since * ascent]
+            alpha, mu, lambda_ = shape
+            since = ages - mu
+            # Far below the peak the curve is zero anyway, and the cap keeps it from overflowing.
+            ascent = np.exp(np.minimum(-lambda_ * since, 5.5))
+            unit = np.exp(-alpha * since - ascent)
+            parts = [-since, alpha - lambda_ * ascent, since * ascent]
         value = height * unit
         total += value
         slopes[..., at, :] = unit

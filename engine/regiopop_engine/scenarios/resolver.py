@@ -4,7 +4,7 @@ A target such as a country's TFR depends on who lives where during the step, and
 target. So such a scenario is projected here too, each step until the two agree.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -68,31 +68,32 @@ def _multiplier(rule: Rule, context: Context) -> Action:
     return apply
 
 
+# The function that applies each setting, by the setting or by its component and the setting.
+_ACTIONS: dict[str | tuple[str, str], Callable[[Rule, Context], Action]] = {
+    **dict.fromkeys(_MULTIPLIERS, _multiplier),
+    **dict.fromkeys(("mean", "trend"), history.from_history),
+    **dict.fromkeys(("damping", "age_damping"), damping),
+    "converge_by": converge,
+    "share": share,
+    "mean_age": vital.mean_age,
+    **dict.fromkeys(("tfr", ("fertility", "offset")), vital.tfr),
+    "improvement": vital.improvement,
+    **dict.fromkeys(("life_expectancy", "record_gain"), vital.life_expectancy),
+    ("mortality", "offset"): vital.life_expectancy,
+    **{(c, s): moves.level for c in ROUTED for s in ("migrants", "rate", "offset")},
+    **{(c, "schedule"): moves.age_schedule for c in ROUTED},
+    ("internal_migration", "arrivals"): moves.scaled,
+    **{("immigration", s): numbers.immigrants for s in ("migrants", "offset", "schedule")},
+    ("immigration", "arrivals"): numbers.distributed_by_population,
+    **{("net_migration", s): numbers.net_migrants for s in ("migrants", "offset")},
+    **{("activity", s): towards_profiles for s in ("rate", "schedule")},
+}
+
+
 def _action(rule: Rule, context: Context) -> Action:
     component, setting = rule.component, rule.setting
-    if setting in _MULTIPLIERS:
-        make = _multiplier
-    elif setting in ("mean", "trend"):
-        make = history.from_history
-    elif setting in _FIRST:
-        make = converge if setting == "converge_by" else damping
-    elif setting == "improvement":
-        make = vital.improvement
-    elif setting == "share":
-        make = share
-    elif setting == "arrivals":
-        make = moves.scaled if component in ROUTED else numbers.distributed_by_population
-    elif component in ROUTED:
-        numbered = moves.constant if rule.stated == "constant" else moves.level
-        make = moves.age_schedule if setting == "schedule" else numbered
-    else:
-        make = {
-            "fertility": vital.mean_age if setting == "mean_age" else vital.tfr,
-            "mortality": vital.life_expectancy,
-            "immigration": numbers.immigrants,
-            "net_migration": numbers.net_migrants,
-            "activity": towards_profiles,
-        }[component]
+    make = _ACTIONS.get(setting) or _ACTIONS[component, setting]
+    make = moves.constant if rule.stated == "constant" else make
     relative = setting in (*_MULTIPLIERS, "arrivals", "mean", "trend") or (
         setting in ("schedule", "share")
         and component != "activity"

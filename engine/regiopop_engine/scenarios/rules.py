@@ -121,5 +121,6 @@ def read_rules(grid: Grid, rules: pl.DataFrame) -> list[Rule]:
                 details=json.loads(row["details"]),
             )
         )
-    # Net numbers set aside the flows with the world, which a scenario's other rules must know.
+    # A scenario's rules on net migration come first. They replace immigration and emigration with
+    # the rest of the world, and its other rules are checked against that.
     return sorted(result, key=lambda rule: (-rule.distance, rule.component != "net_migration"))

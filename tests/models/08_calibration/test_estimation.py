@@ -8,6 +8,8 @@ from pytest import approx
 from graph import assert_keys_are_unique
 from projects import SEXES, build, refusal, table, write
 
+pytestmark = pytest.mark.builds
+
 AGES = range(91)
 GROUPS = [f"{age}-{age + 4}" for age in range(0, 90, 5)]
 COUNTRIES = {"G": ["G1", "G2", "G3"], "F": ["F1", "F2", "F3"], "K": ["K1"], "C": ["C1", "C2"]}
@@ -171,13 +173,11 @@ def test_groups_of_a_parabola_are_split_into_it(request, name, method, error):
     assert_allclose(people.reshape(-1, 5).sum(axis=1), truth.reshape(-1, 5).sum(axis=1))
 
 
-@pytest.mark.builds
 def test_mortality_rises_inside_the_open_group_unless_it_is_to_be_constant(third, second):
     assert_allclose(rates(third, "mortality", "K1")[70:90], logistic(np.arange(70, 90)), rtol=0.06)
     assert np.ptp(rates(second, "mortality", "K1")[70:]) < 1e-9
 
 
-@pytest.mark.builds
 def test_activity_keeps_each_groups_rate(default, second):
     smooth, constant = (rates(each, "activity", "G1") for each in (default, second))
     assert smooth[15:25].mean() == approx(0.4) and smooth[25:65].mean() == approx(0.8)
@@ -191,7 +191,6 @@ def test_a_total_takes_the_ages_of_the_chosen_model(request, name, peak):
     assert got.argmax() == approx(peak, abs=1)
 
 
-@pytest.mark.builds
 def test_smoothing_finds_the_curve_under_the_noise_and_keeps_the_movers(default, second):
     noisy, smooth = (rates(each, "internal_migration", "G3") for each in (default, second))
     truth = 0.01 + 0.05 * np.exp(-np.arange(91) / 10)
@@ -200,14 +199,12 @@ def test_smoothing_finds_the_curve_under_the_noise_and_keeps_the_movers(default,
     assert "G3" in second.said("smoothed")
 
 
-@pytest.mark.builds
 def test_gravity_by_distance_and_by_an_economic_index(second, third):
     by_distance, by_index = flows(second), flows(third)
     assert by_distance["G1", "G2"] / by_distance["G1", "G3"] == approx(3**2)
     assert by_index["G1", "G2"] / by_index["G1", "G3"] == approx(1 / 2)
 
 
-@pytest.mark.builds
 def test_a_matrix_is_fitted_to_both_margins(second):
     got = flows(second)
     for region in OUT:
@@ -216,25 +213,21 @@ def test_a_matrix_is_fitted_to_both_margins(second):
         assert total(second, region, "internal_in") == approx(IN[region], rel=0.02)
 
 
-@pytest.mark.builds
 def test_margins_alone_give_a_pool_unless_a_matrix_is_asked_for(default, fourth):
     assert ("F1", "F2") not in flows(default)
     assert flows(fourth)["F1", "F2"] > 0
 
 
-@pytest.mark.builds
 def test_the_larger_report_is_taken_unless_a_reporter_is_named(default, second):
     for warehouse, expected in ((default, 150), (second, 100)):
         assert warehouse.select("migrants", "harmonised.flows", origin="G") == expected
 
 
-@pytest.mark.builds
 def test_emigrants_leave_by_the_shares_given(second):
     left = [rates(second, "emigration", region).sum() * 2 for region in COUNTRIES["G"]]
     assert_allclose(np.array(left) / sum(left), [1 / 6, 2 / 6, 3 / 6])
 
 
-@pytest.mark.builds
 def test_calibration_repeats_the_observed_change(default, second):
     def people(warehouse, region):
         where = {"region": region, "year": 2021, "sex": "male", "age": 20}
@@ -248,7 +241,6 @@ def test_calibration_repeats_the_observed_change(default, second):
     assert "C1" in second.said("residual")
 
 
-@pytest.mark.builds
 def test_the_nations_residual_is_international_and_the_rest_internal(default):
     got = default.pairs(
         "select region, internal_in - internal_out from results.cohort_accounts "
@@ -257,13 +249,11 @@ def test_the_nations_residual_is_international_and_the_rest_internal(default):
     assert got["C1"] == approx(40, rel=0.03) and got["C2"] == approx(-got["C1"])
 
 
-@pytest.mark.builds
 def test_gross_flows_start_from_the_internal_rate(default, third):
     for warehouse, rate in ((default, 0.02), (third, 0.1)):
         assert total(warehouse, "C1", "internal_out") == approx(rate * 182_000, rel=0.15)
 
 
-@pytest.mark.builds
 def test_counted_migration_is_calibrated_only_on_request(default, fourth):
     where = {"region": "F1", "year": 2021, "sex": "male", "age": 23}
     assert default.select("population", "results.population", **where) < 997

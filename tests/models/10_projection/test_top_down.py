@@ -10,6 +10,8 @@ import pytest
 from history import project
 from projects import SEXES, build, refusal, run, table, write
 
+pytestmark = pytest.mark.builds
+
 CONTROLS = """scenario,country,year,component,sex,age_reached,value
 official,A,2021,births,male,,3000
 official,A,2021,births,,,5900
@@ -54,7 +56,6 @@ def total(warehouse, what, scenario, year, where):
     )
 
 
-@pytest.mark.builds
 @pytest.mark.parametrize(
     ("what", "scenario", "year", "where", "expected"),
     [
@@ -81,7 +82,6 @@ def test_controls_are_met_exactly(warehouse, what, scenario, year, where, expect
     assert total(warehouse, what, scenario, year, where) == expected
 
 
-@pytest.mark.builds
 def test_a_net_gain_raises_immigration_and_other_years_are_the_models(warehouse):
     come, go = (
         total(warehouse, what, "official", 2022, "country = 'A'") for what in INTERNATIONAL.values()
@@ -99,7 +99,6 @@ def test_a_net_gain_raises_immigration_and_other_years_are_the_models(warehouse)
     assert "deaths of A jump" in warehouse.said("controls_end")
 
 
-@pytest.mark.builds
 def test_the_nations_do_not_depend_on_how_their_regions_converge(warehouse):
     still, soon = (
         total(warehouse, '"end"', name, 2031, "country = 'A'") for name in ("still", "soon")
@@ -107,7 +106,6 @@ def test_the_nations_do_not_depend_on_how_their_regions_converge(warehouse):
     assert still == pytest.approx(soon, rel=1e-3)
 
 
-@pytest.mark.builds
 @pytest.mark.parametrize("scenario", ["soon", "moving"])
 @pytest.mark.parametrize("component", ["fertility", "mortality", "emigration"])
 def test_a_regions_ratio_to_its_country_falls_in_a_straight_line(warehouse, scenario, component):
@@ -122,7 +120,6 @@ def test_a_regions_ratio_to_its_country_falls_in_a_straight_line(warehouse, scen
     assert rates["still", 2024, "A3"] != pytest.approx(national, rel=1e-3)
 
 
-@pytest.mark.builds
 def test_immigrants_come_to_be_as_many_per_resident_everywhere(warehouse):
     def per_resident(scenario, region):
         where = f"region = '{region}' and sex = 'male' and age_reached = 30"
@@ -131,7 +128,6 @@ def test_immigrants_come_to_be_as_many_per_resident_everywhere(warehouse):
     assert per_resident("soon", "A1") == pytest.approx(per_resident("soon", "A3"), rel=1e-3)
 
 
-@pytest.mark.builds
 def test_internal_migration_shrinks_and_its_shares_near_the_populations(warehouse):
     cell = "sex = 'male' and age_reached = 30 and"
 
@@ -153,7 +149,6 @@ def test_internal_migration_shrinks_and_its_shares_near_the_populations(warehous
         assert total(warehouse, "internal_out", scenario, 2030, "true") == 0
 
 
-@pytest.mark.builds
 def test_targets_hold_ex_ante_and_nearly_ex_post(warehouse):
     values = warehouse.pairs(
         "select indicator, list(value) from results.indicators where scenario = 'targets' "
@@ -165,7 +160,6 @@ def test_targets_hold_ex_ante_and_nearly_ex_post(warehouse):
     np.testing.assert_allclose(values["life_expectancy_male"], 80, atol=0.4)
 
 
-@pytest.mark.builds
 def test_flows_and_causes_are_those_of_the_accounts(warehouse):
     where = {"scenario": "official", "year": 2021}
     moved = warehouse.select("sum(migrants)", "results.migration_flows", destination="A3", **where)
@@ -181,7 +175,6 @@ def test_flows_and_causes_are_those_of_the_accounts(warehouse):
 COHORT = "scenario = 'official' and year = 2021 and age_reached = 70 and sex = 'female'"
 
 
-@pytest.mark.builds
 @pytest.mark.parametrize(
     ("test", "fault"),
     [
@@ -205,7 +198,6 @@ def test_a_wrong_row_fails_its_data_test(warehouse, tmp_path, test, fault):
     assert [r["status"] for r in results if test in r["unique_id"]] == ["fail"]
 
 
-@pytest.mark.builds
 def test_five_year_steps_sum_their_years_controls(tmp_path):
     controls = table(7000, country="A", year=range(2020, 2027), component="births")
     warehouse = build(project(tmp_path, {}, 5, {"method": "top_down"}, national_controls=controls))
@@ -213,7 +205,6 @@ def test_five_year_steps_sum_their_years_controls(tmp_path):
     assert 14_000 < total(warehouse, "births", "status_quo", 2025, "country = 'A'") < 35_000
 
 
-@pytest.mark.builds
 def test_deaths_and_births_follow_equations_2_and_7(tmp_path):
     """In one year of a closed population, on unsmoothed counts by age reached."""
     regions, ages = {"a": 1, "b": 2}, range(41)

@@ -34,6 +34,7 @@ def _cells(
                 cells = zoning.converted(cells, table.kind == "events", notes)
             checks.check_places(cells, table, areas)
             # Eurostat gives completed age and age reached in one file: two sources to choose from.
+            # `offer` numbers the sources, and `rank` is 0 for the project's own files.
             offer = 2 * number + pl.col("reached").cast(pl.Int32) if reading.rank else 0
             frames.append(cells.with_columns(rank=reading.rank, offer=offer))
     problems.stop_if_any()
@@ -65,7 +66,11 @@ def _one_count_a_year(cells: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     alone = (elapsed > 0) & ~later & ((date.max() - date.min()).over("region") < 1)
     for rows, kind, what in (
         (later, "rows_unused", "is left out, for an earlier one of the same year"),
-        (alone, "census_date", "has no other to be moved by, and is taken as at the year's start"),
+        (
+            alone,
+            "census_date",
+            "has no second count to interpolate with, so it is taken as at the year's start",
+        ),
     ):
         if len(found := cells.filter(rows)):
             message = (

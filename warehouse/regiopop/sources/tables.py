@@ -7,6 +7,9 @@ from typing import Literal
 @dataclass(frozen=True)
 class Table:
     name: str
+    # Stocks and events are counts: they are summed to larger areas, checked against totals and
+    # moved between zones. A stock is at a date, and events are of a year. Rates and shares must
+    # have no blanks. Zones describe the regions themselves.
     kind: Literal["zones", "stocks", "events", "rates", "shares"]
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()

@@ -101,7 +101,8 @@ def full_matrix(
 
 
 def destination_shares(flows: Floats, otherwise: Floats) -> Floats:
-    """Each origin's destination shares. An empty age takes those of all ages, or `otherwise`."""
+    """Each origin's destination shares. An age without migrants takes the shares of all ages
+    together, and an origin without any takes `otherwise`."""
     overall = flows.sum(axis=(SEX, AGE))
     overall = ratio(overall, overall.sum(axis=-1, keepdims=True), otherwise)
     return ratio(flows, flows.sum(axis=-1, keepdims=True), overall)
