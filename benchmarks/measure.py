@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import os
 import subprocess
 import sys
 import time
@@ -32,8 +33,10 @@ def best_of(runs: int, work: Callable[[], T]) -> tuple[float, T]:
 def timed_build(folder: Path) -> tuple[float, float]:
     """Seconds and peak gigabytes of `regiopop build`, in a process of its own."""
     command = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "regiopop", "build", "-p"]
+    # Each folder has its own cache, so that a first build finds nothing in it.
+    variables = os.environ | {"REGIOPOP_CACHE": str(folder / ".cache")}
     seconds, done = best_of(
-        1, lambda: subprocess.run([*command, folder], capture_output=True, text=True, check=False)
+        1, lambda: subprocess.run([*command, folder], env=variables, capture_output=True, text=True)
     )
     if done.returncode:
         sys.exit(done.stderr)

@@ -13,6 +13,9 @@ packages-install-path: "{{ env_var('REGIOPOP_PROJECT') }}/.regiopop/packages"
 vars:
   format_version: 1
 
+# dbt would render a comment for every statement, which nobody reads in an embedded database.
+query-comment: null
+
 on-run-start: "{{ open_warehouse() }}"
 
 flags:

@@ -3,7 +3,6 @@ import shutil
 from pathlib import Path
 
 import pytest
-from dbt.cli.main import dbtRunner
 from dbt.contracts.graph.manifest import Manifest
 from hypothesis import settings
 
@@ -45,24 +44,12 @@ def chromium():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _parsed_once():
-    """A quarter of a small build is dbt's parsing of the same models. Builds in a process of
-    their own, and those of projects with their own models, still parse them."""
-    parsed = {}
-
-    class Runner(dbtRunner):
-        def invoke(self, args, **options):
-            own = Path(os.environ["REGIOPOP_PROJECT"], "models").is_dir()
-            if os.environ["REGIOPOP_ON_COPY"] and not own:
-                name = Path(os.environ["REGIOPOP_WAREHOUSE"]).name
-                if name not in parsed:
-                    parsed[name] = dbtRunner().invoke(["parse", "--quiet"]).result.to_msgpack()
-                self.manifest = Manifest.from_msgpack(parsed[name])
-                self.manifest.build_flat_graph()
-            return super().invoke(args, **options)
-
+def _own_cache(tmp_path_factory):
+    """The workers share a new cache, and leave the user's alone."""
+    base = tmp_path_factory.getbasetemp()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("regiopop.building.dbt_runner.dbtRunner", Runner)
+        shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+        patch.setenv("REGIOPOP_CACHE", str(shared / "cache"))
         yield
 
 

@@ -28,8 +28,9 @@
     {{ return({'relations': []}) }}
 {% endmaterialization %}
 
+{# A table cannot replace a view, nor the reverse. `regiopop build` has dropped any such already. #}
 {% macro replacing(relation) %}
-    {% set existing = load_cached_relation(relation) %}
+    {% set existing = not env_var('REGIOPOP_ON_COPY', '') and load_cached_relation(relation) %}
     {% if existing and existing.type != relation.type %}
         {% do adapter.drop_relation(existing) %}
     {% endif %}
@@ -64,7 +65,7 @@ def materialize(rows, connection):
     A table that keeps the rows of the scenarios in meta.fingerprints, and adds the others'.
     SQL runs for one scenario at a time, so that memory does not grow with their number.
     A Python model must itself return only the scenarios that are not kept.
-    `with_observed` adds the rows of the past, which are no scenario's.
+    If the model named by `observed_from` has rows, the rows of the scenario `observed` are added too.
 #}
 {% materialization by_scenario, adapter='duckdb', supported_languages=['sql', 'python'] %}
     {% set table = this.incorporate(type='table') %}
@@ -73,6 +74,8 @@ def materialize(rows, connection):
     {% set wanted = 'select scenario from ' ~ scenarios ~ ' where scenario not in (' ~ kept ~ ') order by scenario' %}
     {% set keeps = run_query(kept).rows | length > 0 %}
     {% set count = run_query(wanted).rows | length %}
+    {% set past = model.config.meta.observed_from %}
+    {% set has_past = past and run_query('from ' ~ ref(past) ~ ' limit 1').rows | length > 0 %}
     {% set start = 'insert into ' ~ table if keeps else 'create or replace table ' ~ table ~ ' as' %}
 
     {% if keeps %}
@@ -91,7 +94,7 @@ def materialize(rows, connection):
             {% else %}
                 {{ 'select 1' if keeps else start ~ ' from (' ~ compiled_code ~ ')' }}
             {% endfor %};
-            {% if model.config.meta.with_observed and (keeps or count) %}
+            {% if has_past and (keeps or count) %}
                 insert into {{ table }} from ({{ compiled_code }})
                 where scenario = 'observed' and scenario not in (select scenario from {{ scenarios }})
             {% endif %}

@@ -9,9 +9,13 @@ data_tests:
     description: The regions, the countries and each typology's types must sum to the system.
   - name: whole_persons
     description: Every count of a top-down scenario must be a whole number.
+    config: {meta: {needs: [top_down]}}
   - name: regions_sum_to_the_nation
     description: Top-down, each component must sum to its national count by sex and cohort.
+    config: {meta: {needs: [top_down]}}
   - name: controls_are_met
     description: The national projection must have the counts of national_controls.
+    config: {meta: {needs: [top_down]}}
   - name: birthplaces_sum_to_the_stocks
     description: Where there are birthplaces, they must make up every row of the stocks.
+    config: {meta: {needs: [population_by_birthplace, population_by_citizenship]}}

@@ -3,7 +3,7 @@ with whole as (
         scenario,
         year,
         sum(population) as population
-    from {{ ref('results_population') }}
+    from {{ tested(ref('results_population')) }}
     group by scenario, year
 ),
 
@@ -14,7 +14,7 @@ sums as (
         level,
         typology,
         sum(value) as population
-    from {{ ref('results_indicators') }}
+    from {{ tested(ref('results_indicators')) }}
     where indicator = 'population'
     group by scenario, year, level, typology
     union all
@@ -24,7 +24,7 @@ sums as (
         'population_by_type' as level,
         typology,
         sum(population) as population
-    from {{ ref('results_population_by_type') }}
+    from {{ tested(ref('results_population_by_type')) }}
     group by scenario, year, typology
 )
 

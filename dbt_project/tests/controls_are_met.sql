@@ -3,7 +3,7 @@ with controls as (
         * exclude (year, value),
         year - (year - {{ setting('base_year') }}) % {{ setting('step') }} as first_year,
         sum(value) as value
-    from {{ ref('scenario_national_controls') }}
+    from {{ tested(ref('scenario_national_controls')) }}
     group by all
     -- The model fills in a step's other years.
     having count(*) = {{ setting('step') }}

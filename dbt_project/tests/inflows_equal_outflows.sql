@@ -9,7 +9,7 @@ with countries as (
         sum(internal_out) as internal_out,
         sum(sum(system_in)) over cohort as system_in,
         sum(sum(system_out)) over cohort as system_out
-    from {{ ref('results_cohort_accounts') }}
+    from {{ tested(ref('results_cohort_accounts')) }}
     group by scenario, year, country, sex, age_reached
     window cohort as (partition by scenario, year, sex, age_reached)
 )

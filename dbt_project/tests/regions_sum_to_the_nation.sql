@@ -3,7 +3,7 @@
 ] %}
 
 with top_down as (
-    select * from {{ ref('scenario_scenarios') }}
+    select * from {{ tested(ref('scenario_scenarios')) }}
     where method = 'top_down'
 ),
 
@@ -17,7 +17,7 @@ regions as (
         country,
         sex,
         age_reached
-    from {{ ref('results_cohort_accounts') }}
+    from {{ tested(ref('results_cohort_accounts')) }}
     where scenario in (select top_down.scenario from top_down)
     group by scenario, year, country, sex, age_reached
 )

@@ -6,7 +6,7 @@ with ends as (
         sex,
         value,
         0 as rounding
-    from {{ ref('results_accounts') }}
+    from {{ tested(ref('results_accounts')) }}
     where component = 'end'
     union all
     select
@@ -17,13 +17,13 @@ with ends as (
         sum(stocks.population) as value,
         max(cast(scenarios.whole_persons as integer)) as rounding
     from {{ ref('harmonised_stocks') }} as stocks
-    cross join {{ ref('scenario_scenarios') }} as scenarios
+    cross join {{ tested(ref('scenario_scenarios')) }} as scenarios
     where stocks.year = {{ setting('base_year') }}
     group by scenarios.scenario, stocks.region, stocks.sex
 ),
 
 starts as (
-    select * from {{ ref('results_accounts') }}
+    select * from {{ tested(ref('results_accounts')) }}
     where component = 'start'
 )
 

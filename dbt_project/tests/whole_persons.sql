@@ -1,8 +1,8 @@
 select *
-from {{ ref('results_cohort_accounts') }}
+from {{ tested(ref('results_cohort_accounts')) }}
 where
     scenario in (
-        select scenarios.scenario from {{ ref('scenario_scenarios') }} as scenarios
+        select scenarios.scenario from {{ tested(ref('scenario_scenarios')) }} as scenarios
         where scenarios.whole_persons
     )
     and (

@@ -16,6 +16,7 @@ models:
       `part`, `total` (finer cells make it up) or `margin` (a total that finer cells do not make
       up).
     config:
+      tags: [scenario_rows]
       meta:
         grain: [input_table, region, origin, destination, birthplace, citizenship, scenario,
           reporter, interval, duration, year, year_to, elapsed, sex, age_from, age_until, reached,
@@ -28,6 +29,7 @@ models:
       meta:
         grain: [kind, citizenship, component, area, label, date, reached, sex, age_from, age_until,
           role]
+        needs: [population_by_birthplace, population_by_citizenship]
 
   - name: raw_scenarios
     description: A row per scenario, with its ancestors, which are itself and those that it extends.
@@ -35,7 +37,10 @@ models:
 
   - name: raw_rules
     description: A row per scenario and rule, with what the rule states as JSON.
-    config: {meta: {grain: [scenario, rule]}}
+    config:
+      meta:
+        grain: [scenario, rule]
+        needs: [rules]
 
   - name: raw_files
     description: A row per file read, with its checksum.

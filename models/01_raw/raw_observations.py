@@ -1,8 +1,8 @@
 from typing import Any
 
-from regiopop.modelling.graph import current_project
+from regiopop.modelling.graph import observation_rows
 
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="plain_table")
-    return current_project().observations
+    return observation_rows()

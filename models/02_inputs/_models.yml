@@ -64,7 +64,11 @@ models:
   - name: int_given_shares
     description: >-
       The shares given in the inputs, on the project's age groups and rescaled to sum to 1.
-    config: {meta: {grain: [component, area, destination, scenario, year_from, sex, age]}}
+    config:
+      tags: [scenario_rows]
+      meta:
+        grain: [component, area, destination, scenario, year_from, sex, age]
+        needs: [destination_shares, arrival_shares, male_birth_shares]
 
   - name: int_memberships
     description: A row per region and area that has indicators and contains it.
@@ -84,7 +88,10 @@ models:
   - name: int_last_residence_migrants
     description: >-
       Migrants of the five years before a census, estimated from last residence by duration.
-    config: {meta: {grain: [origin, destination, sex, age_from, age_until, year]}}
+    config:
+      meta:
+        grain: [origin, destination, sex, age_from, age_until, year]
+        needs: [last_residence]
 
   - name: int_census_transitions
     description: Every census's changes of residence, as given or as estimated from last residence.

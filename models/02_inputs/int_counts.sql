@@ -127,28 +127,23 @@ regional_emigrants as (
 ),
 
 counts as (
+    select * from given
+    union all by name
     select
         *,
-        count(*) over (partition by component, area, year, from_flows) as detail
-    from (
-        select * from given
-        union all by name
-        select
-            *,
-            'internal_out' as component,
-            'part' as role,
-            true as from_flows
-        from flow_totals
-        union all by name
-        select
-            *,
-            0 as age_from,
-            {{ no_limit() }} as age_until,
-            'part' as role,
-            true as prorated,
-            false as from_flows
-        from regional_emigrants
-    ) as together
+        'internal_out' as component,
+        'part' as role,
+        true as from_flows
+    from flow_totals
+    union all by name
+    select
+        *,
+        0 as age_from,
+        {{ no_limit() }} as age_until,
+        'part' as role,
+        true as prorated,
+        false as from_flows
+    from regional_emigrants
 ),
 
 stock_years as (
@@ -157,20 +152,37 @@ stock_years as (
         greatest(max(year), {{ setting('last_reference_year') }}) as last_year
     from given
     where component = 'population' and area in (select regions.region from regions)
-)
+),
 
-select counts.* exclude (from_flows, detail)
-from counts
-cross join stock_years
-window series as (partition by counts.component, counts.area)
+series as (
+    select
+        component,
+        area,
+        year,
+        from_flows,
+        count(*) as detail
+    from counts
+    group by component, area, year, from_flows
+),
+
 -- An origin may have both flows by destination and a count of all its out-migrants. The one with
 -- more rows has the finer ages, and is kept.
-qualify
-    rank() over (
-        partition by counts.component, counts.area, counts.year
-        order by counts.detail desc, counts.from_flows asc
-    ) = 1
-    -- Events far from any region's stock give no rate, unless they are all that an area has.
-    and counts.year between
-    least(stock_years.first_year, max(counts.year) over series)
-    and greatest(stock_years.last_year, min(counts.year) over series)
+chosen as (
+    select series.*
+    from series
+    cross join stock_years
+    window all_years as (partition by series.component, series.area)
+    qualify
+        rank() over (
+            partition by series.component, series.area, series.year
+            order by series.detail desc, series.from_flows asc
+        ) = 1
+        -- Events far from any region's stock give no rate, unless they are all that an area has.
+        and series.year between
+        least(stock_years.first_year, max(series.year) over all_years)
+        and greatest(stock_years.last_year, min(series.year) over all_years)
+)
+
+select counts.* exclude (from_flows)
+from counts
+semi join chosen using (component, area, year, from_flows)

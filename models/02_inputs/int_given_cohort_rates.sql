@@ -1,4 +1,4 @@
-{{ config(materialized='ephemeral') }}
+{{ config(materialized='plain_view') }}
 
 {% set step = setting('step') %}
 

@@ -47,15 +47,14 @@ models:
     description: The stocks by single age, with the method by which each age group was made.
     config: {meta: {grain: [region, sex, age, year]}}
 
-  - name: int_area_stocks
-    description: The stocks of each region and each area above it, by single age.
-    config: {meta: {grain: [area, sex, age, year]}}
-
   - name: int_birthplace_stocks
     description: >-
       The stocks by birthplace. A region's first row of a year also has the method that was asked
       for, and the gap between its counts by birthplace and its population.
-    config: {meta: {grain: [region, birthplace, sex, age, year]}}
+    config:
+      meta:
+        grain: [region, birthplace, sex, age, year]
+        needs: [population_by_birthplace, population_by_citizenship]
 
   - name: int_birthplace_indicators
     description: Each birthplace's share of an area's people in a year.

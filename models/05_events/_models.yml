@@ -47,27 +47,44 @@ models:
   - name: int_given_rates
     description: The rates given in the inputs, on the project's age groups.
     config:
+      tags: [scenario_rows]
       meta:
         grain: [component, area, destination, scenario, published, year_from, year_to, sex, age]
+        needs: [rates, labour_force, employed]
 
   - name: int_counted_activity_rates
     description: Activity rates by area and age group, from counts of the labour force.
-    config: {meta: {grain: [measure, area, sex, age_from, age_until]}}
+    config:
+      meta:
+        grain: [measure, area, sex, age_from, age_until]
+        needs: [labour_force, employed]
 
   - name: int_graduated_rates
     description: >-
       Rates by single age for the open age group of mortality, and for broad groups of activity.
     config:
+      tags: [scenario_rows]
       meta:
         grain: [component, area, scenario, published, year_from, year_to, sex, age_from]
+        needs: [mortality_rates, activity_rates, labour_force, employed]
 
   - name: int_rate_source_areas
     description: >-
       The area whose given rates each region takes, and whether they serve only as a standard for
       the ages of its own counted births or deaths.
-    config: {meta: {grain: [component, scenario, region, sex]}}
+    config:
+      tags: [scenario_rows]
+      meta:
+        grain: [component, scenario, region, sex]
+        needs: [rates, labour_force, employed]
 
   - name: int_standard_schedules
     description: >-
       The given rates that serve as a region's standard in each year with counted births or deaths.
     config: {meta: {grain: [component, region, sex, age, year]}}
+
+  - name: int_activity_base_population
+    description: >-
+      The jump-off population by single age of each area with activity rates, which weights the
+      ages within their broad groups.
+    config: {meta: {grain: [area, sex, age]}}

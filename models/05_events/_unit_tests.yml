@@ -42,10 +42,10 @@ unit_tests:
           select *, 'labour_force' as input_table, 'A' as region, 'female' as sex, 0 as age_from,
             999 as age_until, 'part' as role
           from (values (2018, 10), (2019, 80), (2020, 115)) t(year, value)
-      - input: ref('int_area_stocks')
+      - input: ref('int_single_age_stocks')
         format: sql
         rows: |
-          select *, 'A' as area, 'female' as sex
+          select *, 'A' as region, 'female' as sex
           from (values
             (2019, 0, 50), (2019, 15, 100),
             (2020, 0, 50), (2020, 15, 140),

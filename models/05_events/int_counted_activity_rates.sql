@@ -17,12 +17,10 @@ with counts as (
 ),
 
 stocks as (
-    select * from {{ ref('int_area_stocks') }}
-    where
-        area in (select counts.area from counts)
-        and year in (
-            select unnest([counts.year, counts.year + 1, {{ setting('base_year') }}]) from counts
-        )
+    {{ area_stocks(
+        'select area from counts',
+        'select unnest([year, year + 1, ' ~ setting('base_year') ~ ']) from counts'
+    ) }}
 ),
 
 counted_years as (

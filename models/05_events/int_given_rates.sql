@@ -12,18 +12,22 @@ with given as (
 
 -- Given rates are expanded to single ages and then averaged into the project's groups. The single
 -- ages go up to the highest bound of any group, and the last of them stands for all above.
+-- Each scenario has its own, so that its age groups cannot change another's rates.
 oldest as (
     select
+        scenario,
         greatest(
             {{ setting('open_age') }},
             max(age_from),
             max(age_until) filter (where age_until < {{ no_limit() }})
         ) as single_age
     from given
+    group by scenario
 ),
 
 ages as (
     select
+        oldest.scenario,
         ages.sex,
         least(ages.single_age, oldest.single_age) as single_age,
         ages.single_age >= oldest.single_age as is_last,
@@ -45,7 +49,8 @@ singles as (
     from given
     inner join ages
         on
-            given.age_from <= ages.single_age
+            given.scenario is not distinct from ages.scenario
+            and given.age_from <= ages.single_age
             and given.age_until > ages.single_age
             and coalesce(given.sex, ages.sex) = ages.sex
     where given.component != 'fertility' or ages.sex = 'female'
@@ -74,12 +79,15 @@ pieces as (
 completed as (
     select
         pieces.* exclude (reached, is_last, value, lower_value, method),
-        ages.* exclude (sex, single_age),
+        ages.* exclude (scenario, sex, single_age),
         max(pieces.method) as method,
         sum(pieces.value) as value,
         sum(pieces.lower_value) as lower_value
     from pieces
-    inner join ages on pieces.sex = ages.sex and pieces.single_age = ages.single_age
+    inner join ages
+        on
+            pieces.scenario is not distinct from ages.scenario
+            and pieces.sex = ages.sex and pieces.single_age = ages.single_age
     group by all
 ),
 
@@ -129,7 +137,15 @@ model_means as (
             as migration_rate
     from {{ ref('int_base_population') }} as base
     inner join {{ ref('raw_area_hierarchy') }} as hierarchy on base.region = hierarchy.region
-    inner join ages on base.sex = ages.sex and base.age = ages.age
+    inner join (
+        select
+            sex,
+            age,
+            sum(share) as share,
+            sum(share * migration_rate) as migration_rate
+        from {{ ref('int_single_ages') }}
+        group by sex, age
+    ) as ages on base.sex = ages.sex and base.age = ages.age
     group by hierarchy.area, base.sex
 ),
 

@@ -11,7 +11,7 @@ def model(dbt: Any, session: Any) -> Any:
     return shaped_rates(
         given,
         dbt.ref("int_counted_activity_rates").pl(),
-        dbt.ref("int_area_stocks").filter(f"year = {settings['base_year']}").pl(),
+        dbt.ref("int_activity_base_population").pl(),
         settings["base_year"],
         settings["open_age"],
         kannisto=settings["old_age_mortality"] == "kannisto",

@@ -11,8 +11,10 @@ models:
   - name: int_regional_given_rates
     description: The given rates by region, each from the smallest area that has some.
     config:
+      tags: [scenario_rows]
       meta:
         grain: [component, region, destination, scenario, year_from, year_to, sex, age]
+        needs: [rates, labour_force, employed]
 
   - name: int_count_diagnostics
     description: A row per note on what was estimated on the way from counts to base rates.

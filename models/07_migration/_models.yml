@@ -6,7 +6,10 @@ models:
 
   - name: int_system_flows
     description: A year's migrants from one modelled country to another.
-    config: {meta: {grain: [origin, destination, sex, age]}}
+    config:
+      meta:
+        grain: [origin, destination, sex, age]
+        needs: [international_migration, destination_shares]
 
   - name: int_system_balance
     description: >-
@@ -21,7 +24,10 @@ models:
   - name: int_internal_destinations
     description: >-
       The share of each destination in the out-migrants of a region, or of a country's pool.
-    config: {meta: {grain: [area, destination, sex, age]}}
+    config:
+      tags: [scenario_rows]
+      meta:
+        grain: [area, destination, sex, age]
 
   - name: int_pooled_rates
     description: The rates pooled from events and those given, before any migration is estimated.
@@ -31,7 +37,10 @@ models:
 
   - name: int_pooled_shares
     description: The shares pooled from events and those given, before any migration is estimated.
-    config: {meta: {grain: [component, area, destination, scenario, year_from, year_to, sex, age]}}
+    config:
+      tags: [scenario_rows]
+      meta:
+        grain: [component, area, destination, scenario, year_from, year_to, sex, age]
 
   - name: int_pooled_schedules
     description: >-
@@ -41,7 +50,10 @@ models:
   - name: int_chosen_transitions
     description: >-
       The changes of residence of the one census that gives each country's internal migration.
-    config: {meta: {grain: [origin, destination, sex, age_from, age_until]}}
+    config:
+      meta:
+        grain: [origin, destination, sex, age_from, age_until]
+        needs: [internal_migration, last_residence]
 
   - name: int_census_stocks
     description: The stock by single age that is nearest to each chosen census.
@@ -50,7 +62,10 @@ models:
   - name: int_internal_migration_coverage
     description: >-
       A row per country with counted internal moves, saying in what detail they are known.
-    config: {meta: {grain: [country]}}
+    config:
+      meta:
+        grain: [country]
+        needs: [internal_migration, internal_migration_rates, last_residence]
 
   - name: int_base_internal_migration
     description: The out-migration rates and destination shares that hold at the jump-off.
@@ -60,7 +75,10 @@ models:
     description: >-
       Schedules of internal migration that are estimated from a census, from margins or by a gravity
       model.
-    config: {meta: {grain: [component, area, destination, sex, age]}}
+    config:
+      meta:
+        grain: [component, area, destination, sex, age]
+        needs: [internal_migration, internal_migration_rates, last_residence]
 
   - name: int_estimated_schedules
     description: The pooled schedules, with the estimates of internal migration in place of theirs.

@@ -4,6 +4,7 @@ models:
       The age-specific base rates pooled from events, and the rates given directly, by region, sex
       and age group.
     config:
+      tags: [scenario_rows]
       meta:
         grain: [component, region, destination, scenario, year_from, year_to, sex, age]
     data_tests:
@@ -32,7 +33,10 @@ models:
 
   - name: harmonised_shares
     description: Where migrants go, and the share of boys in births.
-    config: {meta: {grain: [component, area, destination, scenario, year_from, year_to, sex, age]}}
+    config:
+      tags: [scenario_rows]
+      meta:
+        grain: [component, area, destination, scenario, year_from, year_to, sex, age]
     data_tests:
       - finite_and_not_negative:
           name: harmonised_shares_finite_and_not_negative
@@ -63,7 +67,10 @@ models:
     description: >-
       A year's net migration as the stocks show it, against that of the migration data before any
       calibration. A row per region, sex and cohort, for regions with two stocks to compare.
-    config: {meta: {grain: [region, sex, age_reached]}}
+    config:
+      meta:
+        grain: [region, sex, age_reached]
+        needs: [two_stocks]
     columns:
       - {name: country, description: '{{ doc("country") }}'}
       - {name: region, description: '{{ doc("region") }}'}
@@ -90,7 +97,11 @@ models:
 
   - name: int_smoothed_rates
     description: The base rates of mortality, fertility and out-migration, smoothed along age.
-    config: {meta: {grain: [component, area, destination, sex, age]}}
+    config:
+      meta:
+        grain: [component, area, destination, sex, age]
+        needs: [births, deaths, emigration, internal_migration, international_migration,
+          last_residence]
 
   - name: int_uncalibrated_schedules
     description: The estimated schedules, with the smoothed rates in place of theirs.
@@ -104,19 +115,31 @@ models:
     description: >-
       The pairs of stocks between which each region's net migration is measured, and by which
       method.
-    config: {meta: {grain: [region, first_year]}}
+    config:
+      meta:
+        grain: [region, first_year]
+        needs: [two_stocks]
 
   - name: int_residuals
     description: A step's net migration as the stocks show it, and as the migration data give it.
-    config: {meta: {grain: [region, sex, age_reached]}}
+    config:
+      meta:
+        grain: [region, sex, age_reached]
+        needs: [two_stocks]
 
   - name: int_calibrated_countries
     description: A row per country with a residual, saying which of its migration is calibrated.
-    config: {meta: {grain: [country]}}
+    config:
+      meta:
+        grain: [country]
+        needs: [two_stocks]
 
   - name: int_calibrated_schedules
     description: The schedules of migration that calibration changes.
-    config: {meta: {grain: [component, area, destination, sex, age]}}
+    config:
+      meta:
+        grain: [component, area, destination, sex, age]
+        needs: [two_stocks]
 
   - name: int_migration_diagnostics
     description: A row per note on what was estimated of migration, or is left unexplained.

@@ -22,6 +22,7 @@ models:
       meta:
         grain: [scenario, kind, rule, year, component, pattern, area, region, destination, sex, age,
           age_from, message]
+        needs: [rules]
 
   - name: int_regional_factors
     description: >-
@@ -48,7 +49,10 @@ models:
 
   - name: scenario_spreads
     description: The standard deviations by which the draws vary, for each scenario with draws.
-    config: {meta: {grain: [scenario, country, component]}}
+    config:
+      meta:
+        grain: [scenario, country, component]
+        needs: [uncertainty]
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: country, description: '{{ doc("country") }}'}
@@ -116,7 +120,10 @@ models:
 
   - name: scenario_rules
     description: Each scenario's rules, inherited ones first, with the cells that they reach.
-    config: {meta: {grain: [scenario, rule]}}
+    config:
+      meta:
+        grain: [scenario, rule]
+        needs: [rules]
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: rule, description: '{{ doc("rule") }}'}
@@ -133,7 +140,10 @@ models:
 
   - name: scenario_multipliers
     description: Each multiplier in each step, of the rules that state one.
-    config: {meta: {grain: [scenario, rule, year]}}
+    config:
+      meta:
+        grain: [scenario, rule, year]
+        needs: [rules]
     data_tests:
       - finite_and_not_negative:
           name: scenario_multipliers_finite_and_not_negative
@@ -246,7 +256,10 @@ models:
 
   - name: scenario_national_controls
     description: The official national counts that each `top_down` scenario meets.
-    config: {meta: {grain: [scenario, country, year, component, sex, age_from, age_until]}}
+    config:
+      meta:
+        grain: [scenario, country, year, component, sex, age_from, age_until]
+        needs: [top_down]
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: country, description: '{{ doc("country") }}'}

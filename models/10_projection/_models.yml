@@ -3,7 +3,10 @@ models:
     description: >-
       The national accounts of top-down scenarios, in rows with a country, and their ex-ante
       indicators, in rows with an area_id.
-    config: {meta: {grain: [scenario, year, country, sex, age_reached, area_id, indicator]}}
+    config:
+      meta:
+        grain: [scenario, year, country, sex, age_reached, area_id, indicator]
+        needs: [top_down]
 
   - name: results_cohort_accounts
     description: >-
@@ -141,7 +144,10 @@ models:
   - name: results_decomposition
     description: >-
       Growth since the base year by cause, for scenarios with `decompose`. The causes sum to it.
-    config: {meta: {grain: [scenario, year, region, cause]}}
+    config:
+      meta:
+        grain: [scenario, year, region, cause]
+        needs: [decompose]
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("stock_year") }}'}

@@ -9,7 +9,10 @@ models:
 
   - name: int_quantiles
     description: The quantiles of each scenario's draws.
-    config: {meta: {grain: [scenario, year, area_id, indicator, quantile]}}
+    config:
+      meta:
+        grain: [scenario, year, area_id, indicator, quantile]
+        needs: [uncertainty]
 
   - name: results_indicators
     description: >-

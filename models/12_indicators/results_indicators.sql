@@ -1,4 +1,5 @@
-{{ config(materialized='by_scenario', meta={'with_observed': true}) }}
+{{ config(materialized='by_scenario', meta={'observed_from': 'int_birthplace_stocks'}) }}
+-- depends_on: {{ ref('int_birthplace_stocks') }}
 -- depends_on: {{ ref('scenario_scenarios') }}
 
 with indicators as (

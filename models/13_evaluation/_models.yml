@@ -3,7 +3,10 @@ models:
     description: >-
       What the project and the simple models projected from each past year. A row without a sex is a
       quantile of the region's total.
-    config: {meta: {grain: [base_year, model, year, region, sex, age, quantile]}}
+    config:
+      meta:
+        grain: [base_year, model, year, region, sex, age, quantile]
+        needs: [backtest]
 
   - name: results_diagnostics
     description: Whatever was assumed, estimated, dropped or cut.
@@ -17,7 +20,10 @@ models:
 
   - name: results_backtests
     description: Projections from past years on what was known then, beside what happened.
-    config: {meta: {grain: [base_year, model, year, region, sex, age]}}
+    config:
+      meta:
+        grain: [base_year, model, year, region, sex, age]
+        needs: [backtest]
     columns:
       - &base_year {name: base_year, description: The year that the projection started from.}
       - {name: year, description: '{{ doc("stock_year") }}'}
@@ -83,7 +89,10 @@ models:
 
   - name: results_backtest_coverage
     description: How the 80% intervals of the regions' totals fared, for scenarios with draws.
-    config: {meta: {grain: [model, base_year, horizon]}}
+    config:
+      meta:
+        grain: [model, base_year, horizon]
+        needs: [backtest]
     columns:
       - *model
       - *base_year

@@ -69,7 +69,7 @@ def start_build(folder, *options, prelude="", **more):
     code = f"{prelude}\nfrom regiopop.cli import main\nmain()"
     command = [sys.executable, "-c", code, "build", "-p", folder, *options]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "stdin": subprocess.DEVNULL}
-    return subprocess.Popen(command, text=True, **pipes, **more)
+    return subprocess.Popen(command, text=True, **pipes | more)
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 {% test finite_and_not_negative(model, columns, unless='false') %}
 select *
-from {{ model }}
+from {{ tested(model) if model.schema == 'results' else model }}
 where not coalesce(
     {% for column in columns %}
     isfinite("{{ column }}") and ("{{ column }}" >= 0 or {{ unless }}){{ ' and' if not loop.last }}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import Any
 
 import numpy as np
@@ -23,9 +23,11 @@ NO_LIMIT = 999
 
 def positions(labels: pl.Series, among: Sequence[str]) -> Ints:
     """Where each label stands in `among`; -1 for a null or a label that is not there."""
-    index = labels.cast(pl.String).replace_strict(
-        list(among), list(range(len(among))), default=-1, return_dtype=pl.Int64
-    )
+    labels, places = labels.cast(pl.String), dict(zip(among, range(len(among)), strict=True))
+    # A call to Polars costs as much as looking up this many labels one by one.
+    if len(labels) < 5000:
+        return np.fromiter(map(places.get, labels.to_list(), repeat(-1)), np.int64, len(labels))
+    index = labels.replace_strict(places, default=-1, return_dtype=pl.Int64)
     return index.fill_null(-1).to_numpy()
 
 

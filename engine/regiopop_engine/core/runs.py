@@ -43,7 +43,7 @@ class Calendar:
 
 @dataclass(frozen=True)
 class Run:
-    """`load` gives the scenario's rows of a table by name, or with a year those of that year.
+    """`load` gives the scenario's rows of a table by name, or with a range of years those of them.
 
     It is called only for the tables that are needed.
     """

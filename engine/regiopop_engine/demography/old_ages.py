@@ -2,7 +2,7 @@
 
 import numpy as np
 import polars as pl
-from scipy.special import expit, logit
+import scipy
 
 from regiopop_engine.core.grid import NO_LIMIT, Bools, Floats, Grid, ratio
 from regiopop_engine.demography.model_schedules import OLDEST
@@ -20,7 +20,7 @@ def kannisto_slope(ages: Floats, rates: Floats, weights: Floats) -> Floats:
     """The slope b, by least squares along the last axis, weighted by numbers of deaths."""
     weights = np.where((rates > 0) & (rates < 1), weights, 0.0)
     centred = ages - ratio((weights * ages).sum(-1), weights.sum(-1))[..., None]
-    rise = (weights * centred * logit(rates.clip(1e-12, 1 - 1e-12))).sum(-1)
+    rise = (weights * centred * scipy.special.logit(rates.clip(1e-12, 1 - 1e-12))).sum(-1)
     run = (weights * centred**2).sum(-1)
     slope: Floats = (rise + _USUAL_WEIGHT * _USUAL_SLOPE) / (run + _USUAL_WEIGHT)
     return slope.clip(*_SLOPES)
@@ -40,12 +40,12 @@ def extended_deaths(grid: Grid, deaths: Floats, exposure: Floats, is_open: Bools
     old = slice(int(is_open.any(axis=(0, 2)).argmax()), None)
     at_risk, rise = (exposure * is_open)[:, old], slope * (ages[old] - ages[old][0])
     total = (deaths * is_open).sum(axis=1, keepdims=True)
-    crude = logit(ratio(total, at_risk.sum(axis=1, keepdims=True)).clip(1e-9, 0.95))
+    crude = scipy.special.logit(ratio(total, at_risk.sum(axis=1, keepdims=True)).clip(1e-9, 0.95))
     level = crude
     for _ in range(8):
-        expected = at_risk * expit(level + rise)
+        expected = at_risk * scipy.special.expit(level + rise)
         mean = ratio(expected.sum(axis=1, keepdims=True), at_risk.sum(axis=1, keepdims=True))
-        level = level + crude - logit(mean.clip(1e-9, 1 - 1e-9))
+        level = level + crude - scipy.special.logit(mean.clip(1e-9, 1 - 1e-9))
     result = deaths.copy()
     shared = expected * ratio(total, expected.sum(axis=1, keepdims=True))
     result[:, old] = np.where(is_open[:, old], shared, deaths[:, old])
@@ -93,10 +93,12 @@ def extended_rates(rates: pl.DataFrame, series: list[str], open_age: int) -> pl.
     slope = kannisto_slope(ages, known, np.full(ages.shape, 1e9))
     rise = slope[:, None] * np.arange(OLDEST - _YOUNGEST)
     wanted_years = 1 / groups["open"].to_numpy()
-    level = logit(1 / wanted_years)
+    level = scipy.special.logit(1 / wanted_years)
     for _ in range(60):
-        level = level + np.log(_years_left(expit(level[:, None] + rise)) / wanted_years)
-    curve, count = expit(level[:, None] + rise), open_age - groups["first"].to_numpy()
+        level = level + np.log(
+            _years_left(scipy.special.expit(level[:, None] + rise)) / wanted_years
+        )
+    curve, count = scipy.special.expit(level[:, None] + rise), open_age - groups["first"].to_numpy()
     later = np.minimum(count[:, None] + np.arange(curve.shape[1]), curve.shape[1] - 1)
     curve[np.arange(len(count)), count] = 1 / _years_left(np.take_along_axis(curve, later, axis=1))
     row, offset = np.nonzero(np.arange(curve.shape[1]) <= count[:, None])

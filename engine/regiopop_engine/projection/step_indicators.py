@@ -1,5 +1,6 @@
 """The TFR, mean age at childbearing and life expectancy that a projection's accounts come to."""
 
+import math
 from collections.abc import Iterator
 
 import polars as pl
@@ -9,6 +10,7 @@ from regiopop_engine.core.grid import FEMALE
 from regiopop_engine.core.runs import Run
 from regiopop_engine.demography.indicators import vital_indicators
 
+_ROWS_AT_ONCE = 500_000
 STEP_INDICATORS = pl.Schema(
     {
         "scenario": pl.String(),
@@ -20,11 +22,18 @@ STEP_INDICATORS = pl.Schema(
 )
 
 
+def _by_step(run: Run) -> Iterator[tuple[int, pl.DataFrame]]:
+    steps, count = run.calendar.steps, max(1, _ROWS_AT_ONCE // math.prod(run.grid.shape))
+    for first in range(0, len(steps), count):
+        years = steps[first : first + count]
+        rows = run.load("accounts", years).partition_by("year", as_dict=True)
+        yield from ((year, rows[year,]) for year in years)
+
+
 def step_indicators(run: Run) -> Iterator[pl.DataFrame]:
-    """A frame for each step. The accounts are read a step at a time, since they can be large."""
+    """A frame for each step. The accounts can be large, so they are read a few steps at a time."""
     areas = Memberships.of(run.grid, run.load("memberships"))
-    for year in run.calendar.steps:
-        accounts = run.load("accounts", year)
+    for year, accounts in _by_step(run):
         death, fertility, exposure = run.grid.cohort_arrays(
             accounts, "death_rate", "fertility_rate", "exposure"
         )

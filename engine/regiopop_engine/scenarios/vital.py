@@ -6,7 +6,6 @@ One factor serves all regions of an area, so that their differences stay.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
 from regiopop_engine.core.cohorts import ByAge, cohort_rates
 from regiopop_engine.core.grid import FEMALE, Bools, Floats, ratio
@@ -27,6 +26,9 @@ def _solve(
     measure: Callable[[Floats], Floats], target: Floats, wanted: Bools, ends: tuple[float, float]
 ) -> Floats:
     """For each wanted place, the argument at which `measure` gives its target, or else NaN."""
+    # It takes half a second to import, and most scenarios have no such target.
+    from scipy.optimize.elementwise import find_root
+
     result, places = np.zeros(target.shape), np.flatnonzero(wanted)
 
     def gap(trial: Floats, place: Floats) -> Floats:

@@ -5,6 +5,8 @@ from pytest import approx
 
 import history
 from projects import SEXES, Warehouse, build, read, refusal, run, table
+from regiopop.backtesting import runs
+from regiopop.backtesting.past import Past, as_known_in
 
 BASE = 2018
 SCENARIOS = {"status_quo": {}, "trend": {"uncertainty": {"draws": 30}}}
@@ -49,7 +51,9 @@ def warehouse(tmp_path_factory):
 
 
 @pytest.mark.builds
-def test_later_data_changes_no_projected_value(warehouse, tmp_path):
+def test_later_data_changes_no_projected_value(warehouse, tmp_path, monkeypatch):
+    # Otherwise the cache would answer, and the test would show nothing of the graph.
+    monkeypatch.setattr(Past, "digest", lambda _: "not kept before")
     folder = with_hindsight(project(tmp_path, later=1.2))
     outcome = run("backtest", "--base-year", BASE, "--horizon", 2, "-p", folder)
     assert outcome.exit_code == 0, outcome.output
@@ -121,9 +125,39 @@ def test_coverage_counts_the_regions_inside_their_intervals(warehouse):
     assert coverage == approx(100 * sum(inside) / 7)
 
 
-def test_the_reference_years_move_with_the_base_year(tmp_path):
-    from regiopop.backtesting.past import as_known_in
+def test_only_what_was_known_then_is_in_a_back_tests_digest(tmp_path):
+    def digest(name, year=BASE, **changes):
+        folder = project(tmp_path / name, backtest={"base_years": BASE}, **changes)
+        return as_known_in(read(folder).project, folder, year).digest()
 
+    assert digest("plain") == digest("later", later=1.2, scenarios=SCENARIOS | {"more": {}})
+    assert digest("plain", BASE + 1) != digest("later", BASE + 1, later=1.2)
+    assert digest("plain") != digest("settings", smoothing="none")
+    assert digest("plain") != digest("draws", scenarios={"trend": {"uncertainty": {"draws": 31}}})
+
+
+@pytest.mark.builds
+def test_a_finished_back_test_is_kept_while_others_run_side_by_side(
+    warehouse, tmp_path, monkeypatch
+):
+    ran, run_one = [], runs._Child.run
+
+    def noting(child, past):
+        ran.append(past.settings.base_year)
+        return run_one(child, past)
+
+    monkeypatch.setattr(runs._Child, "run", noting)
+    more = build(project(tmp_path, backtest={"base_years": [BASE - 1, BASE, BASE + 1]}))
+    assert sorted(ran) == [BASE - 1, BASE + 1]
+    assert more.frame(PROJECTED).filter(base_year=BASE).equals(warehouse.frame(PROJECTED))
+    assert more.column("select distinct base_year from results.backtests order by 1") == [
+        2017,
+        2018,
+        2019,
+    ]
+
+
+def test_the_reference_years_move_with_the_base_year(tmp_path):
     folder = project(tmp_path, reference_years=[2018, 2020], backtest={"base_years": BASE})
     past = as_known_in(read(folder).project, folder, BASE).settings
     assert (past.reference_period, past.end_year) == ((2015, 2017), 2020)

@@ -1,9 +1,12 @@
 import json
+import re
 
 import duckdb
+import polars as pl
 import pytest
 
-from projects import build, run, table, write
+from projects import build, refusal, run, table, write
+from regiopop_engine.projection.steps import project
 from small import SETTINGS, assert_same, change, contents, small, start_build
 
 pytestmark = pytest.mark.builds
@@ -66,7 +69,8 @@ def test_changed_data_reruns_every_scenario(built):
 
 
 def test_a_new_version_reruns_every_scenario(built, monkeypatch):
-    monkeypatch.setattr("regiopop.building.fingerprints.version", lambda name: "99")
+    for module in ("steps", "fingerprints"):
+        monkeypatch.setattr(f"regiopop.building.{module}.program_digest", lambda: "99")
     assert summary(built)["projected"] == [LOW, "status_quo"]
 
 
@@ -140,3 +144,40 @@ def test_own_models_keep_their_history_and_see_the_files_under_data(built):
         file.write_text(f"weight\n{weight}\n")
         assert summary(built)["status"] == "built"
     assert built.column("from history order by 1") == [1, 2]
+
+
+def rerun(warehouse):
+    """The names of the nodes that the next build runs."""
+    log = warehouse.folder / ".regiopop" / "logs" / "dbt.log"
+    log.write_text("")
+    build(warehouse.folder)
+    return set(re.findall(r"START (?:test|.* model) (\S+)", log.read_text()))
+
+
+def test_a_scenarios_rules_and_rows_rerun_neither_the_estimation_nor_a_view(built):
+    views = built.column("select schema_name || '.' || view_name from duckdb_views()")
+    change(built.folder, scenarios={"status_quo": {}, LOW: {"fertility": {"multiplier": 0.7}}})
+    nodes = rerun(built)
+    assert {"results.cohort_accounts", "accounts_close"} <= nodes
+    assert not [name for name in nodes if name.startswith("harmonised") or name in views]
+    assert "intermediate.int_national_projection" not in nodes
+
+    settings = (built.folder / "regiopop.yml").read_text()
+    write(
+        built.folder, settings, fertility_rates=table(0.09, region="A", age="25-29", scenario=LOW)
+    )
+    nodes = rerun(built)
+    assert "harmonised.rates" in nodes
+    assert not nodes & {"harmonised.events", "intermediate.int_calibrated_schedules"}
+
+
+def test_the_data_tests_see_a_changed_scenario_and_spare_a_kept_one(built, monkeypatch):
+    def losing_people(run):
+        return (rows.with_columns(pl.col("deaths") + 1) for rows in project(run))
+
+    execute(built, "update results.cohort_accounts set deaths = 0 where scenario = 'status_quo'")
+    change(built.folder, scenarios={"status_quo": {}, "new": {}})
+    build(built.folder)
+    monkeypatch.setattr("regiopop.modelling.streams.project", losing_people)
+    change(built.folder, scenarios={"status_quo": {}, "newer": {}})
+    assert "accounts_close failed on 252 rows" in refusal(built.folder)

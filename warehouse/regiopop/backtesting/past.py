@@ -1,23 +1,35 @@
 """A project as it would have stood in an earlier year."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
 
 from regiopop.config.birthplace import Birthplace
 from regiopop.config.settings import Backtest, Settings
+from regiopop.geography.areas import Areas
+from regiopop.inputs.contents import layout_digest, rows_of
 from regiopop.inputs.project import Project, assembled
+from regiopop.inputs.project_files import Inputs
 from regiopop.scenarios.ancestors import ancestors_of, backtested, defined_in
 from regiopop.sources.reading import Reading
-from regiopop.support.errors import Problems, RegiopopError
+from regiopop.support.digests import digest
+from regiopop.support.errors import Problems
 from regiopop.support.notes import Notes
 
+# What a back-test gives. A row is a cell's projection, or without a sex a quantile of a total.
+ROWS = pl.Schema(
+    {
+        **dict.fromkeys(("base_year", "year", "age"), pl.Int32()),
+        **dict.fromkeys(("model", "region", "sex"), pl.String()),
+        **dict.fromkeys(("quantile", "projected"), pl.Float64()),
+    }
+)
 _NOT_PROJECTED = ("population_by_citizenship", "changes_by_birthplace", "national_controls")
 
 
 def _known(reading: Reading, base_year: int, scenarios: list[str]) -> Reading:
-    """Stocks up to the base year, and whatever else had ended by then."""
+    """Keep the stocks up to the base year, and the events and rates of years that had ended."""
     table, year = reading.table, pl.col("year")
     if table.kind == "zones":
         return reading
@@ -27,7 +39,8 @@ def _known(reading: Reading, base_year: int, scenarios: list[str]) -> Reading:
     elif not table.is_count:
         ends = pl.max_horizontal(ends, "year_to")
     own = pl.col("scenario").is_in(scenarios).fill_null(True)
-    return replace(reading, rows=reading.rows.filter((ends <= base_year).fill_null(True), own))
+    rows = reading.rows.filter((ends <= base_year).fill_null(True), own)
+    return replace(reading, rows=rows, origin=digest(reading.origin, base_year, scenarios))
 
 
 def _settings(settings: Settings, base_year: int, last_year: int) -> Settings:
@@ -52,21 +65,37 @@ def _settings(settings: Settings, base_year: int, last_year: int) -> Settings:
     )
 
 
-def as_known_in(project: Project, folder: Path, base_year: int) -> Project:
+@dataclass(frozen=True)
+class Past:
+    """All that one back-test is given. `tested` names the scenarios whose results are wanted."""
+
+    folder: Path
+    settings: Settings
+    inputs: Inputs
+    areas: Areas
+    tested: list[str]
+
+    def digest(self) -> str:
+        """It stays the same when only later data changes, or a scenario that is not tested."""
+        scenarios = self.settings.model_dump_json(include={"scenarios", "age_schedules"})
+        rows = [rows_of(self.inputs, name) for name in (None, *self.settings.scenarios)]
+        layout = layout_digest(self.settings, self.inputs, self.areas)
+        return digest("backtest", layout, scenarios, rows, self.tested)
+
+    def project(self) -> Project:
+        return assembled(self.folder, self.settings, self.inputs, Notes(), Problems(), self.areas)
+
+
+def as_known_in(project: Project, folder: Path, base_year: int) -> Past:
     """The rows are cut before anything is summed, checked or estimated from them."""
     assert project.inputs
-    stocks = project.observations.filter(
-        pl.col("region").is_in(project.areas.regions), input_table="population"
-    ).drop_nulls("value")
+    stocks = project.tables.stock_dates.drop_nulls("value")
+    stocks = stocks.filter(pl.col("region").is_in(project.areas.regions))
     settings = _settings(project.settings, base_year, stocks.select(pl.max("year")).item())
     readings = [
         _known(each, base_year, list(settings.scenarios))
         for each in project.inputs.readings
         if each.table.name not in _NOT_PROJECTED
     ]
-    inputs = replace(project.inputs, readings=[e for e in readings if len(e.rows)], sheets=[])
-    try:
-        return assembled(folder, settings, inputs, Notes(), Problems(), project.areas)
-    except RegiopopError as error:
-        message = f"In the back-test from {base_year}: {' '.join(error.problems)}"
-        raise RegiopopError(message) from None
+    inputs = Inputs([each for each in readings if len(each.rows)], weights=project.inputs.weights)
+    return Past(folder, settings, inputs, project.areas, backtested(project.settings))

@@ -10,14 +10,19 @@ from typing import Any
 
 from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 from dbt.cli.main import dbtRunner, dbtRunnerResult
+from dbt.contracts.graph.manifest import Manifest
 
+from regiopop.building.fingerprints import files_under, of_files
 from regiopop.config.settings import Limits
 from regiopop.database.ledger import Relation
 from regiopop.inputs.project import Project
 from regiopop.modelling.graph import use_project
+from regiopop.support import cache
 from regiopop.support.errors import RegiopopError
 from regiopop.support.paths import DBT_PROJECT, MODELS, WAREHOUSE, WORK
 from regiopop.support.progress import report
+
+_QUIETLY = ["--log-level", "none", "--log-level-file", "info", "--no-write-json"]
 
 
 @contextmanager
@@ -35,7 +40,7 @@ def _environment(values: dict[str, str | Path]) -> Iterator[None]:
 
 
 def _link_own_models(folder: Path) -> None:
-    """As a dbt package. Given an absolute model path, dbt compiles a model over its own source."""
+    """Link the user's models in as a package. Given an absolute path, dbt would overwrite them."""
     package = folder / WORK / "packages" / "own"
     shutil.rmtree(package, ignore_errors=True)
     if (folder / MODELS).is_dir():
@@ -54,8 +59,9 @@ def run_dbt(
     copy: Path | None = None,
     checked: Project | None = None,
     listener: Callable[[Any], None] | None = None,
+    manifest: Manifest | None = None,
 ) -> dbtRunnerResult:
-    """In place, or on a build's `copy`, whose `meta.fingerprints` names the scenarios to keep."""
+    """Run dbt in place, or on a build's `copy`, whose meta.fingerprints names the scenarios to keep."""
     folder = folder.resolve()
     _link_own_models(folder)
     variables: dict[str, str | Path] = {
@@ -72,7 +78,7 @@ def run_dbt(
     with _environment(variables):
         use_project(checked)
         try:
-            return dbtRunner(callbacks=[listener] if listener else []).invoke(list(arguments))
+            return dbtRunner(manifest, [listener] if listener else []).invoke(list(arguments))
         finally:
             use_project(None)
             # dbt keeps the file open between models, which is faster, and would not let go.
@@ -86,26 +92,9 @@ def _show_progress(event: Any) -> None:
         report(f"{verb} {name}", event.data.index - 1, event.data.total)
 
 
-def build_graph(
-    folder: Path,
-    limits: Limits,
-    copy: Path | None,
-    checked: Project | None,
-    selected: Sequence[str],
-    tests: bool = True,
-) -> dict[Relation, str]:
-    """`dbt build` of `selected`, or of all. Gives the relations made; what fails is raised."""
-    report("starting dbt")
-    arguments = ["build", "--fail-fast", "--log-level", "none", "--no-write-json"]
-    arguments += ["--log-level-file", "info", "--exclude-resource-type", "unit_test"]
-    arguments += [] if tests else ["test"]
-    arguments += ["--select", *selected] if selected else []
-    outcome = run_dbt(folder, limits, arguments, copy, checked, _show_progress)
-    if outcome.success:
-        nodes = [result.node for result in getattr(outcome.result, "results", [])]
-        return {(node.schema, node.alias): node.package_name for node in nodes if node.is_refable}
+def _refusal(folder: Path, outcome: dbtRunnerResult) -> BaseException:
     if isinstance(outcome.exception, KeyboardInterrupt):
-        raise outcome.exception
+        return outcome.exception
     problems = [str(outcome.exception)] if outcome.exception else []
     for result in getattr(outcome.result, "results", []):
         if result.status == "fail":
@@ -114,10 +103,52 @@ def build_graph(
                 f"{result.node.description}".strip()
             )
         elif refused := re.search(r"(?:Impossible|Regiopop)Error: (.*)", result.message or ""):
-            raise RegiopopError(refused[1])
+            return RegiopopError(refused[1])
         elif result.status == "error":
             reason = (result.message or "").strip().splitlines()
             lines = reason[-1:] if "Traceback" in (result.message or "") else reason
             problems.append(f"Building {result.node.name} failed: " + "\n".join(lines).strip())
     log = folder / WORK / "logs" / "dbt.log"
-    raise RegiopopError(*problems, f"Nothing was published. The details are in {log}.")
+    return RegiopopError(*problems, f"Nothing was published. The details are in {log}.")
+
+
+def parsed_graph(folder: Path, copy: Path) -> Manifest:
+    """dbt's manifest. All projects without models of their own have the same, and share one."""
+
+    def key() -> object:
+        own = files_under(folder / MODELS)
+        # A user's models may read any variable while they are parsed. dbt itself reads its own.
+        variables = sorted(e for e in os.environ.items() if own or e[0].startswith("DBT_"))
+        return "manifest", DBT_PROJECT, variables, own and (folder.resolve(), of_files(folder, own))
+
+    def parse() -> Manifest:
+        report("parsing the models")
+        outcome = run_dbt(folder, Limits(), ["parse", *_QUIETLY], copy)
+        if not isinstance(manifest := outcome.result, Manifest):
+            raise _refusal(folder, outcome)
+        # A build runs no unit tests, and the files' texts serve only for parsing again.
+        manifest.unit_tests, manifest.files, manifest.flat_graph = {}, {}, {}
+        return manifest
+
+    manifest = cache.kept(key, parse)
+    manifest.build_flat_graph()  # type: ignore[no-untyped-call]
+    return manifest
+
+
+def build_graph(
+    folder: Path,
+    limits: Limits,
+    copy: Path,
+    checked: Project | None,
+    manifest: Manifest,
+    selected: Sequence[str] | None,
+) -> dict[Relation, str]:
+    """`dbt build` of the selected nodes, or of all. Gives each relation made, with its package."""
+    arguments = ["build", "--fail-fast", "--no-populate-cache", *_QUIETLY]
+    if selected is not None:
+        arguments += ["--indirect-selection", "empty", "--select", *selected]
+    outcome = run_dbt(folder, limits, arguments, copy, checked, _show_progress, manifest)
+    if not outcome.success:
+        raise _refusal(folder, outcome)
+    nodes = [result.node for result in getattr(outcome.result, "results", [])]
+    return {(node.schema, node.alias): node.package_name for node in nodes if node.is_refable}

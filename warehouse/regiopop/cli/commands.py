@@ -1,20 +1,19 @@
 """The command line. Each command imports what it needs, so that the quick ones start quickly."""
 
+import atexit
 import gc
 import io
-import json
 import shlex
-import signal
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
 import click
 
-from regiopop.support.errors import RegiopopError
+from regiopop.support.errors import RegiopopError, print_problems
+from regiopop.support.paths import REPORT
 
 _project = click.option(
     "-p",
@@ -29,32 +28,6 @@ _scenarios = click.option(
 )
 
 
-def _problems(error: RegiopopError | OSError) -> tuple[str, ...]:
-    if isinstance(error, RegiopopError):
-        return error.problems
-    return (f"{error.filename}: {error.strerror}." if error.filename else str(error),)
-
-
-@contextmanager
-def _stopping_cleanly() -> Iterator[None]:
-    """A scheduler's request to stop counts as Ctrl-C."""
-    from regiopop.support.progress import stopping
-
-    def stop(*_: object) -> None:
-        stopping.set()
-        raise KeyboardInterrupt
-
-    before = {each: signal.signal(each, stop) for each in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield
-    except KeyboardInterrupt:
-        raise RegiopopError("The build was stopped. The last good warehouse is whole.") from None
-    finally:
-        stopping.clear()
-        for each, handler in before.items():
-            signal.signal(each, handler)
-
-
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         # A scheduler's locale may be ASCII, which has no letters for many regions' names.
@@ -66,9 +39,7 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise
         except (RegiopopError, OSError) as error:
-            problems = _problems(error)
-        for problem in problems:
-            click.echo(f"Error: {problem}", err=True)
+            print_problems(error)
         sys.exit(1)
 
 
@@ -77,7 +48,9 @@ class _Commands(click.Group):
 def main() -> None:
     """Multiregional population projections, from source files to SQL."""
     # dbt makes millions of small objects that live on, and each collection would walk them again.
+    # The last one, as Python exits, would take half a second.
     gc.set_threshold(200_000, 50, 100)
+    atexit.register(gc.freeze)
 
 
 @main.command()
@@ -149,30 +122,21 @@ def nuts(version: int, base_url: str | None, project: Path) -> None:
     help="For another build, or a client that is writing (default: `limits.wait`, or 60).",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
+@click.option("--watch", is_flag=True, help="Stay running, and build whenever a file changes.")
+@click.option("--report", is_flag=True, help="Also write DIR/report.html.")
 @_project
-def build(project: Path, force: bool, wait: float | None, as_json: bool) -> None:
+def build(project: Path, watch: bool, **options: Any) -> None:
     """Bring DIR/warehouse.duckdb up to date with the project's files."""
     started = time.monotonic()
-    from regiopop.building import steps
-    from regiopop.building.summary import print_summary
-    from regiopop.support.progress import showing_progress
+    from regiopop.cli.building import Build
+    from regiopop.database.resources import keep_freed_memory
 
-    def print_json(**summary: object) -> None:
-        seconds = round(time.monotonic() - started, 2)
-        print(json.dumps(summary | {"seconds": seconds}, ensure_ascii=False, indent=2))
-
-    try:
-        # What a user's model prints must not get into the summary.
-        with _stopping_cleanly(), redirect_stdout(sys.stderr), showing_progress():
-            summary = steps.build(project, force, wait)
-    except (RegiopopError, OSError) as error:
-        if as_json:
-            print_json(status="failed", errors=_problems(error))
-        raise
-    if as_json:
-        print_json(**summary)
+    keep_freed_memory()
+    command = Build(project, **options)
+    if watch:
+        command.watch(started)
     else:
-        print_summary(summary, time.monotonic() - started)
+        command.once(started)
 
 
 _YEAR = click.IntRange(1500, 2500)
@@ -198,10 +162,11 @@ def backtest(
     """Build, project from past years on what was known then, and show the errors."""
     from regiopop.backtesting.summary import print_errors
     from regiopop.building import steps
+    from regiopop.cli.building import stopping_cleanly
     from regiopop.support.progress import showing_progress
 
     asked = {"base_years": sorted({*first, *more}), "horizon": horizon}
-    with _stopping_cleanly(), redirect_stdout(sys.stderr), showing_progress():
+    with stopping_cleanly(), redirect_stdout(sys.stderr), showing_progress():
         steps.build(project, backtest={key: value for key, value in asked.items() if value})
     print_errors(project)
 
@@ -228,7 +193,7 @@ def report(project: Path, to: Path | None, scenarios: tuple[str, ...], title: st
     """Write the results as one HTML file, which works offline."""
     from regiopop.outputs.report.html import write_report
 
-    to = to or project / "report.html"
+    to = to or project / REPORT
     write_report(project, to, scenarios, title)
     click.echo(f"Wrote {to} ({to.stat().st_size / 1e6:.1f} MB). Open it in a browser.")
 

@@ -26,18 +26,19 @@ def _quoted(relation: Relation) -> str:
 
 
 def _relations(warehouse: DuckDBPyConnection) -> dict[Relation, bool]:
-    """Each with whether it is a view."""
+    """The tables and views in the file, each with whether it is a view."""
     return {(schema, name): view for schema, name, view in warehouse.sql(_RELATIONS).fetchall()}
 
 
-def _rows(warehouse: DuckDBPyConnection, relation: Relation) -> int:
-    ((count,),) = warehouse.sql(f"select count(*) from {_quoted(relation)}").fetchall()
-    return int(count)
+def _row_counts(warehouse: DuckDBPyConnection, tables: list[Relation]) -> dict[Relation, int]:
+    counts = ", ".join(f"(select count(*) from {_quoted(table)})" for table in tables)
+    (row,) = warehouse.execute(f"select {counts}").fetchall() if tables else [()]
+    return dict(zip(tables, row, strict=True))
 
 
 @dataclass(frozen=True)
 class Ledger:
-    """Fingerprints by stage and by scenario, and the relations that the graph made."""
+    """The digests of what was built, by part and by scenario, and the relations that dbt made."""
 
     stages: dict[str, str] = field(default_factory=dict)
     scenarios: dict[str, str] = field(default_factory=dict)
@@ -46,7 +47,8 @@ class Ledger:
 
 
 def read_ledger(warehouse: DuckDBPyConnection, path: Path) -> Ledger:
-    """Refuses a later format. If a built table is gone or has other rows, nothing counts as done."""
+    """Refuses a later format. If a built table is gone or has another number of rows, somebody has
+    changed it, and the ledger then says that nothing is up to date."""
     present = _relations(warehouse)
     if ("meta", "format") in present:
         ((version,),) = warehouse.sql("select max(format_version) from meta.format").fetchall()
@@ -59,11 +61,8 @@ def read_ledger(warehouse: DuckDBPyConnection, path: Path) -> Ledger:
         return Ledger()
     listed = warehouse.sql("from meta.relations").fetchall()
     built = {(schema, name): package for schema, name, package, _ in listed}
-    counts = {(schema, name): rows for schema, name, _, rows in listed}
-    if not all(
-        relation in present and (present[relation] or rows == _rows(warehouse, relation))
-        for relation, rows in counts.items()
-    ):
+    counts = {(schema, name): rows for schema, name, _, rows in listed if rows is not None}
+    if not built.keys() <= present.keys() or counts != _row_counts(warehouse, list(counts)):
         return Ledger(built=built)
     rows = warehouse.sql("select kind, name, fingerprint from meta.fingerprints").fetchall()
     stages, scenarios = (
@@ -95,12 +94,22 @@ def users_relations(warehouse: DuckDBPyConnection, built: Container[Relation]) -
 
 def drop(warehouse: DuckDBPyConnection, relations: Iterable[Relation]) -> None:
     present = _relations(warehouse)
+    warehouse.execute("begin")
     for relation in present.keys() & relations:
         warehouse.execute(f"drop {'view' if present[relation] else 'table'} {_quoted(relation)}")
+    warehouse.execute("commit")
+
+
+def empty(warehouse: DuckDBPyConnection, tables: list[Relation]) -> None:
+    for table, rows in _row_counts(warehouse, tables).items():
+        if rows:
+            warehouse.execute(f"truncate {_quoted(table)}")
 
 
 def write_ledger(warehouse: DuckDBPyConnection, ledger: Ledger) -> None:
     present = _relations(warehouse)
+    built = sorted(ledger.built.keys() & present.keys())
+    counts = _row_counts(warehouse, [relation for relation in built if not present[relation]])
     tables: dict[str, list[tuple[object, ...]]] = {
         "fingerprints (kind varchar, name varchar, fingerprint varchar)": [
             (kind, *entry)
@@ -108,15 +117,13 @@ def write_ledger(warehouse: DuckDBPyConnection, ledger: Ledger) -> None:
             for entry in entries.items()
         ],
         "relations (schema_name varchar, name varchar, package varchar, row_count bigint)": [
-            (*relation, package, None if present[relation] else _rows(warehouse, relation))
-            for relation, package in sorted(ledger.built.items())
-            if relation in present
+            (*relation, ledger.built[relation], counts.get(relation)) for relation in built
         ],
     }
     warehouse.execute("begin; create schema if not exists meta")
     for table, rows in tables.items():
         warehouse.execute(f"create or replace table meta.{table}")
-        if rows:
-            places = ", ".join("?" * len(rows[0]))
-            warehouse.executemany(f"insert into meta.{table.split()[0]} values ({places})", rows)
+        if columns := [list(column) for column in zip(*rows, strict=True)]:
+            unnested = ", ".join(["unnest(?)"] * len(columns))
+            warehouse.execute(f"insert into meta.{table.split()[0]} select {unnested}", columns)
     warehouse.execute("commit")

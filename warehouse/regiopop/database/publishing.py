@@ -137,6 +137,8 @@ class Publication:
         if self._file:
             with self.copy.open("wb") as copy:
                 shutil.copyfileobj(self._file, copy, 1 << 22)
+            # Most of the file stays as it is, and writing that to disk now spares the wait later.
+            _sync(self.copy)
             if _log_of(self.path).exists():
                 shutil.copyfile(_log_of(self.path), _log_of(self.copy))
 

@@ -1,6 +1,8 @@
 """Hold the libraries to a project's limits."""
 
+import ctypes
 import os
+import platform
 from pathlib import Path
 
 import duckdb
@@ -10,6 +12,8 @@ from regiopop.config.settings import Limits
 # The same as in profiles.yml: DuckDB 1.x clients cannot open a file in the default format of 2.0.
 STORAGE = "v1.2.0"
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# The numbers of two options in glibc's malloc.h.
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 
 
 def limit_threads(limits: Limits) -> None:
@@ -18,6 +22,15 @@ def limit_threads(limits: Limits) -> None:
     os.environ.update(ONE_THREAD)
     if limits.threads:
         os.environ["POLARS_MAX_THREADS"] = str(limits.threads)
+
+
+def keep_freed_memory() -> None:
+    """glibc hands each large array back to the system and faults it in again, which takes a tenth
+    of a large build. This is for the command line, since it changes the whole process."""
+    if platform.libc_ver()[0] == "glibc":
+        libc = ctypes.CDLL(None)
+        libc.mallopt(_TRIM_THRESHOLD, 200_000_000)
+        libc.mallopt(_MMAP_THRESHOLD, 32_000_000)
 
 
 def connect(path: Path, limits: Limits) -> duckdb.DuckDBPyConnection:

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import polars as pl
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from regiopop.files.sheet import FILE, ROW, refuse
 from regiopop.sources.cells import AGES, CELL
@@ -52,8 +51,10 @@ class Zoning:
             )
         codes = sorted({*weights["old"], *weights["new"]})
         old, new = positions(weights["old"], codes), positions(weights["new"], codes)
-        links = coo_array((weights["share"].to_numpy(), (old, new)), shape=(len(codes),) * 2)
-        groups = connected_components(links, directed=False)[1]
+        links = scipy.sparse.coo_array(
+            (weights["share"].to_numpy(), (old, new)), shape=(len(codes),) * 2
+        )
+        groups = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
         return cls(file, weights.with_columns(group=groups[old]))
 
     @cached_property

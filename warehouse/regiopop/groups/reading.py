@@ -1,5 +1,6 @@
 """Prepare the estimate by birthplace: the rows of `raw.birthplaces`, and the settings for it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -142,7 +143,7 @@ def _note_uncounted(counts: pl.DataFrame, choices: Choices, areas: Areas, notes:
 
 
 def birthplaces_of(
-    tables: dict[str, pl.DataFrame], settings: Settings, areas: Areas, notes: Notes
+    tables: Mapping[str, pl.DataFrame], settings: Settings, areas: Areas, notes: Notes
 ) -> Birthplaces:
     """Turn the checked input tables by birthplace and citizenship into counts of each group."""
     options, given = settings.birthplace, {name: tables[name] for name in KINDS if name in tables}

@@ -12,7 +12,6 @@ from regiopop.sources.cohort_tables import COHORT_TABLES, PROPORTIONS, check_coh
 from regiopop.sources.partitions import refuse_crossing, with_gaps
 from regiopop.sources.tables import Table
 from regiopop.support.errors import (
-    Problems,
     RegiopopError,
     area_name,
     area_suggestion,
@@ -257,7 +256,7 @@ def check(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
         refuse(undated, "year is empty, unlike in this area's other rows. Fill it in.")
 
 
-def check_size(settings: Settings, regions: int, problems: Problems) -> None:
+def check_size(settings: Settings, regions: int) -> None:
     """Stop at once, before the slower checks, if the results would have too many rows."""
     if not (settings.base_year and settings.end_year):
         return
@@ -270,9 +269,8 @@ def check_size(settings: Settings, regions: int, problems: Problems) -> None:
     }
     if (rows := math.prod(factors.values())) > settings.limits.result_rows:
         product = " × ".join(f"{count:,} {name}" for name, count in factors.items())
-        problems.add(
+        raise RegiopopError(
             f"The results would have {rows:,} rows ({product}), and the limit is "
             f"{settings.limits.result_rows:,}. Run fewer scenarios or years, or step 5, or raise "
             f"`result_rows` under `limits` in {PROJECT_FILE}."
         )
-        problems.stop_if_any()

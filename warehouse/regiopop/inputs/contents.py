@@ -1,7 +1,6 @@
 """Digests of what a project's inputs say, whatever files and rows they say it in."""
 
-import hashlib
-from collections import defaultdict
+from dataclasses import dataclass
 
 import polars as pl
 
@@ -9,46 +8,54 @@ from regiopop.config.settings import Settings
 from regiopop.files.sheet import FILE, ROW
 from regiopop.geography.areas import Areas
 from regiopop.inputs.project_files import Inputs
-from regiopop.support.digests import digest
+from regiopop.support.digests import digest, rows_digest
+
+# These settings change nothing that is estimated, or only through the rows that are read.
+_NOT_OF_THE_DATA = {
+    *("scenarios", "age_schedules", "backtest", "limits"),
+    *("sources", "eurostat_url", "gisco_url"),
+}
 
 
-def _of_rows(rows: pl.DataFrame) -> str:
-    rows = rows.drop(FILE, ROW, strict=False)
-    hashes = rows.hash_rows().sort().to_numpy()
-    return digest(rows.columns, hashlib.sha256(hashes.tobytes()).hexdigest())
+@dataclass(frozen=True)
+class Contents:
+    # All that the base rates are estimated from: settings, areas and the rows for all scenarios.
+    data: str
+    # The rows of the input tables that name a scenario, by its name.
+    scenario_rows: dict[str, str]
+    # All that each scenario's results depend on.
+    scenarios: dict[str, str]
+    # The files that `raw.observations` comes from. Its rows record their place in those.
+    files: str
+
+
+def layout_digest(settings: Settings, inputs: Inputs, areas: Areas) -> str:
+    """The digest of the settings, areas and zones that every input table is put on."""
+    frames = [areas.hierarchy, areas.types, *([] if inputs.weights is None else [inputs.weights])]
+    return digest(
+        settings.model_dump_json(exclude=_NOT_OF_THE_DATA),
+        [rows_digest(each.drop(FILE, ROW, strict=False)) for each in frames],
+    )
+
+
+def rows_of(inputs: Inputs, scenario: str | None) -> list[str]:
+    """The digests of a scenario's own rows in each reading, or with None of those for all."""
+    return [each.contents[scenario] for each in inputs.readings if scenario in each.contents]
 
 
 def contents(
     settings: Settings, inputs: Inputs, areas: Areas, scenarios: pl.DataFrame, rules: pl.DataFrame
-) -> tuple[str, dict[str, str]]:
-    """One digest of all that is harmonised, and one for each scenario of all that it runs on."""
-    given: dict[str | None, list[object]] = defaultdict(list)
-    for reading in inputs.readings:
-        rows = reading.rows
-        if "scenario" not in rows.columns:
-            rows = rows.with_columns(scenario=pl.lit(None, pl.String))
-        for (name,), part in rows.partition_by("scenario", as_dict=True, include_key=False).items():
-            given[name].append((reading.table.name, reading.rank, reading.total, _of_rows(part)))
-    frames = [areas.hierarchy, areas.types, *([] if inputs.weights is None else [inputs.weights])]
-    apart = {
-        "scenarios",
-        "age_schedules",
-        "sources",
-        "limits",
-        "backtest",
-        "eurostat_url",
-        "gisco_url",
-    }
-    shared = digest(
-        settings.model_dump_json(exclude=apart), list(map(_of_rows, frames)), given.pop(None, None)
-    )
+) -> Contents:
+    data = digest(layout_digest(settings, inputs, areas), rows_of(inputs, None))
+    named = {name for each in inputs.readings for name in each.contents if name is not None}
+    own = {name: digest(rows_of(inputs, name)) for name in named}
     by_scenario = {
         name: digest(
-            shared,
+            data,
             how,
-            [given.get(each) for each in ancestors],
-            _of_rows(rules.filter(scenario=name).drop("stated_in")),
+            [own.get(each) for each in ancestors],
+            rows_digest(rules.filter(scenario=name).drop("stated_in")),
         )
         for name, *how, ancestors in scenarios.rows()
     }
-    return digest(shared, sorted(given.items())), by_scenario
+    return Contents(data, own, by_scenario, digest([each.origin for each in inputs.readings]))

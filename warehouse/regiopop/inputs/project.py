@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
@@ -9,13 +10,11 @@ import polars as pl
 from regiopop.config.project_file import read_settings
 from regiopop.config.settings import Settings
 from regiopop.geography.areas import Areas
-from regiopop.geography.choice import choose_areas
-from regiopop.geography.zoning import Zoning
 from regiopop.groups.reading import Birthplaces, birthplaces_of
 from regiopop.inputs import checks, controls
 from regiopop.inputs.backtest_checks import check_backtests
-from regiopop.inputs.contents import contents
-from regiopop.inputs.observations import observations
+from regiopop.inputs.checked_tables import CheckedTables, areas_of, checked_tables
+from regiopop.inputs.contents import Contents, contents
 from regiopop.inputs.project_files import Inputs, read_inputs
 from regiopop.scenarios.ancestors import note_uncertainty, scenario_table
 from regiopop.scenarios.rules import rule_table
@@ -28,24 +27,44 @@ from regiopop.support.errors import Problems, RegiopopError, listing
 from regiopop.support.notes import COLUMNS, Notes
 from regiopop.support.paths import DATA, PROJECT_FILE
 
+# What a project may have beside its input tables. Models name them under `needs` in their YAML.
+FEATURES = ("rates", "two_stocks", "rules", "top_down", "decompose", "uncertainty", "backtest")
+
 
 @dataclass(frozen=True)
 class Project:
-    """Everything that the `raw` models store, and its digests from `contents`."""
+    """Everything that dbt's first models store."""
 
     settings: Settings
     areas: Areas
-    observations: pl.DataFrame
+    tables: CheckedTables
     scenarios: pl.DataFrame
     rules: pl.DataFrame
     controls: pl.DataFrame
     birthplaces: Birthplaces
     files: pl.DataFrame
     notes: pl.DataFrame
-    data_digest: str
-    scenario_digests: dict[str, str]
-    # Kept only for back-tests, which cut them.
+    contents: Contents
+    # The readings are kept only for back-tests, which cut them at a past year.
     inputs: Inputs | None
+
+    @cached_property
+    def observations(self) -> pl.DataFrame:
+        return pl.concat(self.tables.values()).drop("component")
+
+    @property
+    def features(self) -> frozenset[str]:
+        """The names of its input tables, and those of the `FEATURES` that it has."""
+        has = {
+            "rates": any(TABLES[name].kind == "rates" for name in self.tables),
+            "two_stocks": self.tables.stock_dates["year"].n_unique() > 1,
+            "rules": len(self.rules) > 0,
+            "top_down": "top_down" in self.scenarios["method"],
+            "decompose": self.scenarios["decompose"].any(),
+            "uncertainty": self.scenarios["uncertainty"].count() > 0,
+            "backtest": bool(self.settings.backtest.base_years),
+        }
+        return frozenset({*self.tables, *(name for name in FEATURES if has[name])})
 
 
 def _checksums(folder: Path, files: set[str]) -> pl.DataFrame:
@@ -54,7 +73,7 @@ def _checksums(folder: Path, files: set[str]) -> pl.DataFrame:
 
 
 def _with_base_year(settings: Settings, stocks: pl.DataFrame, areas: Areas) -> Settings:
-    """Without one, the latest of the years that have the most regions."""
+    """Check the base year. If none is given, take the latest of the years with the most regions."""
     if settings.base_year:
         checks.check_base(stocks, areas, settings)
         return settings
@@ -84,17 +103,16 @@ def assembled(
     problems: Problems,
     areas: Areas | None = None,
 ) -> Project:
-    """Raises RegiopopError with `problems`, and every other that can be told apart from them.
+    """Check the inputs against each other and the settings, and put them together.
 
-    `areas` are given for an earlier state of a project, whose scenarios are settled too.
+    Raises RegiopopError with `problems` and all others found. A back-test gives its `areas`, and
+    its scenarios are then taken as they are.
     """
     with problems.gathered():
         settings = with_sheets(settings, inputs.sheets)
     if areas is None:
-        named = [
-            each.rows["scenario"].unique() for each in inputs.readings if "scenario" in each.rows
-        ]
-        settings = with_trend(settings, {name for names in named for name in names}, notes)
+        named = {name for each in inputs.readings for name in each.contents if name}
+        settings = with_trend(settings, named, notes)
     with problems.gathered():
         scenarios = scenario_table(settings)
     by_table = {name: [r for r in inputs.readings if r.table.name == name] for name in TABLES}
@@ -107,24 +125,17 @@ def assembled(
     if "regions" in inputs.broken or not known:
         problems.stop_if_any()
     try:
-        areas = areas or choose_areas(
-            inputs.readings, inputs.region_lists, settings.geography, notes
-        )
-        zoning = None if inputs.weights is None else Zoning.of(inputs.weights, areas.regions)
+        areas = areas or areas_of(settings, inputs, notes)
+        checks.check_size(settings, len(areas.regions))
+        tables = checked_tables(settings, inputs, areas, notes, problems)
     except RegiopopError as error:
         raise RegiopopError(*problems.found, *error.problems) from None
 
-    checks.check_size(settings, len(areas.regions), problems)
-    tables = {}
-    for name, readings in by_table.items():
-        if readings and TABLES[name].kind != "zones" and name != controls.TABLE:
-            with problems.gathered():
-                tables[name] = observations(readings, areas, zoning, settings, notes)
     if "population" in tables and "population" not in inputs.broken:
         with problems.gathered():
-            settings = _with_base_year(settings, tables["population"], areas)
+            settings = _with_base_year(settings, tables.stock_dates, areas)
         with problems.gathered():
-            check_backtests(settings, tables["population"], areas)
+            check_backtests(settings, tables.stock_dates, areas)
     if settings.base_year:
         with problems.gathered():
             rules = rule_table(settings, areas)
@@ -132,32 +143,30 @@ def assembled(
             refuse_both_forms(tables, settings.base_year)
     problems.stop_if_any()
     _note_years(settings, notes)
-    note_uncertainty(settings.scenarios, tables.keys(), notes)
+    note_uncertainty(settings.scenarios, tables, notes)
     if settings.end_year is None:
         scenarios, rules = scenarios.clear(), rules.clear()
     given = controls.control_table(by_table[controls.TABLE], settings, areas, scenarios, notes)
     files = _checksums(folder, inputs.files)
     birthplaces = birthplaces_of(tables, settings, areas, notes)
-    observed = pl.concat(tables.values()).drop("component")
-    digests = contents(settings, inputs, areas, scenarios, rules)
     noted = pl.DataFrame(notes.rows(), dict.fromkeys(COLUMNS, pl.String), orient="row")
     return Project(
         settings,
         areas,
-        observed,
+        tables,
         scenarios,
         rules,
         given,
         birthplaces,
         files,
         noted,
-        *digests,
+        contents(settings, inputs, areas, scenarios, rules),
         inputs if settings.backtest.base_years else None,
     )
 
 
 def read_project(folder: Path, backtest: Mapping[str, object] | None = None) -> Project:
-    """`backtest` takes the place of those settings of the project file's."""
+    """Read and check a project. `backtest` overrides those settings of the project file."""
     notes, problems = Notes(), Problems()
     settings = read_settings(folder, notes)
     if backtest:

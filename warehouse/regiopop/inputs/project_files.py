@@ -1,6 +1,7 @@
 """Read a project's files, each as what it is."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -13,14 +14,17 @@ from regiopop.files.reader import is_workbook, open_file, table_in
 from regiopop.files.sheet import FILE, ROW, Sheet
 from regiopop.files.workbook import read_workbook
 from regiopop.geography import nuts
+from regiopop.inputs.side_by_side import side_by_side
 from regiopop.labels.dictionary import fold
 from regiopop.scenarios.sheets import SHEETS, read_sheet
 from regiopop.sources.eurostat import dataset_in_name, dataset_of, registry
-from regiopop.sources.listing import in_data_folder, matching
+from regiopop.sources.listing import in_data_folder, matching, with_logs
 from regiopop.sources.mapping import mapped
 from regiopop.sources.reading import Reading, UnplacedError, expected_of, read_source
 from regiopop.sources.tables import TABLES, Table
 from regiopop.sources.values import with_values
+from regiopop.support import cache
+from regiopop.support.digests import checksum, digest
 from regiopop.support.errors import Problems, RegiopopError, suggestion
 from regiopop.support.notes import Notes
 from regiopop.support.paths import PROJECT_FILE
@@ -45,6 +49,13 @@ class Inputs:
     # Assumptions and age schedules, each with its table's name and its file's.
     sheets: list[tuple[str, str, Sheet]] = field(default_factory=list)
 
+    def extend(self, other: "Inputs") -> None:
+        self.readings += other.readings
+        self.region_lists |= other.region_lists
+        self.unplaced |= other.unplaced
+        self.files |= other.files
+        self.sheets += other.sheets
+
 
 def _region_list(project: Path, name: str, notes: Notes) -> pl.DataFrame | None:
     content = unpacked(project / name, name)
@@ -65,8 +76,7 @@ def _weights(project: Path, conversion: Conversion, notes: Notes) -> pl.DataFram
     return rows.select(FILE, ROW, "old", "new", weight="value")
 
 
-def _read(inputs: Inputs, project: Path, source: Source, notes: Notes) -> None:
-    report(f"reading {source.file}")
+def _read(project: Path, source: Source, inputs: Inputs, notes: Notes) -> None:
     if source.table in SHEETS:
         inputs.sheets.append((source.table, source.file, read_sheet(project, source, notes)))
         inputs.files.add(source.file)
@@ -82,9 +92,9 @@ def _read(inputs: Inputs, project: Path, source: Source, notes: Notes) -> None:
 
 
 def _read_unlisted(
-    inputs: Inputs, project: Path, name: str, lists_wanted: bool, notes: Notes
+    project: Path, name: str, lists_wanted: bool, inputs: Inputs, notes: Notes
 ) -> None:
-    """A file that is named after no table may be Eurostat's, or a list of regions."""
+    """Read a file that is named after no table. It may be Eurostat's, or a list of regions."""
     source, scratch = Source(file=name), Notes()
     expected_to_read = dataset_in_name(name) is not None
     try:
@@ -116,17 +126,45 @@ def _read_unlisted(
     notes.add("warning", "file_unread", f"{name} was not read: {why}.")
 
 
-def read_inputs(project: Path, settings: Settings, notes: Notes, problems: Problems) -> Inputs:
-    """Those of the project file, then the other files in `data/`."""
-    inputs, geography, named = Inputs(), settings.geography, set[str]()
+def _kept(project: Path, source: Source, lists_wanted: bool | None = None) -> tuple[Inputs, Notes]:
+    """What one file holds. A file that was read in this way before comes from the cache.
 
-    def attempt(source: Source) -> None:
-        named.add(source.file)
-        before = len(problems.found)
-        with problems.gathered():
-            _read(inputs, project, source, notes)
-        if len(problems.found) > before:
-            inputs.broken.add(source.table)
+    `lists_wanted` is given for a file that neither the project file nor its own name places.
+    """
+    name, how = source.file, (source.model_dump_json(exclude_unset=True), lists_wanted)
+
+    def key() -> str:
+        return digest("file", name, how, [checksum(project / e) for e in with_logs(project, name)])
+
+    def make() -> tuple[Inputs, Notes]:
+        report(f"reading {name}")
+        found, notes, origin = Inputs(), Notes(), key()
+        if lists_wanted is None:
+            _read(project, source, found, notes)
+        else:
+            _read_unlisted(project, name, lists_wanted, found, notes)
+        found.readings = [replace(each, origin=origin) for each in found.readings]
+        # Asking for the digests now lets the cache keep them with the rows.
+        for each in found.readings:
+            _ = each.contents
+        return found, notes
+
+    return cache.kept(key, make)
+
+
+def read_inputs(project: Path, settings: Settings, notes: Notes, problems: Problems) -> Inputs:
+    """Read the files that the project file names, and then the other files in `data/`."""
+    inputs, geography, listed_sources = Inputs(), settings.geography, list[Source]()
+
+    def read(sources: list[tuple[Source, bool | None]]) -> None:
+        outcomes = side_by_side(partial(_kept, project, *each) for each in sources)
+        for (source, _), outcome in zip(sources, outcomes, strict=True):
+            with problems.gathered():
+                if outcome.exception():
+                    inputs.broken.add(source.table)
+                found, said = outcome.result()
+                inputs.extend(found)
+                notes.extend(said)
 
     for source in settings.sources:
         names = []
@@ -134,8 +172,8 @@ def read_inputs(project: Path, settings: Settings, notes: Notes, problems: Probl
             names = matching(project, source.file, "sources")
         if not names:
             inputs.broken.add(source.table)
-        for name in names:
-            attempt(source.model_copy(update={"file": name}))
+        listed_sources += [source.model_copy(update={"file": name}) for name in names]
+    read([(source, None) for source in listed_sources])
     for pattern in (geography.files if geography else None) or []:
         with problems.gathered():
             for name in matching(project, pattern, "geography.files"):
@@ -148,13 +186,17 @@ def read_inputs(project: Path, settings: Settings, notes: Notes, problems: Probl
             inputs.weights = _weights(project, geography.conversion, notes)
             inputs.files.add(inputs.weights[FILE][0])
 
-    taken = {(project / name).resolve() for name in named | inputs.files}
+    named = {source.file for source in listed_sources} | inputs.files
+    taken, others = (
+        {(project / name).resolve() for name in named},
+        list[tuple[Source, bool | None]](),
+    )
     for name in in_data_folder(project):
         if (project / name).resolve() in taken:
             continue
         if (stem := Path(name).name.lower().partition(".")[0]) in (*TABLES, *SHEETS):
-            attempt(Source(file=name, table=stem))
+            others.append((Source(file=name, table=stem), None))
         else:
-            with problems.gathered():
-                _read_unlisted(inputs, project, name, not (geography and geography.files), notes)
+            others.append((Source(file=name), not (geography and geography.files)))
+    read(others)
     return inputs

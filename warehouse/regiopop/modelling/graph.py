@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from regiopop.inputs.project import Project, read_project
+from regiopop.sources.tables import LABOUR
 from regiopop.support.paths import project_of_dbt
 from regiopop_engine.core.grid import Grid
 
@@ -28,6 +29,16 @@ def current_project() -> Project:
     if os.fspath(folder) not in _current:
         use_project(read_project(folder))
     return _current[os.fspath(folder)]
+
+
+def observation_rows() -> pl.DataFrame:
+    """Totals have been checked by now, and are a third of Eurostat's cells. Those with a flag are
+    stored for harmonised.flags, and those of the labour force since its age groups overlap."""
+    return current_project().observations.filter(
+        (pl.col("role") != "total")
+        | pl.col("flag").is_not_null()
+        | pl.col("input_table").is_in(LABOUR)
+    )
 
 
 def settings_row() -> pl.DataFrame:

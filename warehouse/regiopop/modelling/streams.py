@@ -50,16 +50,15 @@ def _stream(
     cursor = session.cursor()
 
     def loader(scenario: str) -> Callable[..., pl.DataFrame]:
-        def rows(table: str, **where: str | int) -> pl.DataFrame:
-            where |= {} if table in shared else {"scenario": scenario}
-            tests = "".join(f" and {column} = ${column}" for column in where)
-            return pl.DataFrame(
-                cursor.sql(f"from ({queries[table]}) where true{tests}", params=where)
-            )
+        def rows(table: str, years: range | None = None) -> pl.DataFrame:
+            tests = ["true" if table in shared else "scenario = $1"]
+            tests += [f"year between {years[0]} and {years[-1]}"] if years else []
+            query = f"from ({queries[table]}) where {' and '.join(tests)}"
+            return pl.DataFrame(cursor.sql(query, params=[scenario] * (table not in shared)))
 
-        # A single year's rows are read once, and so are not kept.
+        # The rows of some years are read once, and so are not kept.
         whole = cache(rows)
-        return lambda table, year=None: whole(table) if year is None else rows(table, year=year)
+        return lambda table, years=None: rows(table, years) if years else whole(table)
 
     def batches() -> Iterator[pa.RecordBatch]:
         with cursor:

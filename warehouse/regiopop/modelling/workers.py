@@ -11,7 +11,7 @@ from typing import Any, cast
 from loky import ProcessPoolExecutor, cpu_count
 
 from regiopop.config.settings import Limits
-from regiopop.database.resources import ONE_THREAD
+from regiopop.database.resources import ONE_THREAD, keep_freed_memory
 from regiopop.support.errors import RegiopopError
 from regiopop_engine.core.grid import Floats
 from regiopop_engine.uncertainty.draws import Simulation
@@ -22,9 +22,6 @@ _BATCH_NUMBERS = 10_000_000
 # Starting processes takes a second or two.
 _WORTH_SECONDS = 4.0
 
-# Without these, glibc frees each step's arrays to the system and faults them in again.
-_KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "200000000", "MALLOC_MMAP_THRESHOLD_": "32000000"}
-
 # In a worker: the last simulation, which keeps its rates from batch to batch.
 _loaded: dict[str, Simulation] = {}
 
@@ -33,6 +30,11 @@ def _load(key: str, pickled: bytes) -> Simulation:
     _loaded.clear()
     simulation = _loaded[key] = pickle.loads(pickled)
     return cast(Simulation, simulation)
+
+
+def _start(key: str, pickled: bytes) -> None:
+    keep_freed_memory()
+    _load(key, pickled)
 
 
 def _batch(key: str, draws: range, pickled: bytes = b"") -> Floats:
@@ -52,8 +54,10 @@ def _in_order(submit: Callable[[range], Any], batches: list[range], ahead: int) 
 
 
 def _on_cores(pickled: bytes, batches: list[range], workers: int) -> Iterator[Floats]:
-    key, environment = uuid.uuid4().hex, ONE_THREAD | _KEEP_MEMORY | {"POLARS_MAX_THREADS": "1"}
-    pool = ProcessPoolExecutor(workers, initializer=_load, initargs=(key, pickled), env=environment)
+    key, environment = uuid.uuid4().hex, ONE_THREAD | {"POLARS_MAX_THREADS": "1"}
+    pool = ProcessPoolExecutor(
+        workers, initializer=_start, initargs=(key, pickled), env=environment
+    )
     try:
         yield from _in_order(lambda batch: pool.submit(_batch, key, batch), batches, 2 * workers)
     finally:

@@ -1,5 +1,7 @@
 """Survival ratios and migration proportions, which follow a cohort over one step."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
 from regiopop.config.settings import Settings
@@ -77,7 +79,7 @@ def check_cohorts(cells: pl.DataFrame, table: Table, settings: Settings) -> None
     )
 
 
-def refuse_both_forms(tables: dict[str, pl.DataFrame], year: int) -> None:
+def refuse_both_forms(tables: Mapping[str, pl.DataFrame], year: int) -> None:
     """Refuse deaths or moves given both by cohort and as rates, which would count twice."""
     keys = ["region", "origin", "destination", "scenario", "year"]
     for name, rates in ((SURVIVAL, "mortality_rates"), (PROPORTIONS, "internal_migration_rates")):

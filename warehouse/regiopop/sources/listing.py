@@ -50,5 +50,10 @@ def candidates(project: Path, settings: Settings) -> list[str]:
     for pattern in patterns:
         with suppress(RegiopopError):
             names.update(matching(project, pattern, "sources"))
-    logs = {f"{name}{end}" for name in names for end in (".wal", "-wal")}
-    return sorted(names | {log for log in logs if (project / log).is_file()})
+    return sorted(each for name in names for each in with_logs(project, name))
+
+
+def with_logs(project: Path, name: str) -> list[str]:
+    """A file, and its write-ahead log if it is a database that has one."""
+    logs = (f"{name}{end}" for end in (".wal", "-wal"))
+    return [name, *(log for log in logs if (project / log).is_file())]

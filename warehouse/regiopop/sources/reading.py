@@ -1,6 +1,7 @@
 """One source, from its file to typed rows of a native table."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
@@ -14,14 +15,16 @@ from regiopop.sources import eurostat
 from regiopop.sources.mapping import kept_rows, mapped
 from regiopop.sources.parsing import parsed, require_filled
 from regiopop.sources.tables import TABLES, Table
+from regiopop.support.digests import digest, rows_digest
 from regiopop.support.errors import RegiopopError
 from regiopop.support.notes import Notes
+from regiopop.support.packing import PacksRows
 
 _NATIVE_COLUMNS = {column for table in TABLES.values() for column in table.columns}
 
 
 @dataclass(frozen=True)
-class Reading:
+class Reading(PacksRows):
     file: str
     table: Table
     rows: pl.DataFrame
@@ -30,6 +33,20 @@ class Reading:
     # JSON-stat and PC-Axis also give the names of places by code, and the code of their total.
     names: dict[str, str] = field(default_factory=dict)
     total: str | None = None
+    # The digest of the file and of how it was read, which covers the numbers of its rows too.
+    origin: str = ""
+
+    @cached_property
+    def contents(self) -> dict[str | None, str]:
+        """The digest of what each scenario's rows say, wherever in the file they stand. The rows
+        for all scenarios are under None."""
+        rows = self.rows.drop(FILE, ROW)
+        parts: dict[str | None, pl.DataFrame] = {None: rows}
+        if "scenario" in rows and rows["scenario"].null_count() < len(rows):
+            by_name = rows.partition_by("scenario", as_dict=True, include_key=False)
+            parts = {name: part for (name,), part in by_name.items()}
+        how = self.table.name, self.rank, self.names, self.total
+        return {name: digest(how, rows_digest(part)) for name, part in parts.items()}
 
 
 class UnplacedError(RegiopopError):

@@ -1,5 +1,6 @@
 """Failures that are the user's to mend, and so get a message in place of a traceback."""
 
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -60,3 +61,14 @@ def area_suggestion(word: str, codes: Iterable[str]) -> str:
     if others := [code for code in codes if code != ONE_COUNTRY]:
         return suggestion(word, others)
     return f"The project names no country, so write `{ONE_COUNTRY}` for its only one."
+
+
+def problems_in(error: RegiopopError | OSError) -> tuple[str, ...]:
+    if isinstance(error, RegiopopError):
+        return error.problems
+    return (f"{error.filename}: {error.strerror}." if error.filename else str(error),)
+
+
+def print_problems(error: RegiopopError | OSError) -> None:
+    for problem in problems_in(error):
+        print(f"Error: {problem}", file=sys.stderr)

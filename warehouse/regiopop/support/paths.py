@@ -15,6 +15,7 @@ DATA = "data"
 MODELS = "models"
 DOWNLOADS = "downloads.json"
 WAREHOUSE = "warehouse.duckdb"
+REPORT = "report.html"
 WORK = ".regiopop"
 
 

@@ -1,8 +1,7 @@
 """Round the jump-off population to whole persons, where splitting age groups left fractions."""
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_flow
+import scipy
 
 from regiopop_engine.cohort_component.top_down.rounding import Groups, rounded
 from regiopop_engine.core.grid import Floats, Grid, Ints
@@ -21,10 +20,10 @@ def _exchanged(
     starts = [column[up], row[down], np.full_like(every, source), every]
     ends = [row[up], column[down], every, np.full_like(every, source + 1)]
     room = [np.ones((up | down).sum(), np.int32), excess.clip(0), (-excess).clip(0)]
-    graph = csr_array(
+    graph = scipy.sparse.csr_array(
         (np.concatenate(room), (np.concatenate(starts), np.concatenate(ends))), (source + 2,) * 2
     )
-    flow = maximum_flow(graph, source, source + 1).flow
+    flow = scipy.sparse.csgraph.maximum_flow(graph, source, source + 1).flow
     return whole + np.asarray(flow[row.ravel(), column.ravel()]).reshape(whole.shape)
 
 

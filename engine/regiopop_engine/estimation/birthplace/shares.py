@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.ndimage import convolve1d
+import scipy
 
 from regiopop_engine.core.grid import Floats, ratio
 from regiopop_engine.demography.interpolation import Growth, blend, moved
@@ -18,7 +18,7 @@ def shares_of(people: Floats) -> Floats:
     if total.all():
         return ratio(people, total)
     whole = people.sum(axis=(1, 2), keepdims=True)
-    nearby = convolve1d(people, _NEARBY_AGES, axis=2, mode="constant")
+    nearby = scipy.ndimage.convolve1d(people, _NEARBY_AGES, axis=2, mode="constant")
     around = ratio(nearby, nearby.sum(axis=0), ratio(whole, whole.sum(axis=0), 1 / len(people)))
     return ratio(people, total, around)
 

@@ -5,7 +5,7 @@ A model schedule is bent, on the logit scale, as little and smoothly as gives ea
 
 import numpy as np
 import polars as pl
-from scipy.special import expit, logit
+import scipy
 
 from regiopop_engine.core.grid import NO_LIMIT, SEXES, Floats, positions, ratio
 
@@ -21,8 +21,11 @@ _STEPS = 25
 
 def _model_schedule(ages: Floats) -> Floats:
     """Typical activity rates: entry around age 20, a plateau, and retirement around 63."""
-    entry, staying = expit((ages - 20.5) / 2.4), expit((62.5 - ages) / 2.4)
-    rates: Floats = entry * (0.87 * staying + 0.03 * expit((72 - ages) / 4))
+    entry, staying = (
+        scipy.special.expit((ages - 20.5) / 2.4),
+        scipy.special.expit((62.5 - ages) / 2.4),
+    )
+    rates: Floats = entry * (0.87 * staying + 0.03 * scipy.special.expit((72 - ages) / 4))
     return np.where(ages > FIRST_AGE, rates, 0.0)
 
 
@@ -34,16 +37,16 @@ def bent(standard: Floats, shares: Floats, targets: Floats, variances: Floats) -
     ages = np.arange(standard.shape[1])
     distance = np.abs(ages[:, None] - ages) / _REACH * np.sqrt(3)
     covariance = 1 + (1 + distance) * np.exp(-distance)
-    start, change = logit(standard.clip(1e-12, 0.99)), np.zeros(standard.shape)
+    start, change = scipy.special.logit(standard.clip(1e-12, 0.99)), np.zeros(standard.shape)
     noise = variances[..., None] * np.eye(targets.shape[1])
     for _ in range(_STEPS):
-        rates = expit(start + change) * (standard > 0)
+        rates = scipy.special.expit(start + change) * (standard > 0)
         slopes = shares * (rates * (1 - rates))[:, None]
         lack = targets[..., None] - shares @ rates[..., None] + slopes @ change[..., None]
         gain = (slopes @ covariance).swapaxes(1, 2)
         wanted = (gain @ np.linalg.solve(slopes @ gain + noise, lack))[..., 0]
         change += (wanted - change).clip(-1, 1)
-    result: Floats = expit(start + change) * (standard > 0)
+    result: Floats = scipy.special.expit(start + change) * (standard > 0)
     return result
 
 

@@ -49,7 +49,8 @@ def shaped_rates(
         method=pl.lit("graduated" if smooth_activity else "counted"),
     )
     groups = pl.concat([stated, from_counts], how="diagonal_relaxed")
-    if len(groups):
+    # Each scenario is fitted apart, so that its age groups cannot change another's curves.
+    for part in groups.partition_by("scenario"):
         keys = [*_SERIES, "method"]
-        frames.append(single_age_rates(_by_sex(groups), keys, people, open_age, smooth_activity))
+        frames.append(single_age_rates(_by_sex(part), keys, people, open_age, smooth_activity))
     return pl.concat(frames, how="diagonal_relaxed")

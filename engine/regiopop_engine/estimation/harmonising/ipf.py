@@ -11,10 +11,10 @@ Unlike in `core/ipf.py`, a margin is any set of blocks of cells, and margins may
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import polars as pl
-from scipy.ndimage import correlate1d
 
 from regiopop_engine.core.grid import NO_LIMIT, Bools, Floats, Ints, ratio
 from regiopop_engine.estimation.harmonising.margins import Margin, Method
@@ -61,22 +61,32 @@ def _fitted_to(margin: Margin, cells: Floats, seed: Floats, target: Floats, sign
     return scaled + share * margin.expand(np.where(added, target - sums, 0.0), 0.0)
 
 
+@cache
+def _moving_sums(ages: int) -> Floats:
+    """The matrix that sums `_WINDOW` around each age. The first and last ages stand for those beyond."""
+    around = np.arange(ages)[:, None] + np.arange(len(_WINDOW)) - len(_WINDOW) // 2
+    return np.asarray(np.einsum("w,awb->ab", _WINDOW, np.eye(ages)[around.clip(0, ages - 1)]))
+
+
 def _smooth_scaling(margin: Margin) -> Callable[[Floats], Floats]:
     """Scales by each group's factor, averaged along age so that it has no steps between groups."""
     ages = margin.block.shape[1]
     wide = (margin.value > 0) & (margin.width > 1)
     averaged = (margin.expand(wide, 0) > 0) & bool((wide & (margin.width < ages)).any())
-    regions = np.flatnonzero(averaged.any(axis=(0, 1)))
-    averaged, block = averaged.take(regions, axis=2), margin.block.take(regions, axis=2)
-    window = correlate1d(np.eye(ages), _WINDOW, axis=0, mode="nearest")
+    found = np.flatnonzero(averaged.any(axis=(0, 1)))
+    # A slice is quicker than a list of regions, and those in between get a factor of 1.
+    regions = slice(found[0], found[-1] + 1) if found.size else slice(0)
+    averaged, block = averaged[..., regions], margin.block[..., regions].copy()
+    window = _moving_sums(ages)
     share = ratio(averaged * 1.0, window @ (averaged * 1.0))
 
     def scaled(cells: Floats) -> Floats:
         factor = np.where(margin.value > 0, ratio(margin.value, margin.sums(cells)[:-1], 1.0), 1.0)
-        cells *= margin.expand(np.where(wide, 1.0, factor) if regions.size else factor, 1.0)
-        if regions.size:
-            change = np.append(np.log(factor) * wide, 0.0)[block]
-            cells[..., regions] *= np.exp(window @ change * share)
+        cells *= margin.expand(np.where(wide, 1.0, factor) if found.size else factor, 1.0)
+        if found.size:
+            change = window @ np.append(np.log(factor) * wide, 0.0).take(block)
+            change *= share
+            cells[..., regions] *= np.exp(change, out=change)
         return cells
 
     return scaled

@@ -5,11 +5,9 @@ Each count covers a block of cells: an area's regions, one sex or both, and a ra
 
 from dataclasses import dataclass
 from enum import IntEnum, auto
-from functools import cached_property
 
 import numpy as np
 import polars as pl
-from scipy.sparse import csc_array
 
 from regiopop_engine.core.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, Ints, positions, ratio
 
@@ -44,16 +42,11 @@ class Margin:
     width: Ints  # in single ages; 1 for a count of nobody, which leaves no doubt about any age
     is_open: Bools
 
-    @cached_property
-    def _members(self) -> csc_array:
-        cells = self.block.size
-        entries = np.ones(cells), self.block.ravel(), np.arange(cells + 1)
-        return csc_array(entries, shape=(len(self.value) + 1, cells))
-
     def sums(self, cells: Floats) -> Floats:
         """Sum the cells under each count. The last sum is of the cells outside all counts."""
-        sums: Floats = self._members @ cells.ravel()
-        return sums
+        return np.bincount(self.block.ravel(), cells.ravel(), len(self.value) + 1).astype(
+            float, copy=False
+        )
 
     def expand(self, per_count: Floats | Ints | Bools, outside: float) -> Floats:
         return np.append(per_count, outside).take(self.block)

@@ -124,7 +124,8 @@ class Calibration:
     def _internal(self, country: int, residual: Floats, known_in: Floats) -> Iterator[pl.DataFrame]:
         grid, block = self.grid, self.grid.blocks[country]
         exposure, regions = self.exposure[..., block], grid.regions[block]
-        od_rates = [od for od in self.rates.internal if od.origins == block]
+        # A pool may exist only for one scenario's rates. Nobody moves through it in the base rates.
+        od_rates = [od for od in self.rates.internal if od.origins == block and od.rate.any()]
         internal = Network.from_rates(grid, od_rates, inside=True)
         out: Floats = internal.out_rate(self.exposure)[..., block] * exposure
         into = known_in[..., block]

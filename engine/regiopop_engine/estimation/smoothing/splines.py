@@ -5,7 +5,7 @@ written as sums of steps, or of bends, which a fit keeps from going below zero.
 """
 
 import numpy as np
-from scipy.interpolate import BSpline
+import scipy
 
 from regiopop_engine.core.grid import Floats, Ints, ratio
 from regiopop_engine.core.least_squares import least_squares
@@ -18,7 +18,9 @@ def _basis(ages: Floats, spacing: float) -> Floats:
     pieces = max(1, round(float(ages[-1] - ages[0]) / spacing))
     width = (ages[-1] - ages[0] + 1e-6) / pieces
     knots = ages[0] - 5e-7 + width * np.arange(-_DEGREE, pieces + _DEGREE + 1)
-    return np.asarray(BSpline.design_matrix(ages, knots, _DEGREE).toarray().T, dtype=float)
+    return np.asarray(
+        scipy.interpolate.BSpline.design_matrix(ages, knots, _DEGREE).toarray().T, dtype=float
+    )
 
 
 def rising_spline(ages: Floats, rates: Floats) -> Floats:

@@ -1,0 +1,98 @@
+"""The input tables, checked and put on the project's areas, or taken as such from the cache."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import polars as pl
+
+from regiopop.config.settings import Settings
+from regiopop.geography.areas import Areas
+from regiopop.geography.choice import choose_areas
+from regiopop.geography.zoning import Zoning
+from regiopop.inputs import controls
+from regiopop.inputs.contents import layout_digest
+from regiopop.inputs.observations import observations
+from regiopop.inputs.project_files import Inputs
+from regiopop.inputs.side_by_side import side_by_side
+from regiopop.sources.reading import Reading
+from regiopop.sources.tables import TABLES
+from regiopop.support import cache
+from regiopop.support.digests import rows_digest
+from regiopop.support.errors import Problems
+from regiopop.support.notes import Notes
+from regiopop.support.packing import PacksRows
+
+
+@dataclass(frozen=True)
+class _Checked(PacksRows):
+    rows: pl.DataFrame
+    notes: Notes
+    dates: pl.DataFrame
+
+
+@dataclass(frozen=True)
+class CheckedTables(Mapping[str, pl.DataFrame]):
+    """The rows of each input table that has any, by the table's name."""
+
+    _tables: dict[str, _Checked]
+
+    def __getitem__(self, name: str) -> pl.DataFrame:
+        return self._tables[name].rows
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._tables
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
+
+    @property
+    def stock_dates(self) -> pl.DataFrame:
+        """A row per area, date and file of the population. `value` is null if all its cells are."""
+        return self._tables["population"].dates
+
+
+def areas_of(settings: Settings, inputs: Inputs, notes: Notes) -> Areas:
+    def choose() -> tuple[Areas, Notes]:
+        return choose_areas(readings, inputs.region_lists, settings.geography, own := Notes()), own
+
+    tables = ("regions", "region_types", "population")
+    readings = [each for each in inputs.readings if each.table.name in tables]
+    lists = [(name, rows_digest(rows)) for name, rows in inputs.region_lists.items()]
+    geography = settings.model_dump_json(include={"geography"}, exclude_unset=True)
+    key = "areas", [each.origin for each in readings], lists, geography
+    areas, said = cache.kept(lambda: key, choose)
+    notes.extend(said)
+    return areas
+
+
+def checked_tables(
+    settings: Settings, inputs: Inputs, areas: Areas, notes: Notes, problems: Problems
+) -> CheckedTables:
+    zoning = None if inputs.weights is None else Zoning.of(inputs.weights, areas.regions)
+    layout = layout_digest(settings, inputs, areas), zoning and zoning.file
+
+    def check(readings: list[Reading]) -> _Checked:
+        rows = observations(readings, areas, zoning, settings, own := Notes())
+        stocks = rows.filter(input_table="population").group_by("region", "year", "elapsed", "file")
+        return _Checked(rows, own, stocks.agg(pl.max("value")))
+
+    def kept(readings: list[Reading]) -> _Checked:
+        # Rows that name a scenario are checked against the project's list of those.
+        names = any(any(each.contents) for each in readings) and list(settings.scenarios)
+        key = "table", [each.origin for each in readings], layout, names
+        return cache.kept(lambda: key, partial(check, readings))
+
+    jobs, tables = {}, {}
+    for name, table in TABLES.items():
+        readings = [each for each in inputs.readings if each.table.name == name]
+        if readings and table.kind != "zones" and name != controls.TABLE:
+            jobs[name] = partial(kept, readings)
+    for name, outcome in zip(jobs, side_by_side(jobs.values()), strict=True):
+        with problems.gathered():
+            tables[name] = outcome.result()
+            notes.extend(tables[name].notes)
+    return CheckedTables(tables)
