@@ -287,5 +287,5 @@ def test_settings_that_cannot_work_are_refused(tmp_path, estimation, words):
 
 
 def test_keys_are_unique(default, second):
-    assert_keys_are_unique(default, "int_calibrated_schedules", "int_estimated_internal_migration")
-    assert_keys_are_unique(second, "int_smoothed_rates")
+    assert_keys_are_unique(default, "int_calibrated_schedules")
+    assert_keys_are_unique(second, "int_smoothed_rates", "int_estimated_internal_migration")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import networkx as nx
+from dbt.artifacts.resources.types import NodeType
 from dbt.contracts.graph.manifest import Manifest
-from dbt.node_types import NodeType
 
 from regiopop.database.ledger import Ledger, Relation
 
