@@ -128,6 +128,16 @@ grouped as (
     group by component, area, destination, scenario, published, year_from, year_to, sex, age
 ),
 
+model_ages as (
+    select
+        sex,
+        age,
+        sum(share) as share,
+        sum(share * migration_rate) as migration_rate
+    from {{ ref('int_single_ages') }}
+    group by sex, age
+),
+
 -- A migration rate without ages takes the model schedule, scaled to keep the number of movers.
 model_means as (
     select
@@ -137,15 +147,7 @@ model_means as (
             as migration_rate
     from {{ ref('int_base_population') }} as base
     inner join {{ ref('raw_area_hierarchy') }} as hierarchy on base.region = hierarchy.region
-    inner join (
-        select
-            sex,
-            age,
-            sum(share) as share,
-            sum(share * migration_rate) as migration_rate
-        from {{ ref('int_single_ages') }}
-        group by sex, age
-    ) as ages on base.sex = ages.sex and base.age = ages.age
+    inner join model_ages as ages on base.sex = ages.sex and base.age = ages.age
     group by hierarchy.area, base.sex
 ),
 

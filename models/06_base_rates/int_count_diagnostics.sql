@@ -24,7 +24,7 @@ used as (
         base_rates.counted,
         base_rates.rate_method,
         base_rates.annual_method,
-        -- Fitting leaves tiny modelled values in cells where the source has nobody. Those need no note.
+        -- Fitting leaves tiny modelled values where the source has nobody. Those need no note.
         base_rates.annual_method != 'modelled' or base_rates.annual > 1e-6 as matters
     from {{ ref('int_base_rates') }} as base_rates
 ),

@@ -1,4 +1,4 @@
--- A country that counts no moves uses its latest census up to the base year, or else its first after.
+-- A country that counts no moves uses its latest census up to the base year, or else the next.
 with transitions as (
     select
         transitions.*,

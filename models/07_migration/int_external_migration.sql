@@ -83,7 +83,7 @@ less_system as (
     where base_rates.component = 'immigration' and not balance.from_world
 ),
 
--- A negative remainder becomes zero, and the other cells are scaled down to keep the country's total.
+-- A negative remainder becomes zero, and the other cells are scaled down to the country's total.
 from_world as (
     select
         *,

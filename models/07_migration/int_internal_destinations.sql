@@ -131,7 +131,7 @@ shares as (
     window cell as (partition by area, sex, age)
 ),
 
--- These cells have an out-migration rate but no recorded destinations. They borrow those of all ages.
+-- These cells have an out-migration rate but no destinations. They borrow those of all ages.
 unseen as (
     select distinct
         coalesce(pooling.country, rates.region) as area,

@@ -74,7 +74,10 @@ select
     coalesce(
         in_migrants.by_age > pairs.by_age
         or in_migrants.by_sex > pairs.by_sex
-        or (in_migrants.years = out_migrants.years and not list_has_any(pairs.years, in_migrants.years)),
+        or (
+            in_migrants.years = out_migrants.years
+            and not list_has_any(pairs.years, in_migrants.years)
+        ),
         false
     ) as in_adds
 from rated

@@ -23,8 +23,8 @@ calibrated as (
         'warning' as severity,
         'calibrated' as kind,
         case calibrated when 'both' then 'Internal and international' else 'The ' || calibrated end
-        || ' migration of ' || {{ area_listing('country') }} || ' is calibrated to the observed change '
-        || 'of each cohort (' || string_agg(distinct method, ', ' order by method)
+        || ' migration of ' || {{ area_listing('country') }} || ' is calibrated to the observed '
+        || 'change of each cohort (' || string_agg(distinct method, ', ' order by method)
         || '). Its net flows rest on the stocks, its gross flows partly on a model.' as message
     from by_region
     where calibrated != 'none'

@@ -98,8 +98,8 @@ given_rates as (
         'warning' as severity,
         'modelled' as kind,
         component,
-        component || ' in ' || {{ area_listing('area') }} || ': the rates have no ages, so they follow '
-        || 'the model migration schedule.' as message
+        component || ' in ' || {{ area_listing('area') }} || ': the rates have no ages, so they '
+        || 'follow the model migration schedule.' as message
     from {{ ref('int_given_rates') }}
     where method = 'modelled'
     group by component

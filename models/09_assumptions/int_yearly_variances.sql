@@ -1,7 +1,7 @@
 {{ config(materialized='ephemeral') }}
 
--- The variance of yearly changes over the 20 years before the base year. The Poisson variance of the
--- counts is taken out, since the draws add that separately.
+-- The variance of yearly changes over the 20 years before the base year. The Poisson variance of
+-- the counts is taken out, since the draws add that separately.
 with people as (
     select
         region,

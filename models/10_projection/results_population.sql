@@ -1,7 +1,7 @@
 {{ config(materialized='plain_view') }}
 
--- The cohorts at a step's start are that year's age groups. The last year has no step of its own, so
--- it comes from the cohorts' ends, of which the two oldest make up the open age group.
+-- The cohorts at a step's start are that year's age groups. The last year has no step of its own,
+-- so it comes from the cohorts' ends, of which the two oldest make up the open age group.
 select
     scenario,
     year,

@@ -1,6 +1,6 @@
 {{ config(materialized='plain_view') }}
 
-{# Joining the population to scenario.rates would be slow, as both are large. The schedules are small. #}
+{# Joining the population to scenario.rates would be slow. The schedules are far smaller. #}
 {% set weighted %}
     select
         people.*,
