@@ -84,7 +84,8 @@ def test_pc_axis_dense_and_with_keys(shared, tmp_path):
 def test_pc_axis_by_region(shared, tmp_path):
     got = download(shared, tmp_path, "SE_BE0101A1.px", sum_over=["marital status"])
     assert len(got.project.areas.regions) == 21
-    assert got.total(year=2005) == 9_047_752
+    # The file dates its stocks 31 December, and this is the published figure for the end of 2005.
+    assert got.total(year=2006) == 9_047_752
 
 
 def test_pc_axis_with_several_contents(shared, tmp_path):

@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from projects import run, write
+from projects import read, run, write
 from regiopop.fetch import transfer
 
 TABLE = gzip.compress(b"freq,unit,geo\\TIME_PERIOD\t2020 \nA,NR,BE\t1 \n")
@@ -114,3 +114,22 @@ def test_nuts(server, tmp_path):
     assert run("fetch", "nuts", 2016, "-p", tmp_path).exit_code == 0
     assert server.asked == ["/maps/nuts/geojson/NUTS_RG_60M_2016_4326.geojson"]
     assert (tmp_path / "data/NUTS_RG_60M_2016_4326.geojson").exists()
+
+
+def test_a_second_key_adds_to_the_first_and_the_same_key_replaces_it(server, tmp_path):
+    def table(sex, count):
+        rows = "".join(f"A,NR,{sex},{age},BE\t{count} \n" for age in ("Y_LT5", "Y_GE5"))
+        return 200, gzip.compress(f"freq,unit,sex,age,geo\\TIME_PERIOD\t2020 \n{rows}".encode())
+
+    server.replies = [table("F", 1), table("M", 2), table("M", 30)]
+    for sex in "FMM":
+        run("fetch", "eurostat", "demo_pjan", "-p", tmp_path, "--key", f"A.NR.{sex}..BE")
+    assert len(list(tmp_path.glob("data/*.gz"))) == 2
+    assert [read(tmp_path).total(sex=sex) for sex in ("female", "male")] == [2, 60]
+
+
+def test_flows_are_asked_for_only_between_countries_that_can_be_projected(server, tmp_path):
+    server.replies = [(200, TABLE)]
+    assert run("fetch", "eurostat", "migr_imm5prv", "-p", tmp_path).exit_code == 0
+    partners = server.asked[0].split("migr_imm5prv/")[1].split(".")[1].split("+")
+    assert len(partners) == 32 and {"DE", "CH", "UK"} <= set(partners)

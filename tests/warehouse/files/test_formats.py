@@ -156,7 +156,7 @@ SETTLED = {
     "member": (zipped(a=text(WHOLE), b=CLEAN), "holds a, b", "a"),
     "recode": (
         text(WHOLE).replace(",male", ",1"),
-        "recode: {sex: {'1': female}}",
+        "recode: {sex: {'1': FILL IN}}",
         {"sex": {1: "male"}},
     ),
     "fill_down": (text(WHOLE).replace("01,male,10+", ",male,10+"), "region is empty", ["region"]),

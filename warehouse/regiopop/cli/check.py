@@ -9,15 +9,17 @@ import yaml
 from regiopop.config.project_file import read_settings
 from regiopop.database.query import print_list, print_table
 from regiopop.files.sheet import Sheet
+from regiopop.inputs.from_files import table_named_in
 from regiopop.inputs.project import Project, assembled
 from regiopop.inputs.project_files import read_inputs
+from regiopop.labels.ages import describe
 from regiopop.labels.dictionary import TOTAL, column_meaning, fold, meaning
+from regiopop.labels.years import NEW_YEAR, day_name
+from regiopop.sources.cells import AGES
 from regiopop.sources.tables import TABLES
-from regiopop.support.errors import Problems, listing
+from regiopop.support.errors import FILL_IN, Problems, listing
 from regiopop.support.notes import Notes
 from regiopop_engine.core.grid import NO_LIMIT
-
-_HINTS = {"birth": "births", "death": "deaths", "emigr": "emigration", "immigr": "immigration"}
 
 
 def _spans(years: list[int]) -> str:
@@ -60,6 +62,43 @@ def _coverage(project: Project) -> list[tuple[str, ...]]:
     ]
 
 
+def _files(project: Project) -> list[tuple[object, ...]]:
+    """What was understood of each file, with the total of its counts in its latest year."""
+    area = pl.coalesce("region", "origin", "destination")
+    own, part = area.is_in(project.areas.regions), pl.col("role") == "part"
+    # Where a file has the regions, its larger areas and its totals of flows would count them again.
+    lowest = part & (own | ~own.any()) & (pl.col("ends") == pl.max("ends"))
+    files = (
+        project.observations.filter(pl.col("value").is_not_null())
+        .with_columns(ends=pl.sum_horizontal(pl.col("origin", "destination").is_not_null()))
+        .group_by("file", "input_table")
+        .agg(
+            regions=area.filter(own).n_unique(),
+            larger=area.filter(~own).n_unique(),
+            ages=pl.struct(AGES).filter(lowest).unique().sort(),
+            years=pl.col("year").drop_nulls().unique().sort(),
+            total=pl.col("value").filter(lowest, pl.col("year") == pl.max("year")).sum(),
+        )
+        .sort("file", "input_table")
+    )
+
+    def groups(ages: list[dict[str, int]]) -> str:
+        labels = [describe(*each.values()) for each in ages]
+        return ", ".join(labels if len(labels) < 5 else [*labels[:2], "…", labels[-1]])
+
+    return [
+        (
+            file,
+            table,
+            f"{regions:,}" + f" and {larger:,} larger" * bool(larger),
+            groups(ages),
+            _spans(years),
+            f"{total:,.0f} in {years[-1]}" if TABLES[table].is_count else "",
+        )
+        for file, table, regions, larger, ages, years, total in files.rows()
+    ]
+
+
 def _entry(file: str, sheet: Sheet) -> str:
     """Draft a `sources:` entry for a file that is not read, guessing from its name and headers."""
     meant = {
@@ -68,12 +107,12 @@ def _entry(file: str, sheet: Sheet) -> str:
         or fold(header)
         for header in sheet.headers
     }
-    guess = next((table for word, table in _HINTS.items() if word in file.lower()), "population")
+    guess = table_named_in(Path(file).stem) or "population"
     table = TABLES["internal_migration" if "destination" in meant.values() else guess]
     spare = [header for header in sheet.headers if meant[header] not in table.columns]
     entry: dict[str, object] = {"file": file, "table": table.name}
     if absent := [name for name in table.required if name not in meant.values()]:
-        entry["columns"] = dict.fromkeys(absent, "?")
+        entry["columns"] = dict.fromkeys(absent, FILL_IN)
     where = {}
     for header in spare:
         names = sheet.labels.get(header, {})
@@ -97,7 +136,11 @@ def check_project(folder: Path) -> None:
     if entries := [_entry(file, sheet) for file, sheet in inputs.unplaced.items() if sheet]:
         print("These files are not read. To read them, start from this in regiopop.yml:\n")
         print("sources:\n" + "".join(entries))
+    if unread := sorted({*inputs.unplaced, *inputs.refused}):
+        print(f"Not read: {', '.join(unread)}\n")
     project = assembled(folder, settings, inputs, notes, problems)
+    print_table(["file", "table", "regions", "ages", "years", "latest total"], _files(project))
+    print(f"\nStocks are taken to be of {day_name(project.settings.stock_date or NEW_YEAR)}.\n")
     columns = ["table", "years", "regions", "larger areas", "ages", "lacking in the last year"]
     print_table(columns, _coverage(project))
     for severity, title in (("warning", "Warnings"), ("note", "Notes")):

@@ -12,8 +12,8 @@ from typing import Any
 
 import click
 
-from regiopop.support.errors import RegiopopError, print_problems
-from regiopop.support.paths import REPORT
+from regiopop.support.errors import FILL_IN, RegiopopError, print_problems
+from regiopop.support.paths import DATA, PROJECT_FILE, REPORT
 
 _project = click.option(
     "-p",
@@ -53,17 +53,53 @@ def main() -> None:
     atexit.register(gc.freeze)
 
 
-@main.command()
+class _Init(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        # Click gives an option one value, but a shell's `--from *.csv` gives it many.
+        spread: list[str] = []
+        option = None
+        for each in args:
+            if each.startswith("-"):
+                option = each
+            elif option == "--from" and spread[-1] != option:
+                spread.append(option)
+            spread.append(each)
+        return super().parse_args(ctx, spread)
+
+
+@main.command(cls=_Init)
 @click.argument("folder", metavar="[DIR]", required=False, type=click.Path(path_type=Path))
 @click.option("--example", metavar="NAME", help="Start from a bundled example, such as nordic.")
+@click.option(
+    "--from",
+    "files",
+    multiple=True,
+    metavar="FILE...",
+    type=click.Path(path_type=Path),
+    help="Start from an office's own files, which are copied in.",
+)
 @_project
-def init(folder: Path | None, example: str | None, project: Path) -> None:
-    """Start a project in DIR: a commented project file and templates, or an example."""
+def init(folder: Path | None, example: str | None, files: tuple[Path, ...], project: Path) -> None:
+    """Start a project in DIR: from templates, from an example, or from your own files."""
     from regiopop.inputs.templates import init_project
 
-    folder = folder or project
-    init_project(folder, example)
-    first = "" if example else "fill in its data/ and regiopop.yml, then "
+    folder, first = folder or project, ""
+    if files and example:
+        raise click.UsageError("Give --from or --example, not both.")
+    if files:
+        from regiopop.inputs.from_files import init_from_files
+
+        click.echo(
+            "".join(f"- {each}\n" for each in init_from_files(folder, list(files))), nl=False
+        )
+        if FILL_IN in (folder / PROJECT_FILE).read_text(encoding="utf-8"):
+            first = f"settle each {FILL_IN} in its {PROJECT_FILE}, then "
+    else:
+        init_project(folder, example)
+        if not example:
+            first = f"fill in its data/ and {PROJECT_FILE}, then "
+        elif not any((folder / DATA).glob("*")):
+            first = f"fetch the data as its {PROJECT_FILE} says, then "
     click.echo(f"Wrote {folder}. Next: {first}regiopop build -p {shlex.quote(str(folder))}")
 
 

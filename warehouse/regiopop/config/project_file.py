@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from regiopop.config.settings import Settings
-from regiopop.support.errors import RegiopopError, suggestion
+from regiopop.support.errors import FILL_IN, RegiopopError, suggestion
 from regiopop.support.limits import MOST_NESTING, MOST_SETTINGS, limit_bytes
 from regiopop.support.notes import Notes
 from regiopop.support.paths import PROJECT_FILE
@@ -132,6 +132,14 @@ def problems_of(
     return [text for key, text in found.items() if not any(k.startswith(f"{key}.") for k in found)]
 
 
+def _unfilled(setting: Any, place: tuple[int | str, ...] = ()) -> Iterator[tuple[int | str, ...]]:
+    if isinstance(setting, dict | list):
+        for key, each in setting.items() if isinstance(setting, dict) else enumerate(setting):
+            yield from _unfilled(each, (*place, key))
+    elif setting == FILL_IN:
+        yield place
+
+
 def read_settings(project: Path, notes: Notes | None = None) -> Settings:
     path = project / PROJECT_FILE
     if not path.is_file():
@@ -153,6 +161,8 @@ def read_settings(project: Path, notes: Notes | None = None) -> Settings:
         if "'\\t'" in str(problem):
             problem = "it has a tab. Indent with spaces"
         raise RegiopopError(f"{PROJECT_FILE}{line}: not valid YAML: {problem}.") from None
+    if places := [_place(each, document) for each in _unfilled(document)]:
+        raise RegiopopError(*(f"{PROJECT_FILE}, {each}: replace {FILL_IN}." for each in places))
     try:
         return Settings.model_validate(document or {})
     except ValidationError as error:

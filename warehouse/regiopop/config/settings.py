@@ -1,6 +1,7 @@
 """What `regiopop.yml` may say."""
 
 import re
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -8,6 +9,11 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from regiopop.config.birthplace import Birthplace
 from regiopop.config.scenarios import AgeSchedule, Method, Scenario
 from regiopop.config.sections import Amount, Section, Texts, Year, one_or_many, or_empty
+
+
+class Exclusion(Section):
+    labels: Texts = Field(alias="not")
+    """The labels whose rows are left out."""
 
 
 class Source(Section):
@@ -20,8 +26,9 @@ class Source(Section):
     """The input table that the file fills. Several files may fill one, if they do not overlap."""
     member: str | None = None
     """The file to read from inside a zip archive."""
-    sheet: str | None = None
-    """The worksheet to read from a workbook."""
+    sheet: Texts | None = None
+    """The worksheet to read from a workbook, or a list of them, in which `*` matches anything.
+    Default: those that together hold the table."""
     from_table: str | None = None
     """The table to read from a DuckDB file or a JSON-stat bundle."""
     language: str | None = None
@@ -36,11 +43,12 @@ class Source(Section):
     """The dimensions across the header of a wide table, in order, if they are not detected."""
     fill_down: Annotated[list[str], one_or_many(str)] = []
     """The columns in which a blank cell means "as above"."""
-    columns: dict[str, str] = {}
-    """Pairs of {regiopop's name for a column: the file's}. A column without a header is called
-    `column 1`, `column 2` and so on."""
-    where: dict[str, Texts] = {}
-    """{column: value or list of values}: only the rows that have these values are read."""
+    columns: dict[str, Texts] = {}
+    """Pairs of {regiopop's name for a column: the file's}, or a list of the file's for a key in
+    several columns. A column without a header is called `column 1`, `column 2` and so on."""
+    where: dict[str, Texts | Exclusion] = {}
+    """{column: label or list of labels}: only the rows that have these are read. `{not: …}` in
+    place of the labels leaves rows out, and `*` in a label matches anything."""
     sum_over: Annotated[list[str], one_or_many(str)] = []
     """The columns over which counts are added up. Any other column that splits rows is an error."""
     constants: dict[str, str] = {}
@@ -48,9 +56,15 @@ class Source(Section):
     recode: dict[str, dict[str, str | None]] = {}
     """{column: {the file's label: regiopop's}}. Rows recoded to the same label are added up."""
     year_offset: int = Field(0, ge=-100, le=100)
-    """A number added to the file's years: 1 for populations at the end of the year."""
+    """A number added to the file's years: 1 for populations at the end of the year. It replaces
+    the day that the file states."""
     scale: float = Field(1, gt=0, allow_inf_nan=False)
-    """A factor on the file's values: 1000 for thousands, 0.001 for rates per thousand."""
+    """A factor on the file's values: 1000 for thousands, 0.001 for rates per thousand. It replaces
+    the unit that the file states."""
+
+    def header(self, name: str) -> str:
+        """The file's name for one of the input table's columns."""
+        return " + ".join(self.columns.get(name, [name]))
 
 
 class Conversion(Section):
@@ -229,6 +243,19 @@ class Backtest(Section):
     """The scenarios to back-test. Default: `status_quo` and `trend`."""
 
 
+def _as_day(value: str) -> str:
+    try:
+        day = date.fromisoformat(f"2001-{value}")
+    except ValueError:
+        raise ValueError("write a month and a day, as in 06-30") from None
+    if (day.month, day.day) == (12, 31):
+        raise ValueError(
+            "a stock of 31 December is the stock at the start of the next year. Remove stock_date, "
+            "and add `year_offset: 1` to each source that labels such a stock with the old year"
+        )
+    return f"{day:%m-%d}"
+
+
 class Settings(Section):
     base_year: Year | None = None
     """The jump-off year: the projection starts from the population at the start of this year."""
@@ -239,6 +266,9 @@ class Settings(Section):
     """The years in a projection step, which is also the width of an age group."""
     open_age: int = Field(100, ge=1, le=125)
     """The age at which the last, open age group begins."""
+    stock_date: Annotated[str, AfterValidator(_as_day)] | None = None
+    """The day of the year to which stocks refer, such as `06-30`. A year's events lie between its
+    stock and the next. Default: the day that the population's files state, or else `01-01`."""
     reference_years: tuple[Year, Year] | None = None
     """The years [first, last] pooled into the base rates. Default: the five before `base_year`."""
     method: Method = "movement"

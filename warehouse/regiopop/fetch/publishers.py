@@ -1,6 +1,7 @@
 """Eurostat's dissemination API, and GISCO's files."""
 
 import gzip
+import hashlib
 import html
 import re
 import time
@@ -11,7 +12,8 @@ from regiopop.config.project_file import read_settings
 from regiopop.fetch import transfer
 from regiopop.files.archives import unpacked_bytes
 from regiopop.files.jsonstat import parse_json
-from regiopop.geography.nuts import geojson_list
+from regiopop.geography.nuts import chosen_countries, geojson_list
+from regiopop.sources.eurostat import registry
 from regiopop.support.errors import RegiopopError
 from regiopop.support.paths import DATA
 
@@ -64,11 +66,16 @@ def fetch_eurostat(
     wait: float,
     base_url: str | None,
 ) -> Path:
-    settings, code = read_settings(project), code.lower()
+    settings, code, asked = read_settings(project), code.lower(), bool(key)
     if not re.fullmatch(r"[a-z0-9_]+", code):
         raise RegiopopError(f"'{code}' is not a dataset's code, such as demo_r_pjangrp3.")
     base = (base_url or settings.eurostat_url).rstrip("/")
     query = {"format": "TSV", "compressed": "true", "startPeriod": since, "endPeriod": until}
+    if not key and (dataset := registry().get(code)):
+        own = settings.geography.countries if settings.geography else None
+        key = dataset.key.format(
+            countries="+".join(chosen_countries(["EU28", "EFTA", *(own or [])]))
+        )
     selection = f"/{quote(key, safe='+')}" if key else ""
     url = f"{base}/sdmx/2.1/data/{code}{selection}?"
     url += urlencode({name: value for name, value in query.items() if value is not None})
@@ -80,6 +87,12 @@ def fetch_eurostat(
     if not re.match(rb"(\xef\xbb\xbf)?[\w,]+\\\w+\t.*\n.", text):
         raise RegiopopError(f"{code}: the answer is not a table with data. Nothing was written.")
     path = project / DATA / f"estat_{code}.tsv.gz"
+    earlier = transfer.origin_of(path)
+    if asked and earlier and earlier.partition("?")[0].rpartition(f"/{code}")[2] != selection:
+        # Another selection of the same dataset adds to the first, and does not replace it.
+        path = path.with_name(
+            f"estat_{code}_{hashlib.sha256(selection.encode()).hexdigest()[:8]}.tsv.gz"
+        )
     packed = body if body.startswith(b"\x1f\x8b") else gzip.compress(text, mtime=0)
     transfer.store(path, packed, url)
     return path

@@ -60,12 +60,22 @@ def _replacing(path: Path) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
-def store(path: Path, content: bytes, url: str) -> None:
-    record = path.with_name(DOWNLOADS)
+def _downloads(record: Path) -> dict[str, dict[str, str]]:
     try:
-        known = dict(json.loads(record.read_bytes())) if record.exists() else {}
+        return dict(json.loads(record.read_bytes())) if record.exists() else {}
     except (ValueError, TypeError):
         raise RegiopopError(f"{record} is damaged. Mend or remove it, and fetch again.") from None
+
+
+def origin_of(path: Path) -> str | None:
+    """The address that a file was fetched from, if it is there and was fetched."""
+    entry = _downloads(path.with_name(DOWNLOADS)).get(path.name)
+    return entry.get("url") if path.exists() and isinstance(entry, dict) else None
+
+
+def store(path: Path, content: bytes, url: str) -> None:
+    record = path.with_name(DOWNLOADS)
+    known = _downloads(record)
     known[path.name] = {
         "url": url,
         "fetched_at": datetime.now(UTC).isoformat(timespec="seconds"),

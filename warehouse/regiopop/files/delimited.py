@@ -7,6 +7,7 @@ from collections import Counter
 
 import polars as pl
 
+from regiopop.files.aligned import aligned_cells
 from regiopop.files.sheet import Page, page_of
 from regiopop.support.errors import RegiopopError
 from regiopop.support.limits import limit_cells
@@ -17,7 +18,8 @@ _SEPARATORS = "\t;|,"
 _SMALL = 30_000_000
 
 
-def _separator(text: str) -> str:
+def _separator(text: str) -> tuple[str, int]:
+    """The separator, and the number of the first lines that agree on how many cells it makes."""
     sample = re.sub(r'"[^"\n]*"', "x", text[:500_000])
     lines = [line for line in sample.split("\n")[:300] if line.strip()]
 
@@ -27,12 +29,23 @@ def _separator(text: str) -> str:
 
     scores = {separator: agreeing(separator) for separator in _SEPARATORS}
     best = max(scores.values())
-    return next(each for each, score in scores.items() if score >= 0.8 * best) if best else ","
+    chosen = next(each for each, score in scores.items() if score >= 0.8 * best) if best else ","
+    return chosen, best
+
+
+def _requoted(line: re.Match[str], separator: str) -> str:
+    try:
+        next(csv.reader([line[0]], delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return '"' + line[1].replace('"', '""') + '"'
+    return line[0]
 
 
 def _forgivingly(text: str, separator: str, name: str) -> pl.DataFrame:
     padded = re.sub(rf'" +(?=[{separator}\n]|$)', '"', text)
-    lines = io.StringIO(padded)
+    # A line that is one quoted title may have quotes inside that nobody doubled.
+    title = re.compile(rf'^"((?:(?!"[{separator}]").)*)"[{separator}]*$', re.MULTILINE)
+    lines = io.StringIO(title.sub(lambda line: _requoted(line, separator), padded))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[list[str]] = []
     try:
@@ -55,7 +68,9 @@ def read_delimited(text: str, name: str) -> Page:
     if declared := re.match(r'"?sep=(.)"?\n', text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
-        separator = _separator(text)
+        separator, agreeing = _separator(text)
+        if len(text) < _SMALL and (aligned := aligned_cells(text, separator, agreeing)) is not None:
+            return page_of(aligned, decimal_point=False)
     if '"' in text and len(text) < _SMALL:
         return page_of(_forgivingly(text, separator, name), decimal_point=separator == ",")
 

@@ -33,6 +33,15 @@ def _dataset(document: Any, name: str, wanted: str | None) -> dict[str, Any]:
         return dict(document)
     items = document.items() if isinstance(document, dict) else ()
     bundle = {key: item for key, item in items if is_dataset(item)}
+    # A collection lists its datasets as links, which may hold the datasets themselves.
+    link = document.get("link") if isinstance(document, dict) else None
+    linked = link.get("item") if isinstance(link, dict) else None
+    for number, item in enumerate(linked if isinstance(linked, list) else [], 1):
+        if is_dataset(item):
+            label = str(item.get("label") or number)
+            bundle[f"{label} ({number})" if label in bundle else label] = item
+    if linked and not bundle:
+        raise RegiopopError(f"{name}: only links to its datasets. Download one of those.")
     if wanted is not None and wanted not in bundle:
         raise RegiopopError(f"{name}: has no dataset '{wanted}'. {suggestion(wanted, bundle)}")
     if not bundle:
@@ -51,6 +60,19 @@ def _dimension(key: str, described: dict[str, Any], size: int) -> Dimension:
         raise ValueError(f"'{key}' has {len(codes)} categories, but its size is {size}")
     texts = [str(labels.get(code, code)) for code in codes]
     return Dimension(key, str(described.get("label", key)), [str(code) for code in codes], texts)
+
+
+def _units(described: dict[str, Any]) -> dict[str, str]:
+    """The unit of each category that has one, by its label. A `multiplier` is a power of ten, or a word."""
+    category = described["category"]
+    return {
+        str((category.get("label") or {}).get(code, code)): (
+            f"x {10 ** int(power)}"
+            if (power := str(unit.get("multiplier") or "")).isdigit()
+            else f"{power}, {unit.get('label') or unit.get('base') or ''}"
+        )
+        for code, unit in (category.get("unit") or {}).items()
+    }
 
 
 def _by_position(given: Any, cells: int, column: str) -> pl.DataFrame:
@@ -86,9 +108,13 @@ def read_jsonstat(document: Any, name: str, wanted: str | None) -> Sheet:
                 if not given["position"].is_between(0, cells - 1).all():
                     raise ValueError(f"a {key} lies outside the cube")
                 values = values.join(given, on="position", how="left", maintain_order="left")
+        units = {k: v for key in shape["id"] for k, v in _units(described[key]).items()}
         extension = dataset.get("extension") or {}
         code = extension.get("datasetId") or extension.get("id")
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         reason = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise RegiopopError(f"{name}: not valid JSON-stat: {reason}.") from None
-    return cube_sheet(dimensions, np.arange(cells), values.drop("position"), code and str(code))
+    titles = [str(dataset.get("label") or "")]
+    return cube_sheet(
+        dimensions, np.arange(cells), values.drop("position"), titles, units, code and str(code)
+    )

@@ -16,19 +16,14 @@ from regiopop.support.limits import limit_cells
 from regiopop_engine.core.grid import Ints
 
 _STATEMENT = re.compile(
-    r'\s*([A-Za-z-]+)(?:\[([\w-]+)\])?\s*(?:\(((?:"[^"]*"|[^")])*+)\))?\s*=((?:"[^"]*"|[^";])*+);'
+    r'\s*([A-Za-z][\w-]*)(?:\[([\w-]+)\])?\s*(?:\(((?:"[^"]*"|[^")])*+)\))?\s*=((?:"[^"]*"|[^";])*+);'
 )
 _DATA = re.compile(r"\s*DATA\s*=")
 _Keywords = dict[tuple[str, str | None, str | None], list[str]]
 
 
 def is_pcaxis(start: str) -> bool:
-    return bool(re.match(r'\s*[A-Z][A-Z-]+(\[\w+\])?=("[^"]*"|\w+)[;\r\n]', start))
-
-
-def declared_encoding(content: bytes) -> str | None:
-    match = re.search(rb'^CODEPAGE="([\w-]+)"', content[:5000], re.MULTILINE)
-    return match[1].decode() if match else None
+    return bool(re.match(r'\s*[A-Z][A-Z\d-]+(\[\w+\])? ?= ?("[^"]*"|\w+)[;\r\n]', start))
 
 
 def _items(text: str) -> list[str]:
@@ -84,6 +79,16 @@ def _keyed(keywords: _Keywords, tokens: pl.Series, sizes: list[int]) -> tuple[In
     return positions.ravel(), tokens[place[:, len(stub) :].ravel()]
 
 
+def _symbols(keywords: _Keywords) -> dict[str, str]:
+    """What stands for the file's own marks. A dash is an exact zero, unless the file says not."""
+    symbols = {"-": "0"}
+    for (key, _, _), items in keywords.items():
+        if key.startswith("DATASYMBOL") and items and not items[0].replace(".", "").isdigit():
+            missing = items[0] if not items[0].strip(".") else ".."
+            symbols[items[0]] = "0" if key == "DATASYMBOLNIL" else missing
+    return symbols
+
+
 def read_pcaxis(text: str, name: str, language: str | None) -> Sheet:
     try:
         keywords, data = _split(text)
@@ -105,5 +110,17 @@ def read_pcaxis(text: str, name: str, language: str | None) -> Sheet:
             raise ValueError(f"it has {len(tokens):,} values for {cells:,} cells")
     except (KeyError, ValueError) as error:
         raise RegiopopError(f"{name}: not valid PC-Axis: {error}. Download it again.") from None
-    # In this format a dash is an exact zero.
-    return cube_sheet(dimensions, np.arange(cells), tokens.replace("-", "0").to_frame("value"))
+    values = tokens.replace(_symbols(keywords)).to_frame("value")
+    about = ("UNITS", "REFPERIOD", "CONTENTS", "TITLE", "DESCRIPTION")
+    lines = ["".join(keywords.get((key, language, None), [])) for key in about]
+    units = {
+        of: "".join(v)
+        for (k, said, of), v in keywords.items()
+        if (k, said) == ("UNITS", language) and of
+    }
+    lines += {
+        "".join(v)
+        for (k, said, of), v in keywords.items()
+        if (k, said) == ("REFPERIOD", language) and of
+    }
+    return cube_sheet(dimensions, np.arange(cells), values, lines, units)

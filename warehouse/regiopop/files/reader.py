@@ -2,22 +2,18 @@
 
 from pathlib import Path
 
-import polars as pl
-
 from regiopop.config.settings import Source
 from regiopop.files.archives import unpacked
 from regiopop.files.delimited import read_delimited
+from regiopop.files.encodings import text_of
 from regiopop.files.eurostat_layouts import browser_sheet, bulk_sheet
 from regiopop.files.jsonstat import parse_json, read_jsonstat
-from regiopop.files.layout import Expected, find_table
-from regiopop.files.pcaxis import declared_encoding, is_pcaxis, read_pcaxis
-from regiopop.files.sheet import ROW, Page, Sheet
+from regiopop.files.pcaxis import is_pcaxis, read_pcaxis
+from regiopop.files.sheet import Page, Sheet
 from regiopop.files.typed import read_database, read_parquet
 from regiopop.files.workbook import read_workbook
-from regiopop.labels.dictionary import fold
-from regiopop.support.errors import RegiopopError, listing
+from regiopop.support.errors import RegiopopError
 from regiopop.support.notes import Notes
-from regiopop.support.text import decode
 
 _LAYOUT = ("skip_rows", "across")
 _OPTIONS = {
@@ -57,7 +53,7 @@ def open_file(path: Path, source: Source, notes: Notes) -> Sheet | list[Page]:
         pages = read_workbook(content, name, source.sheet)
         return browser_sheet(pages) or pages
 
-    text = decode(content, name, notes, source.encoding or declared_encoding(content))
+    text = text_of(content, name, notes, source.encoding)
     start = text[:2000].lstrip()
     if start.startswith(("{", "[{", "[[", "[\n")) and not start.startswith("{{"):
         _refuse_idle_options(source, "JSON")
@@ -70,20 +66,3 @@ def open_file(path: Path, source: Source, notes: Notes) -> Sheet | list[Page]:
     _refuse_idle_options(source, "CSV")
     page = read_delimited(text, name)
     return (bulk_sheet(page) if len(page.cells) else None) or [page]
-
-
-def table_in(opened: Sheet | list[Page], source: Source, expected: Expected) -> Sheet:
-    if isinstance(opened, Sheet):
-        return opened
-    pages = opened
-    if len(pages) > 1:
-        pages = [page for page in opened if fold(page.title) == source.table] or [
-            page for page in opened if any(sum(map(expected.knows, row)) > 1 for row in page.top())
-        ]
-    if len(pages) != 1:
-        raise RegiopopError(
-            f"{source.file}: has the sheets {listing(page.title for page in opened)}. "
-            "Choose one under `sources:`, with `sheet:`."
-        )
-    cells = pages[0].cells.filter(pl.col(ROW) > source.skip_rows)
-    return find_table(Page(cells, decimal_point=pages[0].decimal_point), expected)

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from collections.abc import Sequence
 from itertools import zip_longest
 
 import polars as pl
@@ -11,7 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 from regiopop.files.sheet import Page, page_of
 from regiopop.support.errors import RegiopopError, suggestion
 from regiopop.support.limits import limit_cells
-from regiopop.support.text import tidy
+from regiopop.support.text import matches, tidy
 
 _GROUPED = re.compile(r"\s*\d{1,3}[.,]\d{3}\s*")
 
@@ -34,18 +35,22 @@ def _text(cell: object) -> str:
     return tidy(str(cell))
 
 
-def read_workbook(content: bytes, name: str, sheet: str | None = None) -> list[Page]:
-    """Read the named worksheet, or else all that are not empty."""
+def read_workbook(content: bytes, name: str, wanted: Sequence[str] | None = None) -> list[Page]:
+    """Read the worksheets with these names or patterns, or else all that are not empty."""
     try:
         if content.startswith(b"PK"):
             _limit_extent(content, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        if sheet is not None and sheet not in book.sheet_names:
-            hint = suggestion(sheet, book.sheet_names)
-            raise RegiopopError(f"{name}: has no sheet '{sheet}'. {hint}")
+        titles = [] if wanted else book.sheet_names
+        for sheet in wanted or []:
+            # Excel allows no `*` in a name.
+            if not (found := [each for each in book.sheet_names if matches(sheet, each)]):
+                hint = suggestion(sheet, book.sheet_names)
+                raise RegiopopError(f"{name}: has no sheet '{sheet}'. {hint}")
+            titles += found
         sheets = {
             title: book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            for title in (book.sheet_names if sheet is None else [sheet])
+            for title in titles
         }
     except (CalamineError, zipfile.BadZipFile) as error:
         raise RegiopopError(f"{name}: cannot be read as a workbook: {error}.") from None

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import polars as pl
@@ -34,6 +34,8 @@ class Areas:
 
     hierarchy: pl.DataFrame
     types: pl.DataFrame
+    # The areas that the inputs have and the project has not, each with the reason.
+    left_out: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def regions(self) -> list[str]:
@@ -171,7 +173,8 @@ def refuse_unknown(rows: pl.DataFrame, column: str, known: list[str], what: str)
         rows.filter(pl.col(column).is_in(list(strange))),
         lambda row: (
             f"unknown {what} '{row[column]}'. {area_suggestion(row[column], known)} "
-            "If it is right, list it in `regions`; if it is another's name, `recode` it."
+            "If it is right, list it in `regions`; if it is another's name, `recode` it; if it is a "
+            "sum of regions, leave it out with `where`."
         ),
     )
 

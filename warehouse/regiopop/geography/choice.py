@@ -1,14 +1,15 @@
 """Choose a project's regions: from its own table, a list of NUTS regions, or its population."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from regiopop.config.settings import Geography
-from regiopop.files.sheet import FILE, ROW
+from regiopop.files.sheet import FILE
 from regiopop.geography import nuts
 from regiopop.geography.areas import Areas, hierarchy_from, types_from
-from regiopop.labels.dictionary import country_codes, meaning
-from regiopop.sources.cells import cells_of, numbered
-from regiopop.sources.partitions import with_roles
+from regiopop.geography.own_regions import finest_cells, parents_among, regions_of_population
+from regiopop.labels.dictionary import country_codes
 from regiopop.sources.reading import Reading
 from regiopop.sources.tables import COORDINATES
 from regiopop.support.errors import RegiopopError, listing
@@ -18,25 +19,8 @@ from regiopop.support.paths import PROJECT_FILE
 
 def _sizes(stocks: list[Reading]) -> pl.DataFrame:
     """The total population of each region in each year."""
-    sizes = []
-    for reading in stocks:
-        cells = cells_of(reading.rows, reading.table).filter(pl.col("age_from") != -1)
-        parts = with_roles(numbered(cells), reading.table).filter(pl.col("role") == "part")
-        sizes.append(parts.group_by("year", "region").agg(pl.col("value").sum()))
-    return pl.concat(sizes).group_by("year", "region").agg(pl.col("value").max())
-
-
-def _refuse_hidden_total(sizes: pl.DataFrame, file: str) -> None:
-    """Refuse a region that is the sum of the others: it is the country, under some other label."""
-    whole = sizes.filter(
-        (pl.len().over("year") > 2)
-        & ((2 * pl.col("value") / pl.col("value").sum().over("year") - 1).abs() < 1e-4)
-    )
-    if whole["year"].n_unique() == sizes["year"].n_unique() and whole["region"].n_unique() == 1:
-        raise RegiopopError(
-            f"{file}: '{whole['region'][0]}' is the sum of the other regions, and would be counted "
-            "twice. `recode` it to Total, or list the regions in `regions` with it as their country."
-        )
+    by_file = finest_cells(stocks).group_by("year", "region", FILE).agg(pl.col("value").sum())
+    return by_file.group_by("year", "region").agg(pl.col("value").max())
 
 
 def _refuse_mixed_versions(sizes: pl.DataFrame, codes: list[str], file: str) -> None:
@@ -134,32 +118,21 @@ def _nuts_regions(
     return regions.join(centres, on="region", how="left", maintain_order="left")
 
 
-def _own_regions(stocks: list[Reading]) -> pl.DataFrame:
-    """Make the table `regions` from the places that the population has, less its totals."""
-    rows = pl.concat(each.rows.select(FILE, ROW, "region") for each in stocks)
-    rows = rows.unique("region", keep="first", maintain_order=True)
-    names = {code: name for each in stocks for code, name in each.names.items()}
-    totals = {each.total for each in stocks}
-    special = [c for c in rows["region"] if c in totals or meaning("any", names.get(c, c))]
-    if len(special) < len(rows):
-        rows = rows.filter(~pl.col("region").is_in(special))
-    sizes = _sizes(stocks).filter(pl.col("region").is_in(rows["region"].implode()))
-    _refuse_hidden_total(sizes, stocks[0].file)
-    name = pl.col("region").replace(names) if names else pl.col("region")
-    return rows.with_columns(name=name)
-
-
 def choose_areas(
     readings: list[Reading],
     lists: dict[str, pl.DataFrame],
     geography: Geography | None,
     notes: Notes,
+    used: frozenset[str] = frozenset(),
 ) -> Areas:
+    """`used` names the areas that are regions though nobody has lived in them yet."""
+
     def rows_of(table: str) -> list[pl.DataFrame]:
         return [each.rows for each in readings if each.table.name == table]
 
     stocks = [each for each in readings if each.table.name == "population"]
     by_nuts = geography is not None and bool(geography.model_fields_set - {"conversion"})
+    left_out: dict[str, str] = {}
     if own := rows_of("regions"):
         if geography and (geography.countries or geography.level is not None):
             raise RegiopopError(
@@ -167,20 +140,35 @@ def choose_areas(
                 "or a level. Keep one of the two."
             )
         regions = pl.concat(own, how="diagonal")
+        if unpublished := [each for each in stocks if not each.rank]:
+            given_areas = Areas(hierarchy_from(regions), pl.DataFrame())
+            left_out = dict.fromkeys(
+                parents_among(given_areas, unpublished, notes), "sums of regions"
+            )
+            regions = regions.filter(~pl.col("region").is_in(list(left_out)))
     elif by_nuts or lists or any(each.rank for each in stocks):
         regions = _nuts_regions(stocks, lists, geography or Geography())
     else:
-        regions = _own_regions(stocks)
+        regions, left_out = regions_of_population(stocks, used, notes)
     hierarchy = hierarchy_from(regions)
     types = rows_of("region_types")
     if lists:
         given = {typology for each in types for typology in each["typology"].unique()}
         listed = nuts.types_table(lists, hierarchy["region"].unique().to_list())
         types.append(listed.filter(~pl.col("typology").is_in(list(given))))
-    areas = Areas(hierarchy, types_from(None, hierarchy, notes))
+        if listed.is_empty() and not given:
+            message = (
+                f"{listing(lists)}: gives these regions no types, so there are no results by urban "
+                "and rural, coastal or mountain regions. Eurostat types NUTS 3 regions only. Add its "
+                "NUTS workbook of the same version, or a table `region_types`."
+            )
+            finest = hierarchy["region"].str.len_chars().max() == 5
+            notes.add("warning" if finest else "note", "no_region_types", message)
+    areas = Areas(hierarchy, types_from(None, hierarchy, notes), left_out)
     if types := [each for each in types if len(each)]:
         table = pl.concat(types, how="diagonal")
         codes = {label: areas.code_of(label) or label for label in table["region"].unique()}
         table = table.with_columns(pl.col("region").replace(codes))
-        areas = Areas(hierarchy, types_from(table, hierarchy, notes))
+        table = table.filter(~pl.col("region").is_in(list(left_out)))
+        areas = replace(areas, types=types_from(table, hierarchy, notes))
     return areas

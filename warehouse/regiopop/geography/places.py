@@ -5,7 +5,7 @@ import polars as pl
 from regiopop.files.sheet import FILE, ROW, refuse
 from regiopop.geography.areas import Areas
 from regiopop.geography.nuts import is_nowhere, is_nuts
-from regiopop.labels.dictionary import TOTAL, UNKNOWN, country_codes, fold, meaning
+from regiopop.labels.dictionary import TOTAL, UNKNOWN, country_codes, fold, meaning, names_a_total
 from regiopop.sources.cells import UNSTATED
 from regiopop.sources.reading import Reading
 from regiopop.support.errors import listing
@@ -29,6 +29,8 @@ def _place(label: str, column: str, reading: Reading, areas: Areas, convertible:
     name = reading.names.get(label, label)
     if label in areas.code_set or label in convertible:
         return label
+    if label in areas.left_out:
+        return _OUTSIDE
     if column != "region" and fold(label) in (WORLD, "system"):
         return fold(label)
     word = TOTAL if label == reading.total and column == "region" else meaning("any", name)
@@ -47,7 +49,26 @@ def _place(label: str, column: str, reading: Reading, areas: Areas, convertible:
         return _OUTSIDE
     if code := areas.code_of(label) or areas.code_of(name) or areas.code_of(country or label):
         return code
+    if names_a_total(name) and not reading.rank:
+        return _OUTSIDE
     return _OUTSIDE if reading.rank or _is_beyond(label, areas) else label
+
+
+def _one_total(codes: dict[str, str], reading: Reading, areas: Areas) -> dict[str, str]:
+    """Let one label stand for the country: its own code, else `Total`, else a lone `Total, Avalon`."""
+    if len(areas.countries) > 1 or reading.rank:
+        return {}
+    country = areas.countries[0]
+    totals = [label for label, code in codes.items() if code == country and label != country]
+    if country in codes:
+        return {label: _OUTSIDE for label in totals if not areas.code_of(label)}
+    named = [
+        label
+        for label, code in codes.items()
+        if code == _OUTSIDE and label not in areas.left_out
+        if names_a_total(reading.names.get(label, label))
+    ]
+    return {named[0]: country} if len(named) == 1 and not totals else {}
 
 
 def with_codes(reading: Reading, areas: Areas, convertible: set[str], notes: Notes) -> pl.DataFrame:
@@ -56,6 +77,8 @@ def with_codes(reading: Reading, areas: Areas, convertible: set[str], notes: Not
     for column in ("region", "origin", "destination"):
         labels = rows[column].drop_nulls().unique().to_list()
         codes = {label: _place(label, column, reading, areas, convertible) for label in labels}
+        if column == "region":
+            codes |= _one_total(codes, reading, areas)
         shared = [each for each in labels if codes[each] != each and len(areas.named(each)) > 1]
         refuse(
             rows.filter(pl.col(column).is_in(shared)) if shared else rows.clear(),
@@ -66,8 +89,11 @@ def with_codes(reading: Reading, areas: Areas, convertible: set[str], notes: Not
         )
         if outside := sorted(label for label, code in codes.items() if code == _OUTSIDE):
             rows = rows.filter(~pl.col(column).is_in(outside).fill_null(False))
-            message = f"{reading.file}: left out, as not in the project: {listing(outside)}."
-            notes.add("note", "rows_unused", message, reading.table.name)
+            reasons = {label: areas.left_out.get(label, "not in the project") for label in outside}
+            for why in dict.fromkeys(reasons.values()):
+                named = listing(label for label in outside if reasons[label] == why)
+                message = f"{reading.file}: left out, as {why}: {named}."
+                notes.add("note", "rows_unused", message, reading.table.name)
         if changed := {k: None if v == _ALL else v for k, v in codes.items() if k != v != _OUTSIDE}:
             rows = rows.with_columns(pl.col(column).replace(changed))
             by_name |= any(map(areas.named, changed))

@@ -9,6 +9,7 @@ import polars as pl
 from regiopop.config.settings import Settings
 from regiopop.geography.areas import Areas
 from regiopop.geography.choice import choose_areas
+from regiopop.geography.own_regions import EMPTY
 from regiopop.geography.zoning import Zoning
 from regiopop.inputs import controls
 from regiopop.inputs.contents import layout_digest
@@ -55,16 +56,36 @@ class CheckedTables(Mapping[str, pl.DataFrame]):
         return self._tables["population"].dates
 
 
-def areas_of(settings: Settings, inputs: Inputs, notes: Notes) -> Areas:
-    def choose() -> tuple[Areas, Notes]:
-        return choose_areas(readings, inputs.region_lists, settings.geography, own := Notes()), own
+def _used(labels: list[str], readings: list[Reading]) -> frozenset[str]:
+    """Those of the `labels` for which some table has a value other than zero."""
+    return frozenset(
+        label
+        for each in readings
+        if labels and each.table.kind != "zones"
+        for column in ("region", "origin", "destination")
+        for label in each.rows.filter(pl.col("value") != 0, pl.col(column).is_in(labels))[column]
+    )
 
+
+def areas_of(settings: Settings, inputs: Inputs, notes: Notes) -> Areas:
     tables = ("regions", "region_types", "population")
     readings = [each for each in inputs.readings if each.table.name in tables]
     lists = [(name, rows_digest(rows)) for name, rows in inputs.region_lists.items()]
     geography = settings.model_dump_json(include={"geography"}, exclude_unset=True)
-    key = "areas", [each.origin for each in readings], lists, geography
-    areas, said = cache.kept(lambda: key, choose)
+
+    def chosen(used: frozenset[str]) -> tuple[Areas, Notes]:
+        def choose() -> tuple[Areas, Notes]:
+            own = Notes()
+            return choose_areas(readings, inputs.region_lists, settings.geography, own, used), own
+
+        key = "areas", [each.origin for each in readings], lists, geography, sorted(used)
+        return cache.kept(lambda: key, choose)
+
+    areas, said = chosen(frozenset())
+    # A new town has no people yet, but may have migrants.
+    empty = [label for label, why in areas.left_out.items() if why == EMPTY]
+    if used := _used(empty, inputs.readings):
+        areas, said = chosen(used)
     notes.extend(said)
     return areas
 

@@ -1,6 +1,7 @@
 """What each table must satisfy beyond its format, given the project's areas and settings."""
 
 import math
+from typing import Any
 
 import polars as pl
 
@@ -10,9 +11,13 @@ from regiopop.geography.areas import SYSTEM, Areas, refuse_unknown
 from regiopop.sources.cells import AGES, SERIES, UNSTATED, describe_cell
 from regiopop.sources.cohort_tables import COHORT_TABLES, PROPORTIONS, check_cohorts
 from regiopop.sources.partitions import refuse_crossing, with_gaps
+from regiopop.sources.reading import Reading
 from regiopop.sources.tables import Table
 from regiopop.support.errors import (
+    FILL_IN,
+    Problem,
     RegiopopError,
+    Remedy,
     area_name,
     area_suggestion,
     listing,
@@ -136,12 +141,43 @@ def check_places(cells: pl.DataFrame, table: Table, areas: Areas) -> None:
         )
 
 
-def _refuse_gaps(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
+def _refuse_gaps(cells: pl.DataFrame, readings: list[Reading], settings: Settings) -> None:
+    gaps = with_gaps(cells, settings.open_age)
+
+    def explain(row: dict[str, Any]) -> str:
+        text = (
+            f"a gap in the ages: {readings[0].table.name} for {describe_cell(row)} lacks age "
+            f"{row['gap']}. Give each a value (0 where there is nobody), with the last group open, "
+            "as in 85+."
+        )
+        reading = next(each for each in readings if each.file == row[FILE])
+        years = set(gaps.filter(pl.col(FILE) == reading.file)["year"])
+        whole = set(reading.rows["year"].unique()) - years
+        if not whole or None in whole | years or max(years) > max(whole):
+            return text
+        labels = [label for label, year in reading.years.items() if year in years]
+        remedy = Remedy(reading.file, {"where": {reading.headers["year"]: {"not": labels}}})
+        return Problem.of(
+            f"{text} Or leave such years out, with {remedy} under `sources:`.", remedy
+        )
+
+    refuse(gaps, explain)
+
+
+def _refuse_codes_as_ages(cells: pl.DataFrame, settings: Settings) -> None:
+    """Refuse the ages 0, 1, … 18 if the last has no more people than the others do."""
+    last, single = pl.max("age_from"), pl.col("age_until") - pl.col("age_from") == 1
+    oldest = pl.col("age_from") == last
+    coded = (
+        last.is_between(8, min(30, settings.open_age - 1))
+        & (single | oldest).all()
+        & (pl.col("value").filter(oldest).sum() < pl.sum("value") / 8)
+    )
     refuse(
-        with_gaps(cells, settings.open_age),
+        cells.filter(coded.over(FILE), oldest.over(FILE)),
         lambda row: (
-            f"a gap in the ages: {table.name} for {describe_cell(row)} lacks age {row['gap']}. "
-            "Give each a value (0 where there is nobody), with the last group open, as in 85+."
+            f"the ages end at {row['age_from']}, so they must be codes for age groups. Say what each "
+            f"means under `sources:`, as in `recode: {{age: {{1: {FILL_IN}}}}}`."
         ),
     )
 
@@ -201,9 +237,9 @@ def _check_destination_shares(cells: pl.DataFrame) -> None:
     )
 
 
-def check(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
+def check(cells: pl.DataFrame, readings: list[Reading], settings: Settings) -> None:
     """Refuse what is impossible in a whole table, whose `cells` already have their `role`."""
-    used = cells.filter(pl.col("role") != "total")
+    table, used = readings[0].table, cells.filter(pl.col("role") != "total")
     if "destination" in table.columns:
         pairs = used.filter(pl.col("origin").is_not_null() & pl.col("destination").is_not_null())
         by_origin = [key for key in SERIES if key != "destination"]
@@ -224,7 +260,9 @@ def check(cells: pl.DataFrame, table: Table, settings: Settings) -> None:
         ),
     )
     if table.name in ("population", "mortality_rates"):
-        _refuse_gaps(used.filter(pl.col("rank") == 0), table, settings)
+        _refuse_gaps(used.filter(pl.col("rank") == 0), readings, settings)
+    if table.name == "population":
+        _refuse_codes_as_ages(used.filter(pl.col("rank") == 0), settings)
     if table.name in ("births", "deaths", "activity_rates", "survival_ratios"):
         _check_sexes(cells, table)
     if table.name in _SHARES:

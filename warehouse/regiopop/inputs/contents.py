@@ -35,6 +35,7 @@ def layout_digest(settings: Settings, inputs: Inputs, areas: Areas) -> str:
     return digest(
         settings.model_dump_json(exclude=_NOT_OF_THE_DATA),
         [rows_digest(each.drop(FILE, ROW, strict=False)) for each in frames],
+        areas.left_out,
     )
 
 

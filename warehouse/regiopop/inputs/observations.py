@@ -1,5 +1,7 @@
 """Turn one input table's files into rows of `raw.observations`, with nobody counted twice."""
 
+from collections import defaultdict
+
 import polars as pl
 
 from regiopop.config.settings import Settings
@@ -8,16 +10,55 @@ from regiopop.geography.areas import Areas
 from regiopop.geography.places import with_codes
 from regiopop.geography.zoning import Zoning
 from regiopop.inputs import checks
+from regiopop.inputs.area_totals import check_area_totals
 from regiopop.inputs.unknowns import prorate, set_apart
-from regiopop.sources.cells import CELL, cells_of, numbered, refuse_overlap
+from regiopop.sources.cells import CELL, UNSTATED, cells_of, numbered, refuse_overlap
 from regiopop.sources.cohort_tables import COHORT_TABLES, by_age_reached
 from regiopop.sources.partitions import with_gaps, with_roles
 from regiopop.sources.precedence import chosen_sources
 from regiopop.sources.reading import Reading
-from regiopop.sources.tables import Table
+from regiopop.sources.subtotals import sums_among
+from regiopop.sources.tables import SIGNED, Table
 from regiopop.sources.totals import check_totals
 from regiopop.support.errors import Problems, area_name, listing
 from regiopop.support.notes import Notes
+
+
+def _selections_joined(frames: list[pl.DataFrame]) -> list[pl.DataFrame]:
+    """Make one source of the files of one Eurostat dataset, such as a file for each sex, unless
+    they disagree."""
+    by_rank: dict[int, list[pl.DataFrame]] = defaultdict(list)
+    for frame in frames:
+        by_rank[frame["rank"][0] if len(frame) else 0].append(frame)
+    for rank, files in by_rank.items():
+        if rank and len(files) > 1:
+            cell = [*CELL, "reached"]
+            cells = pl.concat(files).unique([*cell, "value"], keep="first", maintain_order=True)
+            if cells.select(cell).n_unique() == len(cells):
+                by_rank[rank] = [cells.with_columns(offer=pl.min("offer").over("reached"))]
+    return [frame for files in by_rank.values() for frame in files]
+
+
+def _without_strange_parents(
+    cells: pl.DataFrame, table: Table, areas: Areas, notes: Notes
+) -> pl.DataFrame:
+    """Leave out the areas that the project does not know, if they are sums of others and the file
+    has all the regions besides."""
+    labels = set(cells["region"].drop_nulls().unique())
+    strange = {label for label in labels - areas.code_set if not label.startswith(UNSTATED)}
+    if not strange or not table.is_count or not labels >= set(areas.regions):
+        return cells
+    keys = [key for key in (*CELL, "reached") if key != "region"]
+    found = set(sums_among(cells, "region", keys, proportional=True))
+    # A parent of one region has just that region's numbers.
+    rows = cells.group_by("region").agg(pl.col("value").sort())
+    found |= set(
+        rows.filter(pl.col("value").is_duplicated(), pl.col("value").list.sum() > 20)["region"]
+    )
+    if found := found & strange:
+        message = f"{cells[FILE][0]}: left out, as sums of regions: {listing(sorted(found))}."
+        notes.add("note", "rows_unused", message, table.name)
+    return cells.filter(~pl.col("region").is_in(list(found)))
 
 
 def _cells(
@@ -32,13 +73,14 @@ def _cells(
             cells = cells_of(rows, table)
             if zoning and len(cells):
                 cells = zoning.converted(cells, table.kind == "events", notes)
+            cells = _without_strange_parents(cells, table, areas, notes)
             checks.check_places(cells, table, areas)
             # Eurostat gives completed age and age reached in one file: two sources to choose from.
             # `offer` numbers the sources, and `rank` is 0 for the project's own files.
             offer = 2 * number + pl.col("reached").cast(pl.Int32) if reading.rank else 0
             frames.append(cells.with_columns(rank=reading.rank, offer=offer))
     problems.stop_if_any()
-    cells = numbered(pl.concat(frames))
+    cells = numbered(pl.concat(_selections_joined(frames)))
     own = cells.filter(pl.col("rank") == 0)
     if sum(not each.rank for each in readings) > 1 or own["reached"].n_unique() > 1:
         refuse_overlap(own)
@@ -106,6 +148,8 @@ def observations(
     unused = flagged.join(with_parts, on=keys, how="anti", nulls_equal=True)
     cells = with_parts
     if table.is_count:
+        if table.name not in SIGNED:
+            check_area_totals(cells, readings, areas)
         amounts = unknown.group_by(series="within").agg(unknown=pl.sum("value"))
         excess = check_totals(cells, amounts, table, notes)
         unknown = pl.concat([unknown, excess], how="diagonal")
@@ -118,7 +162,7 @@ def observations(
         cells = cells.filter(pl.col("value").is_not_null() | (pl.col("rank") == 0))
     if table.name == "population" and cells["elapsed"].is_not_null().any():
         cells = _one_count_a_year(cells, notes)
-    checks.check(cells, table, settings)
+    checks.check(cells, readings, settings)
     return pl.concat([cells, unused.with_columns(role=pl.lit("total"))], how="diagonal").select(
         pl.lit(table.name).alias("input_table"),
         *CELL,

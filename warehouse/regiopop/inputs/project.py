@@ -108,6 +108,7 @@ def assembled(
     Raises RegiopopError with `problems` and all others found. A back-test gives its `areas`, and
     its scenarios are then taken as they are.
     """
+    settings = settings.model_copy(update={"stock_date": inputs.stock_date or settings.stock_date})
     with problems.gathered():
         settings = with_sheets(settings, inputs.sheets)
     if areas is None:

@@ -8,13 +8,15 @@ import polars as pl
 
 from regiopop.config.settings import Conversion, Settings, Source
 from regiopop.files.archives import unpacked
+from regiopop.files.expected import Expected
 from regiopop.files.jsonstat import parse_json
-from regiopop.files.layout import Expected
-from regiopop.files.reader import is_workbook, open_file, table_in
+from regiopop.files.reader import is_workbook, open_file
 from regiopop.files.sheet import FILE, ROW, Sheet
+from regiopop.files.stacking import table_in
 from regiopop.files.workbook import read_workbook
 from regiopop.geography import nuts
 from regiopop.inputs.side_by_side import side_by_side
+from regiopop.inputs.stock_dates import on_one_day
 from regiopop.labels.dictionary import fold
 from regiopop.scenarios.sheets import SHEETS, read_sheet
 from regiopop.sources.eurostat import dataset_in_name, dataset_of, registry
@@ -43,11 +45,14 @@ class Inputs:
     weights: pl.DataFrame | None = None
     # Files that nothing places, each with its table if it has one.
     unplaced: dict[str, Sheet | None] = field(default_factory=dict)
-    # Tables of which a file could not be read.
+    # The tables of which a file could not be read, and those files.
     broken: set[str | None] = field(default_factory=set)
+    refused: set[str] = field(default_factory=set)
     files: set[str] = field(default_factory=set)
     # Assumptions and age schedules, each with its table's name and its file's.
     sheets: list[tuple[str, str, Sheet]] = field(default_factory=list)
+    # The day of the year to which the stocks refer.
+    stock_date: str | None = None
 
     def extend(self, other: "Inputs") -> None:
         self.readings += other.readings
@@ -69,7 +74,7 @@ def _region_list(project: Path, name: str, notes: Notes) -> pl.DataFrame | None:
 def _weights(project: Path, conversion: Conversion, notes: Notes) -> pl.DataFrame:
     (name, *_) = matching(project, conversion.file, "geography.conversion")
     columns = {"old": conversion.old, "new": conversion.new, "value": conversion.weight}
-    source = Source(file=name, columns=columns)
+    source = Source(file=name, columns={ours: [theirs] for ours, theirs in columns.items()})
     expected = Expected(name, frozenset(map(fold, columns.values())), conversion.weight)
     sheet = table_in(open_file(project / name, source, notes), source, expected)
     rows = with_values(mapped(sheet, source, _WEIGHTS)[0], source, _WEIGHTS, sheet.decimal_point)
@@ -162,6 +167,7 @@ def read_inputs(project: Path, settings: Settings, notes: Notes, problems: Probl
             with problems.gathered():
                 if outcome.exception():
                     inputs.broken.add(source.table)
+                    inputs.refused.add(source.file)
                 found, said = outcome.result()
                 inputs.extend(found)
                 notes.extend(said)
@@ -199,4 +205,5 @@ def read_inputs(project: Path, settings: Settings, notes: Notes, problems: Probl
         else:
             others.append((Source(file=name), not (geography and geography.files)))
     read(others)
+    inputs.stock_date, inputs.readings = on_one_day(inputs.readings, settings, notes)
     return inputs

@@ -1,5 +1,7 @@
 """Numbers as people write them: with flags, marks for missing cells and either decimal sign."""
 
+import re
+
 import polars as pl
 
 _SPACES = r"[\s'’]"
@@ -49,3 +51,11 @@ def readings(texts: pl.Series) -> pl.DataFrame:
 def is_value(text: pl.Expr) -> pl.Expr:
     """Whether a cell holds a number, or stands for one."""
     return text.str.contains(f"(?:{_NUMBER})|(?:{DASH})|(?:{_MISSING})").fill_null(False)
+
+
+_FORMS = [re.compile(form.replace("(?<", "(?P<")) for form in (_NUMBER, DASH, _MISSING)]
+
+
+def stands_for_value(text: str) -> bool:
+    """`is_value` for a single cell."""
+    return text.isdigit() or any(form.search(text) for form in _FORMS)

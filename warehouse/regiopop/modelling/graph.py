@@ -50,6 +50,7 @@ def settings_row() -> pl.DataFrame:
         "final_year": settings.final_year,
         "step": settings.step,
         "open_age": settings.open_age,
+        "stock_date": settings.stock_date,
         "first_reference_year": first,
         "last_reference_year": last,
         **{f"{name}_smoothing": choice for name, choice in settings.smoothers if name != "level"},

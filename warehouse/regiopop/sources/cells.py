@@ -5,12 +5,13 @@ from typing import Any
 
 import polars as pl
 
+from regiopop.files.headings import names_a_place
 from regiopop.files.sheet import FILE, ROW, refuse
 from regiopop.labels.ages import ALL_AGES, describe
-from regiopop.labels.dictionary import TOTAL, meaning
+from regiopop.labels.dictionary import TOTAL, meaning, names_a_total
 from regiopop.sources.mapping import SUMMED, UNUSED
 from regiopop.sources.tables import Table
-from regiopop.support.errors import area_name
+from regiopop.support.errors import FILL_IN, Problem, Remedy, area_name, listing
 
 # This marks a place or sex that a file gives as unknown. A country's code may follow it.
 UNSTATED = " unstated "
@@ -51,8 +52,52 @@ def describe_cell(row: dict[str, Any]) -> str:
     return ", ".join(parts)
 
 
+def _total_in(rows: pl.DataFrame, column: str, table: Table) -> str | None:
+    """The label of a column's total: by its words, or because it is the sum of the others."""
+    sums = rows.group_by(column).agg(pl.sum("value")).drop_nulls().sort("value", column)
+    worded = (
+        label
+        for label in sums[column].reverse()
+        if meaning("any", label) == TOTAL or names_a_total(label)
+    )
+    halves = table.is_count and len(sums) > 2
+    halves = halves and abs(2 * sums["value"][-1] - sums["value"].sum()) < 1e-5 * sums["value"][-1]
+    return next(worded, sums[column][-1] if halves else None)
+
+
+def _split(same: str, splitting: list[str], rows: pl.DataFrame, table: Table) -> str:
+    """Say which unread column tells equal rows apart. A remedy is spelt out only if it is sure."""
+    file, name = rows[FILE][0], splitting[0]
+    for each in splitting:
+        if not names_a_place(each) and (total := _total_in(rows, UNUSED + each, table)):
+            remedy = Remedy(file, {"where": {each: total}})
+            text = f"{same}, split by the column '{each}'. Under `sources:`, choose its total with"
+            return Problem.of(f"{text} {remedy}.", remedy)
+    labels = rows[UNUSED + name].drop_nulls().unique().sort()
+    text = f"{same}, split by the column '{name}' ({listing(labels, 4)})"
+    if names_a_place(name) and "region" in table.required:
+        if len(labels) > 4 and rows.select(UNUSED + name, "region").n_unique() == len(labels):
+            remedy = Remedy(file, {"columns": {"region": name}})
+            return Problem.of(
+                f"{text}, which has smaller areas. Add {remedy} under `sources:`.", remedy
+            )
+        return (
+            f"{text}. If that tells areas apart, name the column, or all the columns, of an area's key under "
+            f"`sources:`, as in `columns: {{region: [{FILL_IN}, {name}]}}`."
+        )
+    remedy = Remedy(file, {"where": {name: FILL_IN}})
+    summing = f". If they are the parts of a whole, add them up with `sum_over: [{name}]`"
+    text += f", which is never summed unasked. Under `sources:`, choose one with {remedy}"
+    return Problem.of(
+        f"{text}{summing * table.is_count}. If they are the areas, say so in `columns`.", remedy
+    )
+
+
 def _refuse_repeats(rows: pl.DataFrame, table: Table) -> None:
     summed = [c for c in rows.columns if c.startswith(SUMMED)] if table.is_count else []
+    if table.kind == "stocks":
+        # Two stocks that are recoded to one year, such as those of two quarters, are no sum.
+        summed = [c for c in summed if c != f"{SUMMED}year before recode"]
     keys = _varying(rows, [*CELL, "reached", "triangle", *summed])
     if rows.select(keys).hash_rows().n_unique() == len(rows):
         return
@@ -69,15 +114,11 @@ def _refuse_repeats(rows: pl.DataFrame, table: Table) -> None:
     def explain(row: dict[str, Any]) -> str:
         same = f"the same {describe_cell(row).removeprefix('the ')} as row {row['first']}"
         if not splitting:
-            return f"a duplicate: {same}. Remove one of the two."
-        name = splitting[0]
-        labels = rows[UNUSED + name].drop_nulls().unique()
-        label = next((each for each in labels if meaning("any", each) == TOTAL), row[UNUSED + name])
-        summing = f", or add them up with `sum_over: [{name}]`" if table.is_count else ""
-        return (
-            f"{same}, split by the column '{name}', which is never summed unasked. Under "
-            f"`sources:`, choose rows with `where: {{{name}: {label}}}`{summing}."
-        )
+            return (
+                f"a duplicate: {same}. Remove one of the two, or choose with `where`. Two areas of "
+                "one name need different labels."
+            )
+        return _split(same, splitting, rows, table)
 
     refuse(later, explain)
 

@@ -9,7 +9,15 @@ import polars as pl
 
 from regiopop.config.settings import Source
 from regiopop.files.sheet import ROW, Sheet
-from regiopop.labels.dictionary import TOTAL, column_meaning, fold, meaning, reference_rows, words
+from regiopop.labels.dictionary import (
+    TOTAL,
+    column_meaning,
+    country_codes,
+    fold,
+    meaning,
+    reference_rows,
+    words,
+)
 from regiopop.sources.tables import TABLES
 from regiopop.support.errors import RegiopopError, listing
 
@@ -27,6 +35,8 @@ class Dataset:
     unit: str
     scale: float
     places: dict[str, str]
+    # The selection that is fetched, where the whole dataset is too large to ask for.
+    key: str
 
 
 @cache
@@ -39,6 +49,7 @@ def registry() -> dict[str, Dataset]:
             row["unit"],
             float(row["scale"]),
             {name: row[name] for name in ("geo", "partner") if row[name]},
+            row["key"],
         )
         for rank, row in enumerate(reference_rows("eurostat_datasets"), 1)
     }
@@ -76,6 +87,12 @@ def with_ids(sheet: Sheet) -> Sheet:
         columns.setdefault(_IDS.get(key, key), header)
     rows = sheet.rows.select(ROW, *(pl.col(header).alias(key) for key, header in columns.items()))
     for key in set(columns) - {"value", "flag"}:
+        # Looking for labels in a million rows of codes would take longer than reading them.
+        if (
+            rows[key].gather_every(len(rows) // 500 + 1).str.contains(r"^[A-Z0-9_-]+$").all()
+            and len(rows) > 50_000
+        ):
+            continue
         labels = rows[key].drop_nulls().unique()
         if codes := {label: code for label in labels if (code := _code(label)) != label}:
             rows = rows.with_columns(pl.col(key).replace(codes))
@@ -86,6 +103,12 @@ def with_ids(sheet: Sheet) -> Sheet:
 def as_native(sheet: Sheet, source: Source, dataset: Dataset) -> tuple[Sheet, Source]:
     """Select the part of a dataset that is wanted, and map its columns to an input table."""
     rows, table = sheet.rows, TABLES[dataset.table]
+    if "partner" in dataset.places and {"partner", "geo"} <= set(rows.columns):
+        # Most partners are countries that Eurostat has no population for. Leaving them out now
+        # saves gigabytes.
+        known = {*country_codes(), *map(fold, rows["geo"].drop_nulls().unique())}
+        others = [each for each in rows["partner"].drop_nulls().unique() if fold(each) not in known]
+        rows = rows.filter(~pl.col("partner").is_in([e for e in others if not meaning("any", e)]))
     for key, wanted in (("unit", dataset.unit), ("freq", "A")):
         if key in rows.columns:
             found = [code for code in rows[key].unique() if code and code.startswith(wanted)]
@@ -123,7 +146,10 @@ def as_native(sheet: Sheet, source: Source, dataset: Dataset) -> tuple[Sheet, So
         rows = rows.with_columns(reporter=pl.lit(dataset.places["geo"]))
     update = {
         "table": table.name,
-        "columns": {**{ours: theirs for theirs, ours in dataset.places.items()}, "year": "time"},
+        "columns": {
+            **{ours: [theirs] for theirs, ours in dataset.places.items()},
+            "year": ["time"],
+        },
         "scale": source.scale if "scale" in source.model_fields_set else dataset.scale,
     }
     return replace(sheet, rows=rows, decimal_point=True), source.model_copy(update=update)

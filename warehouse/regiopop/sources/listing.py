@@ -1,12 +1,12 @@
 """Which files a project may read, told without opening them."""
 
-import re
 from contextlib import suppress
 from pathlib import Path
 
 from regiopop.config.settings import Settings
 from regiopop.support.errors import RegiopopError, suggestion
 from regiopop.support.paths import DATA, DOWNLOADS, PROJECT_FILE
+from regiopop.support.text import matches
 
 _NOT_DATA = (".md", ".wal", ".part")
 
@@ -21,8 +21,7 @@ def matching(project: Path, name: str, key: str) -> list[str]:
     folder, pattern = (project / name).parent, Path(name).name
     entries = folder.iterdir() if folder.is_dir() else ()
     nearby = sorted(each.name for each in entries if each.is_file())
-    wanted = ".*".join(map(re.escape, pattern.split("*")))
-    if found := [each for each in nearby if re.fullmatch(wanted, each)]:
+    if found := [each for each in nearby if matches(pattern, each)]:
         return [name.removesuffix(pattern) + each for each in found]
     hint = suggestion(pattern, nearby) if nearby else "Paths start at the project's folder."
     raise RegiopopError(f"{PROJECT_FILE}, {key}: there is no file {name}. {hint}")

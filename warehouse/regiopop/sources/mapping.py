@@ -1,16 +1,17 @@
 """Apply a `sources:` entry: from a file's own columns to those of a native table."""
 
-from dataclasses import replace
-
 import polars as pl
 
 from regiopop.config.settings import Source
-from regiopop.files.headings import OTHER, READABLE
-from regiopop.files.layout import filled_down
-from regiopop.files.sheet import FILE, ROW, Sheet, refuse
-from regiopop.labels.dictionary import TOTAL, column_meaning, country_codes, fold, meaning
+from regiopop.files.body import filled_down
+from regiopop.files.headings import READABLE
+from regiopop.files.sheet import DAY, FACTOR, FILE, ROW, SHEET, Sheet, refuse
+from regiopop.labels.dictionary import TOTAL, country_codes, fold, meaning
+from regiopop.sources.columns import column_named, needed, pairs_of
+from regiopop.sources.selection import spellings, without_direction
 from regiopop.sources.tables import Table
-from regiopop.support.errors import RegiopopError, listing, suggestion
+from regiopop.sources.units import factors
+from regiopop.support.errors import RegiopopError, Remedy, listing, suggestion
 
 # These prefixes mark columns that are carried along to tell rows apart, and then dropped.
 SUMMED, UNUSED = " summed ", " unused "
@@ -22,37 +23,6 @@ def _is_known_origin(label: str) -> bool:
 
 # A birthplace is read by its label if that is a known country. Others keep their codes.
 _ORIGINS = dict.fromkeys(("birthplace", "citizenship"), _is_known_origin)
-
-
-def _key(name: str) -> str:
-    return fold(name.replace("_", " "))
-
-
-def _column(sheet: Sheet, name: str) -> str | None:
-    if name in sheet.headers:
-        return name
-    same = (c for c in sheet.headers if _key(name) in (_key(c), _key(sheet.titles.get(c, c))))
-    return next(same, None)
-
-
-def _synonym(sheet: Sheet, ours: str, taken: set[str | None]) -> str | None:
-    """The one column whose name is another word for ours."""
-
-    def means(name: str) -> bool:
-        return ours in (column_meaning(name), column_meaning(name.split(" (")[0]))
-
-    free = [c for c in sheet.headers if c not in taken]
-    found = [c for c in free if means(c) or means(sheet.titles.get(c, c))]
-    return found[0] if len(found) == 1 else None
-
-
-def _needed(sheet: Sheet, name: str, source: Source, key: str) -> str:
-    if column := _column(sheet, name) or _synonym(sheet, name, set()):
-        return column
-    raise RegiopopError(
-        f"{source.file}: `{key}` names the column '{name}', which the file does not have. "
-        + suggestion(name, sheet.headers)
-    )
 
 
 def _check_names(source: Source, table: Table) -> None:
@@ -76,79 +46,6 @@ def _check_names(source: Source, table: Table) -> None:
             raise RegiopopError(f"{source.file}: {table.name} has no {column}. Remove `{key}`.")
 
 
-def _spellings(sheet: Sheet, column: str, label: str) -> set[str]:
-    """The ways to write a label in the project file: as code or text, with or without `From`."""
-    texts = {fold(label), fold(sheet.labels.get(column, {}).get(label, label))}
-    return texts | {fold(_without_direction(text)) for text in texts}
-
-
-def _without_direction(label: str) -> str:
-    word, _, rest = label.partition(" ")
-    return rest if rest and meaning("direction", word) in ("from", "to") else label
-
-
-def kept_rows(sheet: Sheet, source: Source) -> Sheet:
-    """Apply a source's `fill_down`, and keep the rows that match its `where`."""
-    down = [_needed(sheet, source.columns.get(n, n), source, "fill_down") for n in source.fill_down]
-    rows = sheet.rows.with_columns(pl.col(down).forward_fill()) if down else sheet.rows
-    for name, wanted in source.where.items():
-        theirs = source.columns.get(name, name)
-        column = _column(sheet, name) or _needed(sheet, theirs, source, "where")
-        present = {e: _spellings(sheet, column, e) for e in rows[column].fill_null("").unique()}
-        keep = []
-        for label in wanted:
-            if not (found := [each for each, texts in present.items() if fold(label) in texts]):
-                shown = [sheet.labels.get(column, {}).get(each, each) for each in present]
-                raise RegiopopError(
-                    f"{source.file}: `where` asks for {column} '{label}', which no row has. "
-                    + suggestion(label, shown)
-                )
-            keep += found
-        rows = rows.filter(pl.col(column).fill_null("").is_in(keep))
-    return replace(sheet, rows=rows)
-
-
-def _pairs(sheet: Sheet, source: Source, table: Table) -> dict[str, str]:
-    """Match each column of the input table to one of the file's, and refuse if one is lacking."""
-    pairs = {ours: _needed(sheet, name, source, "columns") for ours, name in source.columns.items()}
-    taken = {*pairs.values(), *(_column(sheet, name) for name in source.sum_over)}
-
-    def free(names: tuple[str, ...]) -> list[str]:
-        return [name for name in names if name not in {*pairs, *source.constants}]
-
-    if "citizenship" in table.optional:
-        # A `where` on citizenship only chooses whom to count, so that column is not read.
-        taken |= {_column(sheet, name) for name in source.where if _key(name) == "citizenship"}
-    for ours in free(table.columns):
-        if (theirs := _column(sheet, ours)) and theirs not in taken:
-            pairs[ours] = theirs
-    for ours in free(table.columns):
-        if theirs := _synonym(sheet, ours, {*taken, *pairs.values()}):
-            pairs[ours] = theirs
-    # Unnamed places, across the top or in the first column, fill the place columns still free.
-    ends = ("destination", "origin") if "destination" in table.columns else ("region",)
-    for theirs in (OTHER, "column 1"):
-        unused = theirs in sheet.headers and theirs not in {*taken, *pairs.values(), *source.where}
-        if unused and free(ends):
-            pairs[free(ends)[0]] = theirs
-
-    missing = free(table.required)
-    if "age_reached" in table.columns and not free(("age_reached",)):
-        missing = [name for name in missing if name != "age"]
-    missing += ["origin"] * (len(free(ends)) == 2)
-    if table.name == "fertility_rates" and len(free(("age", "age_reached"))) == 2:
-        missing.append("age")
-    if missing:
-        name = missing[0]
-        constant = f", or fill it with `constants: {{{name}: …}}`" * (name != "value")
-        raise RegiopopError(
-            f"{source.file}: {table.name} needs the column '{name}', but the file has "
-            f"{listing(sheet.headers, 12)}. Rename one, or map it under `sources:` with "
-            f"`columns: {{{name}: its name in the file}}`{constant}."
-        )
-    return pairs
-
-
 def _as_above(sheet: Sheet, pairs: dict[str, str], table: Table) -> pl.DataFrame:
     """Fill the first columns down, if they give each label only once as a pivot table does."""
     down = []
@@ -167,7 +64,7 @@ def _recoded(
     recodes: dict[str, dict[str, str | None]] = {}
     ours_of = {theirs: ours for ours, theirs in pairs.items()}
     for name, codes in source.recode.items():
-        ours = name if name in pairs else ours_of.get(_column(sheet, name) or "")
+        ours = name if name in pairs else ours_of.get(column_named(sheet, name) or "")
         if ours is None:
             raise RegiopopError(
                 f"{source.file}: `recode` has '{name}', which is not a column that is read. "
@@ -183,8 +80,8 @@ def _recoded(
         labels = rows[ours].fill_null("")
         distinct = labels.unique().to_list()
         meant: dict[str, str | None] = {}
-        if directed and all(_without_direction(each) != each for each in distinct if each):
-            meant = {each: _without_direction(each) for each in distinct if each}
+        if directed and all(without_direction(each) != each for each in distinct if each):
+            meant = {each: without_direction(each) for each in distinct if each}
         elif cube and readable:
             # A code such as 1 could mean anything, so its label is read instead.
             meant = {
@@ -197,7 +94,7 @@ def _recoded(
             each: new
             for each in distinct
             for old, new in recodes.get(ours, {}).items()
-            if old in _spellings(sheet, theirs, each)
+            if old in spellings(sheet, theirs, each)
         }
         if changes := meant | asked:
             rows = rows.with_columns(labels.replace({"": None} | changes).alias(ours))
@@ -208,7 +105,7 @@ def _recoded(
     return rows
 
 
-def _refuse_summed_total(rows: pl.DataFrame, sheet: Sheet, column: str) -> None:
+def _refuse_summed_total(rows: pl.DataFrame, sheet: Sheet, column: str, source: Source) -> None:
     names = sheet.labels.get(column, {})
     labels = rows[SUMMED + column].drop_nulls().unique()
     totals = {
@@ -216,32 +113,38 @@ def _refuse_summed_total(rows: pl.DataFrame, sheet: Sheet, column: str) -> None:
         for label in labels
         if meaning("any", names.get(label, label)) == TOTAL or label == sheet.totals.get(column)
     }
-    if len(totals) < len(labels):
-        refuse(
-            rows.filter(pl.col(SUMMED + column).is_in(list(totals))),
-            lambda row: (
-                f"`sum_over` would add {column} '{totals[row[SUMMED + column]]}' to its parts. "
-                f"Use `where: {{{column}: {totals[row[SUMMED + column]]}}}` instead."
-            ),
+    if totals and len(totals) < len(labels):
+        total = min(totals.values())
+        others = [name for name in source.sum_over if needed(sheet, name, source, "") != column]
+        remedy = Remedy(source.file, {"where": {column: total}})
+        text = (
+            f"`sum_over` would add {column} '{total}' to its parts. Use {remedy} instead, and "
+            + (f"sum over {listing(others)} only." if others else "remove `sum_over`.")
         )
+        refuse(rows.filter(pl.col(SUMMED + column).is_in(list(totals))), text)
+
+
+def _by_label(codes: pl.Series, sheet: Sheet) -> pl.Series:
+    return codes.replace(labels) if (labels := sheet.labels.get(codes.name)) else codes
 
 
 def mapped(sheet: Sheet, source: Source, table: Table) -> tuple[pl.DataFrame, dict[str, str]]:
     """Give the file's rows as text under the input table's column names, with the SUMMED and UNUSED
     columns, and the file's own name for each column."""
     _check_names(source, table)
-    pairs = _pairs(sheet, source, table)
-    summed = [_needed(sheet, name, source, "sum_over") for name in source.sum_over]
+    pairs = pairs_of(sheet, source, table)
+    summed = [needed(sheet, name, source, "sum_over") for name in source.sum_over]
     unused = [c for c in sheet.headers if c not in {*pairs.values(), *summed}]
     cells = _as_above(sheet, pairs, table)
     rows = cells.select(
-        ROW,
+        *(column for column in (ROW, SHEET, DAY) if column in cells),
         pl.lit(source.file).alias(FILE),
+        *(each.alias(FACTOR) for each in factors(sheet, source, table, pairs)),
         *(cells[theirs].alias(ours) for ours, theirs in pairs.items()),
         *(pl.lit(text, pl.String).alias(ours) for ours, text in source.constants.items()),
         *(cells[column].alias(SUMMED + column) for column in summed),
-        *(cells[column].alias(UNUSED + column) for column in unused),
+        *(_by_label(cells[column], sheet).alias(UNUSED + column) for column in unused),
     )
     for column in summed:
-        _refuse_summed_total(rows, sheet, column)
+        _refuse_summed_total(rows, sheet, column, source)
     return _recoded(rows, sheet, source, pairs), pairs

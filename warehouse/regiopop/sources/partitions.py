@@ -51,8 +51,17 @@ def _is_redundant(cell: Range, known: list[Range]) -> bool:
     return not _holes(cell, across) and all(a[1] <= b[0] for a, b in pairwise(across))
 
 
+def _finest_run(known: list[Range]) -> list[Range]:
+    """The most groups that follow each other without a gap, and cover all the others."""
+    runs: dict[int, list[Range]] = {min(known)[0]: []}
+    for low, until in sorted(known):
+        if low in runs and len(runs[low]) >= len(runs.get(until, [])):
+            runs[until] = [*runs[low], (low, until)]
+    return runs.get(max(until for _, until in known), [])
+
+
 @cache
-def _roles(codes: tuple[int, ...], zeros_left_out: bool) -> list[str | None]:
+def _roles(codes: tuple[int, ...], zeros_left_out: bool, survey: bool) -> list[str | None]:
     """Give the role of each cell of one series and sex, or None for a missing cell not needed."""
     known, missing = _unpack(codes)
     roles: list[str | None] = []
@@ -61,7 +70,9 @@ def _roles(codes: tuple[int, ...], zeros_left_out: bool) -> list[str | None]:
         wide = cell[1] - cell[0] > 1
         inner = [r for r in known if wide and r != cell and cell[0] <= r[0] and r[1] <= cell[1]]
         holes = _holes(cell, inner)
-        if inner and zeros_left_out:
+        # `Under 20` beside `Under 18` is a group of its own, and no total with its zeros left out.
+        wider = len(inner) == 1 and inner[0][0] == cell[0] < inner[0][1] - 1 and cell[1] <= 25
+        if inner and zeros_left_out and not wider:
             # An age without a row is zero. A hole needs a missing cell, or a group across its edge.
             doubtful = [r for r in missing if r != cell and cell[0] <= r[0] and r[1] <= cell[1]]
             doubtful += [r for r in known if cell[0] < r[1] < cell[1] and r[0] < cell[0]]
@@ -78,6 +89,15 @@ def _roles(codes: tuple[int, ...], zeros_left_out: bool) -> list[str | None]:
         if roles[index] == "part" and code % 2:
             low, until = divmod(code // 2, 1000)
             roles[index], reached = ("crossing", reached) if low < reached else ("part", until)
+    if "crossing" in roles and survey:
+        # Surveys publish overlapping groups, each of which may be suppressed.
+        return ["margin" if role == "crossing" else role for role in roles]
+    if known and not (missing or survey) and (run := _finest_run(known)):
+        used = [cell for cell, role in zip(known, roles, strict=True) if role != "total"]
+        lost = any(_holes(cell, used) for cell in run if not zeros_left_out)
+        if lost or "crossing" in roles:
+            # The groups that cut across a complete set are checked against it, as totals are.
+            return ["part" if cell in run else "total" for cell in known]
     return roles
 
 
@@ -85,7 +105,8 @@ def _age_roles(cells: pl.DataFrame, table: Table) -> pl.DataFrame:
     keys = cells.select(group=SERIES_AND_SEX, code=_CODE)
     groups = keys.group_by("group").agg(codes=pl.col("code").sort())
     shapes = groups.select("codes").unique().with_row_index("shape")
-    roles = [_roles(tuple(codes), table.kind in ("events", "rates")) for codes in shapes["codes"]]
+    kind = table.kind in ("events", "rates"), table.name in LABOUR
+    roles = [_roles(tuple(codes), *kind) for codes in shapes["codes"]]
     lookup = shapes.select(
         "shape", code="codes", role=pl.Series(roles, dtype=pl.List(pl.String))
     ).explode("code", "role")
@@ -106,9 +127,6 @@ def with_roles(cells: pl.DataFrame, table: Table) -> pl.DataFrame:
     if cells.is_empty():
         return cells.with_columns(role=pl.lit("part"))
     cells = _age_roles(cells, table)
-    if table.name in LABOUR:
-        # Surveys publish overlapping groups, each of which may be suppressed.
-        cells = cells.with_columns(pl.col("role").replace("crossing", "margin"))
     crossed = cells.filter(pl.col("role") == "crossing")["series"].implode()
     refuse_crossing(cells.filter(pl.col("series").is_in(crossed)), _BY_SEX)
 

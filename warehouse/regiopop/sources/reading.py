@@ -7,14 +7,18 @@ from pathlib import Path
 import polars as pl
 
 from regiopop.config.settings import Source
-from regiopop.files.layout import Expected
-from regiopop.files.reader import open_file, table_in
-from regiopop.files.sheet import FILE, ROW, Sheet
+from regiopop.files.expected import Expected
+from regiopop.files.reader import open_file
+from regiopop.files.sheet import FILE, ROW, SHEET, Sheet
+from regiopop.files.stacking import table_in
 from regiopop.labels.dictionary import fold
 from regiopop.sources import eurostat
-from regiopop.sources.mapping import kept_rows, mapped
+from regiopop.sources.columns import with_joined_keys
+from regiopop.sources.mapping import SUMMED, mapped
 from regiopop.sources.parsing import parsed, require_filled
+from regiopop.sources.selection import kept_rows
 from regiopop.sources.tables import TABLES, Table
+from regiopop.sources.unused import attributes_of_areas, names_in, without_other_columns
 from regiopop.support.digests import digest, rows_digest
 from regiopop.support.errors import RegiopopError
 from regiopop.support.notes import Notes
@@ -30,9 +34,14 @@ class Reading(PacksRows):
     rows: pl.DataFrame
     # This is 0 for the project's own files, and for Eurostat's the dataset's order of preference.
     rank: int = 0
-    # JSON-stat and PC-Axis also give the names of places by code, and the code of their total.
+    # A file may also give the names of places by code, and the code of their total.
     names: dict[str, str] = field(default_factory=dict)
     total: str | None = None
+    # What `where` calls the columns of region and year, and what other columns say of each area.
+    headers: dict[str, str] = field(default_factory=dict)
+    attributes: dict[str, dict[str, str]] = field(default_factory=dict)
+    # The year that each of the file's own labels was read as.
+    years: dict[str, int] = field(default_factory=dict)
     # The digest of the file and of how it was read, which covers the numbers of its rows too.
     origin: str = ""
 
@@ -40,7 +49,7 @@ class Reading(PacksRows):
     def contents(self) -> dict[str | None, str]:
         """The digest of what each scenario's rows say, wherever in the file they stand. The rows
         for all scenarios are under None."""
-        rows = self.rows.drop(FILE, ROW)
+        rows = self.rows.drop(FILE, ROW, SHEET, strict=False)
         parts: dict[str | None, pl.DataFrame] = {None: rows}
         if "scenario" in rows and rows["scenario"].null_count() < len(rows):
             by_name = rows.partition_by("scenario", as_dict=True, include_key=False)
@@ -67,12 +76,21 @@ def expected_of(source: Source) -> Expected:
     table = TABLES.get(source.table or "")
     names = {
         *(table.columns if table else _NATIVE_COLUMNS - {"name", "type", "parent"}),
-        *source.columns.values(),
+        *(header for headers in source.columns.values() for header in headers),
         *source.where,
         *source.sum_over,
     }
-    value = None if table and table.kind == "zones" else source.columns.get("value", "value")
-    return Expected(source.file, frozenset(map(fold, names)), value, tuple(source.across))
+    value = None if table and table.kind == "zones" else source.header("value")
+    return Expected(
+        source.file,
+        frozenset(map(fold, names)),
+        value,
+        tuple(source.across),
+        table.columns if table else (),
+        table.required if table else (),
+        frozenset({*source.columns, *source.constants}),
+        {fold(header): ours for ours, headers in source.columns.items() for header in headers},
+    )
 
 
 def _one_spelling(labels: pl.Series) -> pl.Series:
@@ -97,7 +115,7 @@ def read_source(folder: Path, source: Source, notes: Notes, sheet: Sheet | None 
     elif source.table is None:
         raise UnplacedError(source.file, sheet, code)
     else:
-        sheet = kept_rows(sheet, source)
+        sheet = kept_rows(with_joined_keys(sheet, source), source)
     table = TABLES[source.table or ""]
     rows, pairs = mapped(sheet, source, table)
     if table.kind == "zones":
@@ -107,11 +125,24 @@ def read_source(folder: Path, source: Source, notes: Notes, sheet: Sheet | None 
         rows = rows.with_columns(_one_spelling(rows[column]) for column in labels)
         return Reading(source.file, table, rows.select(FILE, ROW, *kept))
     places = [pairs[key] for key in ("region", "origin", "destination") if key in pairs]
+    names = {code: name for c in places for code, name in sheet.labels.get(c, {}).items()}
+    attributes = {}
+    if not dataset:
+        rows = without_other_columns(rows, sheet, source, table, pairs, notes)
+        attributes = attributes_of_areas(rows)
+        if "year" in pairs:
+            before = f"^{SUMMED}year before recode$"
+            rows = rows.with_columns(year_label=pl.coalesce(before, "year"))
+    rows = parsed(rows, source, table, sheet.decimal_point, bool(dataset), notes)
+    years = rows.select("year_label", "year").unique().rows() if "year_label" in rows else []
     return Reading(
         source.file,
         table,
-        parsed(rows, source, table, sheet.decimal_point, notes),
+        rows.drop("year_label", strict=False),
+        years=dict(sorted(each for each in years if each[0])),
         rank=dataset.rank if dataset else 0,
-        names={code: name for c in places for code, name in sheet.labels.get(c, {}).items()},
+        names=names or names_in(attributes),
         total=sheet.totals.get(pairs.get("region", "")),
+        headers={name: source.header(name) for name in ("region", "year") if name in pairs},
+        attributes=attributes if table.name == "population" else {},
     )

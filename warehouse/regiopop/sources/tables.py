@@ -24,6 +24,8 @@ class Table:
 
 
 LABOUR = ("labour_force", "employed", "unemployed")
+# These tables hold changes, which may be negative, so that parts may exceed their total.
+SIGNED = ("net_migration", "changes_by_birthplace")
 COORDINATES = ("latitude", "longitude")
 _AGES = ("age", "age_reached", "triangle")
 _SEX_AGES = ("sex", *_AGES)

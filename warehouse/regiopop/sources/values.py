@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from regiopop.config.settings import Source
-from regiopop.files.sheet import refuse
+from regiopop.files.sheet import FACTOR, refuse
 from regiopop.labels.numbers import DASH, readings
 from regiopop.sources.tables import Table
 
@@ -67,8 +67,10 @@ def with_values(rows: pl.DataFrame, source: Source, table: Table, point: bool) -
     # Most cells are plain whole numbers; the others are read once for each spelling.
     read = readings(rows.filter(pl.col("number").is_null())["value"].drop_nulls().unique())
     scaled = "scale" in source.model_fields_set
+    factor = pl.col(FACTOR) if FACTOR in rows else pl.lit(source.scale)
+    per_person = not (table.is_count or scaled or FACTOR in rows)
     decimal = source.decimal or _decimal_sign(
-        rows, read, rows["number"].drop_nulls(), not table.is_count and not scaled, point
+        rows, read, rows["number"].drop_nulls(), per_person, point
     )
     read = read.select("percent", "missing", value="text", mark="flag", written=decimal)
     rows = rows.join(read, on="value", how="left", maintain_order="left")
@@ -92,6 +94,6 @@ def with_values(rows: pl.DataFrame, source: Source, table: Table, point: bool) -
         )
     flags = [pl.col("flag")] * ("flag" in rows.columns)
     return rows.with_columns(
-        value=number * source.scale / pl.when("percent").then(100).otherwise(1),
+        value=pl.when("percent").then(number / 100).otherwise(number * factor),
         flag=pl.coalesce(*flags, "mark"),
     ).drop("number", "written", "percent", "missing", "mark")

@@ -3,9 +3,16 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import Any
+
+import yaml
 
 from regiopop_engine.core.errors import ONE_COUNTRY, named
+
+# This stands in a project file, and in a remedy, for what only the user knows.
+FILL_IN = "FILL IN"
 
 
 class RegiopopError(Exception):
@@ -14,6 +21,34 @@ class RegiopopError(Exception):
     def __init__(self, *problems: str) -> None:
         super().__init__("\n".join(problems))
         self.problems = problems
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """Settings for a file's `sources:` entry that settle a problem. `regiopop init` applies them."""
+
+    file: str
+    settings: dict[str, Any]
+
+    def __str__(self) -> str:
+        flow = yaml.safe_dump(
+            self.settings, default_flow_style=True, allow_unicode=True, sort_keys=False, width=10**6
+        )
+        return f"`{flow.strip()[1:-1]}`"
+
+
+class Problem(str):
+    """A problem's text, which carries the remedy that it proposes."""
+
+    remedy: Remedy
+
+    @classmethod
+    def of(cls, text: str, remedy: Remedy | None) -> str:
+        if remedy is None:
+            return text
+        problem = cls(text)
+        problem.remedy = remedy
+        return problem
 
 
 class Problems:

@@ -67,3 +67,8 @@ def decode(content: bytes, name: str, notes: Notes, encoding: str | None = None)
         )
         notes.add("warning", "encoding_assumed", message)
     return tidy(text)
+
+
+def matches(pattern: str, text: str) -> bool:
+    """Whether a text is the pattern, in which `*` stands for anything."""
+    return bool(re.fullmatch(".*".join(map(re.escape, pattern.split("*"))), text, re.DOTALL))

@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection
 from regiopop.backtesting.summary import LONGEST_HORIZONS
 from regiopop.database.query import area_names, records
 from regiopop.labels.ages import ALL_AGES, describe
+from regiopop.labels.years import NEW_YEAR, day_name
 from regiopop.support.errors import area_name, listing
 from regiopop.support.paths import DATA, DOWNLOADS
 
@@ -118,10 +119,13 @@ def _sources(warehouse: DuckDBPyConnection, folder: Path) -> list[list[str]]:
 def of_project(warehouse: DuckDBPyConnection, folder: Path) -> dict[str, Any]:
     notes = "select scenario, severity, message from results.diagnostics"
     settings = "first_reference_year, last_reference_year, working_age, old_age"
+    # A warehouse of format 1 may be older than the setting.
+    day = records(warehouse, "select * from raw.settings")[0].get("stock_date") or NEW_YEAR
     return {
         "accuracy": records(warehouse, LONGEST_HORIZONS),
         "methods": records(warehouse, _METHODS),
         "notes": records(warehouse, f"{notes} order by severity desc, kind, message"),
+        "stockDate": day_name(day),
         "sources": _sources(warehouse, folder),
         **records(warehouse, f"select {settings} from raw.settings")[0],
     }

@@ -68,7 +68,7 @@ function populationChart(data, scenario, place) {
   const traces = data.projected ? scenarioLines(data, scenario, place, "population") : [];
   traces.push({ ...past, connectgaps: true, line: { color: INK, width: 2 }, marker: { size: 6 } });
   const interval = traces.some((each) => each.fill) ? " The shading shows the chosen scenario's prediction intervals." : "";
-  say("population-note", `People at the start of each year.${interval}`);
+  say("population-note", `People on ${data.stockDate} of each year.${interval}`);
   const years = [data.pastYears[0], last(data.years)];
   return draw("population", traces, { xaxis: yearAxis(years), yaxis: peopleAxis("People", data.past[place]) });
 }
