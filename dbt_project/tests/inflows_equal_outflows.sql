@@ -1,4 +1,27 @@
-with countries as (
+-- Internal moves need not balance in a part of a country.
+with with_the_rest as (
+    select
+        scenario,
+        area
+    from {{ ref('int_chosen_periods') }}
+    where component like '%rest_of_country'
+    union distinct
+    select
+        scenario,
+        region as area
+    from {{ ref('scenario_patterns') }}
+    where component like '%rest_of_country'
+),
+
+parts as (
+    select
+        with_the_rest.scenario,
+        regions.country
+    from with_the_rest
+    inner join {{ ref('harmonised_regions') }} as regions on with_the_rest.area = regions.region
+),
+
+countries as (
     select
         scenario,
         year,
@@ -16,4 +39,8 @@ with countries as (
 
 select *
 from countries
-where {{ differs('internal_in', 'internal_out') }} or {{ differs('system_in', 'system_out') }}
+where
+    {{ differs('system_in', 'system_out') }} or (
+        {{ differs('internal_in', 'internal_out') }}
+        and (scenario, country) not in (select (parts.scenario, parts.country) from parts)
+    )

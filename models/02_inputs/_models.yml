@@ -116,3 +116,22 @@ models:
   - name: stg_flows
     description: The counts that have both an origin and a destination.
     config: {meta: {grain: [level, origin, destination, year, sex, age_from, age_until]}}
+
+  - name: int_parts_of_countries
+    description: >-
+      A row per country with counted internal moves, of which only a part is projected. Under
+      `all_outside`, all of those moves are with the rest of the country. `empty_end` says what a
+      row with one end empty is, where there are flows too: a `total`, or moves with the `rest`.
+    config:
+      meta:
+        grain: [country]
+        needs: [rest_of_country]
+
+  - name: int_counts_of_parts
+    description: >-
+      The counts of internal moves in a part of a country, divided into those between its regions
+      and those with the rest of the country.
+    config:
+      meta:
+        grain: [component, area, sex, age_from, age_until, year, role]
+        needs: [rest_of_country]

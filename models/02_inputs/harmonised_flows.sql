@@ -1,7 +1,7 @@
 {{ config(materialized='plain_view') }}
 
 select
-    level,
+    replace(input_table, '_migration', '') as level,
     origin,
     destination,
     sex,
@@ -11,7 +11,8 @@ select
     cast(null as integer) as interval,
     value as migrants,
     case when prorated then 'prorated' else 'observed' end as method
-from {{ ref('stg_flows') }}
+from {{ ref('stg_cells') }}
+where origin is not null and destination is not null and role = 'part' and value is not null
 union all by name
 select
     'internal' as level,

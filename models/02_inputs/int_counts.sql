@@ -128,6 +128,17 @@ regional_emigrants as (
 
 counts as (
     select * from given
+    where
+        component not like 'internal%' or area not in (
+            select regions.region
+            from regions
+            inner join {{ ref('int_parts_of_countries') }} using (country)
+        )
+    union all by name
+    select
+        *,
+        false as from_flows
+    from {{ ref('int_counts_of_parts') }}
     union all by name
     select
         *,

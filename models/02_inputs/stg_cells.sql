@@ -26,7 +26,7 @@ counts as (
     select *
     from {{ ref('raw_observations') }}
     where
-        role != 'total' and interval is null and (
+        role != 'total' and interval is null and scenario is null and (
             input_table in ('population', 'births', 'deaths')
             or (input_table like '%migration' and input_table != 'international_migration')
         )
@@ -43,6 +43,8 @@ by_age_reached as (
         case when age_from > 0 then value / 2 / width else 0 end as younger,
         case
             when lag(age_until) over series = age_from then lag(age_from) over series
+            -- Single ages may leave their zeros out, and the age below is still one year wide.
+            when lag(age_until - age_from) over series = 1 then age_from - 1
             else greatest(age_from - width, 0)
         end as younger_from
     from counts

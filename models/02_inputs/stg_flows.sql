@@ -12,4 +12,11 @@ select
     lower_value,
     prorated
 from {{ ref('stg_cells') }}
-where origin is not null and destination is not null and role = 'part' and value is not null
+where
+    origin is not null and destination is not null and role = 'part' and value is not null
+    and (
+        'rest_of_country' not in (origin, destination)
+        or 'rest_of_country' in (
+            select regions.region from {{ ref('harmonised_regions') }} as regions
+        )
+    )

@@ -19,3 +19,25 @@ models:
       - {name: flag, description: 'The flag, or the mark that stood for the value, whole.'}
       - {name: file, description: The file that the cell came from.}
       - {name: row, description: Its row in that file.}
+
+  - name: harmonised_data_checks
+    description: What the checks of the data found, and what was done about it.
+    config:
+      meta:
+        grain: [check_name, input_table, region, year, message]
+        needs: [findings]
+    columns:
+      - {name: check_name, description: 'The check, by the name that `accept` takes.'}
+      - {name: input_table, description: The input table.}
+      - {name: region, description: The region or country; null for a whole file.}
+      - {name: year, description: 'The year of the events, or of the first stock after a break.'}
+      - {name: observed, description: The value in the data.}
+      - {name: expected, description: The value that the rest of the data suggests.}
+      - {name: action, description: '`noted`, `adjusted` or `left_out`.'}
+      - {name: message, description: The finding in words.}
+
+  - name: int_excluded_years
+    description: >-
+      The years of a region that are not pooled, by a data check or by `exclude_years`. For the
+      population, it is the change during that year.
+    config: {meta: {grain: [input_table, region, year], needs: [exclusions]}}

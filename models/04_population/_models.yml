@@ -44,7 +44,9 @@ models:
     config: {meta: {grain: [region, sex, age]}}
 
   - name: int_single_age_stocks
-    description: The stocks by single age, with the method by which each age group was made.
+    description: >-
+      The stocks by single age, with the method by which each age group was made. `split` marks the
+      ages that were counted only together with others.
     config: {meta: {grain: [region, sex, age, year]}}
 
   - name: int_birthplace_stocks

@@ -14,7 +14,8 @@ models:
       - name: component
         description: >-
           `births`, `deaths`, `internal_in`, `internal_out`, `emigration`, `immigration` (from all
-          countries), `world_immigration` (from outside the system) or `net_migration`.
+          countries), `world_immigration` (from outside the system), `net_migration`,
+          `to_rest_of_country` or `from_rest_of_country`.
       - {name: region, description: '{{ doc("region") }}'}
       - {name: sex, description: '{{ doc("sex") }}'}
       - {name: age, description: '{{ doc("age") }}'}
@@ -88,3 +89,7 @@ models:
       The jump-off population by single age of each area with activity rates, which weights the
       ages within their broad groups.
     config: {meta: {grain: [area, sex, age]}}
+
+  - name: int_accepted_events
+    description: The events, without the years that a data check or `exclude_years` leaves out.
+    config: {meta: {grain: [component, region, sex, age, year]}}

@@ -23,5 +23,5 @@ models:
   - name: int_pooled_counts
     description: >-
       Events and the people at risk, summed over the pooled years. Rows marked `latest` are of the
-      last of those years alone.
+      last of those years alone. `triangles` marks events that were counted by cohort.
     config: {meta: {grain: [component, latest, region, sex, age]}}

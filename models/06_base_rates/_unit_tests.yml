@@ -12,7 +12,7 @@ unit_tests:
         rows: >-
           select 2018 as first_reference_year, 2019 as last_reference_year, 1 as step,
           85 as open_age, 'latest_year' as smoothing_level
-      - input: ref('harmonised_events')
+      - input: ref('int_accepted_events')
         format: sql
         rows: |
           select *, 'deaths' as component, 10 as events
@@ -44,6 +44,7 @@ unit_tests:
     description: >-
       2018 and 2019 have 2 + 6 = 8 deaths in 100 + 120 = 220 person-years, with stocks of 90 + 110
       at their starts and 110 + 130 at their ends. The latest year also has a row of its own.
+      Only 2018 was counted by Lexis triangle.
     given:
       - *settings
       - input: ref('int_pooled_years')
@@ -68,12 +69,17 @@ unit_tests:
         rows: |
           select *, 'A' as region, 'female' as sex, 80 as age
           from (values (2017, 70), (2018, 90), (2019, 110), (2020, 130)) t(year, population)
+      - input: ref('int_counts')
+        format: sql
+        rows: |
+          select *, 'deaths' as component, 'A' as area, 'part' as role
+          from (values (2018, 1), (2019, null)) t(year, lower_value)
     expect:
       format: csv
       rows: |
-        latest,years,events,lower_events,exposure,start,end,method
-        false,2,8,3,220,200,240,borrowed
-        true,1,6,2,120,110,130,observed
+        latest,years,events,lower_events,exposure,start,end,method,triangles
+        false,2,8,3,220,200,240,borrowed,true
+        true,1,6,2,120,110,130,observed,false
 
   - name: a_base_rate_is_events_over_exposure
     model: int_base_rates

@@ -29,6 +29,18 @@ stocks as (
     select * from {{ ref('harmonised_stocks') }}
     where
         {{ setting('step') }} = 1 and year in (select unnest([y.year, y.year + 1]) from years as y)
+),
+
+-- Where most of a year's counts are by age reached or Lexis triangle, each cohort's are known.
+triangle_years as (
+    select
+        component,
+        area as region,
+        year
+    from {{ ref('int_counts') }}
+    where {{ setting('step') }} = 1 and component != 'population' and role = 'part'
+    group by component, area, year
+    having 2 * count(lower_value) > count(*)
 )
 
 select
@@ -52,10 +64,12 @@ select
     case
         when count(born.births) = count(*) then sum(born.births)
         else 0
-    end as births
+    end as births,
+    count(triangle_years.year) > 0 as triangles
 from {{ ref('harmonised_events') }} as events
 inner join years using (component, region, year)
 inner join {{ ref('harmonised_exposures') }} as exposures using (region, sex, age, year)
+left join triangle_years using (component, region, year)
 left join stocks as earlier using (region, sex, age, year)
 left join stocks as later
     on

@@ -8,7 +8,7 @@ with event_years as (
         -- A year without events has no ages to judge. It is pooled with the best of the others.
         min(case method when 'modelled' then 3 when 'borrowed' then 2 else 1 end)
         * nullif(cast(bool_or(events != 0) as integer), 0) as estimation
-    from {{ ref('harmonised_events') }}
+    from {{ ref('int_accepted_events') }}
     group by component, region, year
 ),
 

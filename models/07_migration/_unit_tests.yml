@@ -2,21 +2,25 @@ unit_tests:
   - name: a_flow_between_countries_follows_the_emigrants_of_its_origin
     model: int_system_flows
     description: >-
-      A sends B (16 + 24) / 2 = 20 migrants a reference year, split as its 30 female and 10 male
-      emigrants are, into 15 and 5. C's share is given: 0.25 of its 32 emigrants are 8.
+      A sends B (16 + 24) / 2 = 20 migrants a reference year, as 2017 is excluded. They are split
+      as its 30 female and 10 male emigrants are, into 15 and 5. C's share is given: 0.25 of its 32
+      emigrants are 8.
     given:
       - &settings
         input: ref('raw_settings')
         format: sql
         rows: >-
-          select 2020 as base_year, 2018 as first_reference_year, 2019 as last_reference_year,
+          select 2020 as base_year, 2017 as first_reference_year, 2019 as last_reference_year,
           1 as step, 85 as open_age
       - input: ref('stg_flows')
         format: sql
         rows: |
           select *, 'international' as level, 'A' as origin, 'B' as destination,
             null::varchar as sex, 0 as age_from, 999 as age_until
-          from (values (2017, 90), (2018, 16), (2019, 24)) t(year, value)
+          from (values (2016, 90), (2017, 70), (2018, 16), (2019, 24)) t(year, value)
+      - input: ref('int_excluded_years')
+        format: sql
+        rows: select 'international_migration' as input_table, 2017 as year
       - input: ref('int_base_emigration_rates')
         format: sql
         rows: |

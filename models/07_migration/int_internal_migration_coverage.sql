@@ -9,7 +9,11 @@ rated as (
         country,
         bool_or(year_from is not null) as is_given
     from {{ ref('int_pooled_schedules') }}
-    where component = 'internal_migration' and scenario is null
+    where
+        component = 'internal_migration' and scenario is null and country not in (
+            select parts.country from {{ ref('int_parts_of_countries') }} as parts
+            where parts.all_outside
+        )
     group by country
     having count(destination) = 0
 ),

@@ -9,12 +9,41 @@ with pooled as (
         rate as value,
         -- Births and deaths change so evenly with age that their rates need no triangles.
         case
-            when int_base_rates.component = 'internal_out' then lower_rate
+            when int_base_rates.component in ('internal_out', 'to_rest_of_country') then lower_rate
             else rate / 2
         end as lower_value,
         rate_method as method
     from {{ ref('int_base_rates') }}
-    where int_base_rates.component in ('births', 'deaths', 'internal_out')
+    where int_base_rates.component in ('births', 'deaths', 'internal_out', 'to_rest_of_country')
+),
+
+arrivals as (
+    select
+        'from_rest_of_country' as component,
+        region,
+        sex,
+        age,
+        annual as value,
+        lower_annual as lower_value,
+        annual_method as method
+    from {{ ref('int_base_rates') }}
+    where
+        int_base_rates.component = 'from_rest_of_country'
+        or (int_base_rates.component = 'internal_in' and region in (
+            select regions.region
+            from {{ ref('int_parts_of_countries') }} as parts
+            inner join {{ ref('harmonised_regions') }} as regions on parts.country = regions.country
+            where parts.all_outside
+        ))
+),
+
+given as (
+    select
+        *,
+        destination = 'rest_of_country' and destination not in (
+            select regions.region from {{ ref('harmonised_regions') }} as regions
+        ) as to_rest
+    from {{ ref('int_regional_given_rates') }}
 ),
 
 together as (
@@ -22,7 +51,14 @@ together as (
     union all by name
     select * from {{ ref('int_external_migration') }}
     union all by name
-    select * from {{ ref('int_regional_given_rates') }}
+    select * from arrivals
+    union all by name
+    select
+        * replace (
+            if(to_rest, 'to_rest_of_country', component) as component,
+            if(to_rest, null, destination) as destination
+        )
+    from given
 )
 
 select

@@ -20,7 +20,12 @@ given_shares as (
 chosen as (
     select *
     from {{ ref('stg_flows') }}
-    where level = 'international' and origin not in (select given_shares.area from given_shares)
+    where
+        level = 'international' and origin not in (select given_shares.area from given_shares)
+        and year not in (
+            select excluded.year from {{ ref('int_excluded_years') }} as excluded
+            where excluded.input_table = 'international_migration'
+        )
     qualify
         rank() over (partition by origin, destination order by {{ years_from_reference('year') }})
         = 1

@@ -144,3 +144,14 @@ models:
   - name: int_migration_diagnostics
     description: A row per note on what was estimated of migration, or is left unexplained.
     config: {meta: {grain: [kind, message]}}
+
+  - name: int_stocks_without_breaks
+    description: The stocks by single age, with those before a break scaled to the level after it.
+    config: {meta: {grain: [region, sex, age, year]}}
+
+  - name: int_net_loss_rates
+    description: The annual rates that stand for the observed losses in net migration.
+    config:
+      meta:
+        grain: [region, sex, age]
+        needs: [net_migration]

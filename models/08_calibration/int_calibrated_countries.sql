@@ -3,7 +3,8 @@
 with schedules as (
     select
         country,
-        bool_or(component = 'internal_migration') as has_internal,
+        bool_or(component = 'internal_migration' or component like '%rest_of_country')
+            as has_internal,
         bool_or(component in ('emigration', 'immigration', 'net_migration')) as has_international,
         bool_or(component = 'net_migration') as as_net,
         bool_or(component = 'internal_migration' and year_from is not null) as internal_given,

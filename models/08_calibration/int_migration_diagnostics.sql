@@ -96,9 +96,92 @@ estimated as (
     from {{ ref('int_schedules') }}
     where method in ('fitted', 'gravity', 'pooled')
     group by component, method
+),
+
+moves as (
+    select
+        regions.country,
+        sum(base.annual) filter (where base.component = 'internal_in') as arrivals,
+        sum(base.annual) filter (where base.component = 'internal_out') as departures,
+        sum(base.annual) filter (where base.component = 'from_rest_of_country') as from_rest,
+        sum(base.annual) filter (where base.component = 'to_rest_of_country') as to_rest,
+        any_value(parts.all_outside) as all_outside,
+        any_value(parts.empty_end) as empty_end
+    from {{ ref('int_base_rates') }} as base
+    inner join {{ ref('harmonised_regions') }} as regions on base.region = regions.region
+    left join {{ ref('int_parts_of_countries') }} as parts on regions.country = parts.country
+    group by regions.country
+),
+
+scaled as (
+    select
+        'warning' as severity,
+        'arrivals_scaled' as kind,
+        'internal_migration in ' || {{ area_name('country') }}
+        || format(' has {:,.0f} arrivals a year and {:,.0f} departures', arrivals, departures)
+        || ', so the arrivals are scaled to the departures. If the regions are only some of the '
+        || 'country''s, set `geography: {part_of_country: true}` to keep both.' as message
+    from moves
+    where all_outside is null and abs(arrivals - departures) > 0.005 * departures
+),
+
+directions as (
+    select
+        regions.country,
+        bool_or(rates.component = 'from_rest_of_country') as arrive,
+        bool_or(rates.component = 'to_rest_of_country') as depart,
+        bool_or(rates.component = 'internal_migration' and rates.value > 0) as stay,
+        count(distinct regions.region) as members
+    from {{ ref('harmonised_rates') }} as rates
+    inner join {{ ref('harmonised_regions') }} as regions on rates.region = regions.region
+    where rates.scenario is null
+    group by regions.country
+),
+
+parts as (
+    select
+        if(empty_end is null, 'note', 'warning') as severity,
+        'rest_of_country' as kind,
+        'Only a part of ' || {{ area_name('country') }} || ' is projected. ' || format(
+            'Each year {:,.0f} people came from the rest of it, and {:,.0f} left for it.',
+            coalesce(if(all_outside, arrivals, from_rest), 0),
+            coalesce(if(all_outside, departures, to_rest), 0)
+        ) || case empty_end
+            when 'total'
+                then
+                    ' Rows of internal_migration with one end empty are read as totals, which '
+                    || 'include the flows between the regions. If they do not, write '
+                    || 'rest_of_country at that end.'
+            when 'rest'
+                then
+                    ' Rows of internal_migration with one end empty are too small to be totals, so '
+                    || 'they are read as those moves. Write rest_of_country at that end to confirm.'
+            else ''
+        end as message
+    from moves
+    where all_outside is not null
+    union all
+    select
+        'warning' as severity,
+        'no_data' as kind,
+        'No data on ' || if(arrive, 'departures to', 'arrivals from') || ' the rest of '
+        || {{ area_name('country') }} || ': they are taken to be zero. Add them to '
+        || 'internal_migration.' as message
+    from directions
+    where arrive != depart
+    union all
+    select
+        'warning' as severity,
+        'rest_of_country' as kind,
+        'No moves with the rest of ' || {{ area_listing('country') }} || ' are counted, so '
+        || 'internal migrants stay within the projected regions. To project a part of a country, '
+        || 'give its yearly arrivals and departures in internal_migration.' as message
+    from directions
+    where not (arrive or depart) and ({{ setting('part_of_country') }} or (stay and members = 1))
+    having count(*) > 0
 )
 
-{% for part in ['calibrated', 'unexplained', 'censuses', 'estimated'] %}
+{% for part in ['calibrated', 'unexplained', 'censuses', 'estimated', 'scaled', 'parts'] %}
     select
         *,
         'migration' as component

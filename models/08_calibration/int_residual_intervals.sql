@@ -32,6 +32,28 @@ countries as (
     group by regions.country
 ),
 
+excluded as (
+    select
+        regions.country,
+        years.region,
+        years.year
+    from {{ ref('int_excluded_years') }} as years
+    inner join {{ ref('harmonised_regions') }} as regions on years.region = regions.region
+    where years.input_table = 'population'
+),
+
+-- A break is scaled out of the stocks, so only the years that the user excludes must be avoided.
+avoided as (
+    select distinct
+        excluded.country,
+        excluded.year
+    from excluded
+    anti join {{ ref('harmonised_data_checks') }} as breaks
+        on
+            breaks.check_name = 'stock_break'
+            and excluded.region = breaks.region and excluded.year + 1 = breaks.year
+),
+
 -- The best case: stocks a year apart in the reference years, with births and deaths between them.
 annual as (
     select
@@ -45,6 +67,7 @@ annual as (
         stock_years as later
         on earlier.region = later.region and earlier.year + 1 = later.year
     inner join countries on earlier.country = countries.country
+    anti join excluded on earlier.region = excluded.region and earlier.year = excluded.year
     where
         countries.has_both and {{ setting('residual') }} = 'auto'
         and earlier.year
@@ -72,6 +95,10 @@ spans as (
     from complete_years as earlier
     inner join complete_years as later
         on earlier.country = later.country and later.year - earlier.year between 1 and 15
+    anti join avoided
+        on
+            earlier.country = avoided.country
+            and earlier.year <= avoided.year and later.year > avoided.year
     qualify row_number() over (
         partition by earlier.country
         order by

@@ -2,12 +2,12 @@ from typing import Any
 
 from regiopop.modelling.estimation import settings_of
 from regiopop.modelling.graph import grid_of
-from regiopop_engine.estimation.migration.residual import RESIDUALS, residuals
+from regiopop_engine.estimation.migration.residual import RESIDUALS, at_counted_levels, residuals
 
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="plain_table")
-    settings, stocks = dbt.ref("raw_settings"), dbt.ref("int_single_age_stocks")
+    settings, stocks = dbt.ref("raw_settings"), dbt.ref("int_stocks_without_breaks")
     schedules, regions = dbt.ref("int_base_schedules"), dbt.ref("harmonised_regions")
     plan = dbt.ref("int_residual_intervals").pl()
     if plan.is_empty():
@@ -15,4 +15,6 @@ def model(dbt: Any, session: Any) -> Any:
     base_year = settings_of(settings)["base_year"]
     years = sorted({base_year, *plan["first_year"], *plan["last_year"]})
     needed = stocks.filter(f"year in {years}").pl()
-    return residuals(grid_of(settings, regions), plan, needed, base_year, schedules.pl())
+    counts = dbt.ref("int_pooled_counts").filter("component in ('births', 'deaths') and not latest")
+    counted = at_counted_levels(schedules.pl(), counts.pl())
+    return residuals(grid_of(settings, regions), plan, needed, base_year, counted)

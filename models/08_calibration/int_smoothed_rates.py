@@ -11,11 +11,10 @@ def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="plain_table")
     area_hierarchy, settings = dbt.ref("raw_area_hierarchy"), dbt.ref("raw_settings")
     grid = grid_of(settings, area_hierarchy)
+    pooled = dbt.ref("int_estimated_schedules").filter("year_from is null")
     base_rates = BaseRates(
         grid,
-        dbt.ref("int_estimated_schedules")
-        .filter("year_from is null and component not like '%destinations'")
-        .pl(),
+        pooled.filter("component not like '%destinations'").pl(),
         dbt.ref("int_pooled_counts")
         .filter("component in ('births', 'deaths', 'internal_out', 'emigration')")
         .pl(),
@@ -24,4 +23,5 @@ def model(dbt: Any, session: Any) -> Any:
         dbt.ref("int_model_schedules").pl(),
         settings_of(settings),
     )
-    return together(base_rates.smoothed_rows())
+    destinations = pooled.filter("component = 'internal_destinations'").pl
+    return together([*base_rates.smoothed_rows(), *base_rates.destination_rows(destinations)])

@@ -14,6 +14,15 @@ models:
       Each period's weight in the year before the base year, from which the paths of rules start.
     config: {meta: {grain: [period]}}
 
+  - name: int_assumed_migrants
+    description: >-
+      The numbers of migrants that the input tables give for a scenario, on the project's regions
+      and ages. `national` marks those that were given only for a whole country.
+    config:
+      meta:
+        grain: [given_for, component, year, region, sex, age]
+        needs: [assumed_migrants]
+
   - name: int_resolved_rules
     description: >-
       What each scenario's rules come to. One run of the engine gives rows of five kinds, which
@@ -92,7 +101,10 @@ models:
     config: {meta: {grain: [scenario, component, area, destination, sex, age, period]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
-      - {name: component, description: 'As in `harmonised.rates` and `harmonised.shares`.'}
+      - name: component
+        description: >-
+          As in `harmonised.rates` and `harmonised.shares`; or `net_loss_rates`, the rates that are
+          projected in place of the losses in `net_migration`.
       - {name: area, description: 'The region, or for shares as in `harmonised.shares`.'}
       - {name: destination, description: 'Where the movers go, if the row is by destination.'}
       - {name: sex, description: '{{ doc("sex") }}'}
@@ -156,38 +168,6 @@ models:
       - name: multiplier
         description: The path's mean over the step; for activity, its value at the stock's date.
 
-  - name: scenario_rates
-    description: >-
-      Each step's annual age-specific rates and numbers of migrants under the rules. Rules that name
-      destinations may act on shares, and so show only in `scenario.migration_rates`.
-    config: {meta: {grain: [scenario, year, component, region, destination, sex, age]}}
-    columns:
-      - {name: scenario, description: '{{ doc("scenario") }}'}
-      - {name: year, description: '{{ doc("step_year") }}'}
-      - {name: component, description: '{{ doc("rate_component") }}'}
-      - {name: region, description: '{{ doc("region") }}'}
-      - {name: destination, description: '{{ doc("rate_destination") }}'}
-      - {name: sex, description: '{{ doc("sex") }}'}
-      - {name: age, description: '{{ doc("age") }}'}
-      - {name: value, description: '{{ doc("rate_value") }}'}
-      - {name: lower_value, description: '{{ doc("lower_value") }}'}
-
-  - name: scenario_migration_rates
-    description: >-
-      Each step's annual rates by origin and destination. It is large: filter it.
-    config: {meta: {grain: [scenario, year, component, origin, destination, sex, age]}}
-    columns:
-      - {name: scenario, description: '{{ doc("scenario") }}'}
-      - {name: year, description: '{{ doc("step_year") }}'}
-      - {name: component, description: '`internal_migration` or `emigration`.'}
-      - {name: origin, description: The region left.}
-      - {name: destination, description: 'A region, a country or `world`.'}
-      - {name: pooled, description: True where the move goes through the country's pool.}
-      - {name: sex, description: '{{ doc("sex") }}'}
-      - {name: age, description: '{{ doc("age") }}'}
-      - {name: value, description: Moves per person and year.}
-      - {name: lower_value, description: '{{ doc("lower_value") }}'}
-
   - name: scenario_paths
     description: Each rule's path by calendar year, from the year before the base year on.
     config: {meta: {grain: [scenario, rule, area, sex, year]}}
@@ -217,8 +197,9 @@ models:
       - {name: year, description: '{{ doc("step_year") }}'}
       - name: component
         description: >-
-          As in `scenario.rates`; `system_arrivals`; or `internal_destinations`, how far `top_down`
-          keeps the observed shares of in-migrants.
+          As in `scenario.rates`; `system_arrivals`; `internal_destinations`, how far `top_down`
+          keeps the observed shares of in-migrants; or `internal_origins`, which is 0 where those
+          shares follow the population of the origins.
       - name: pattern
         description: >-
           One of `scenario.patterns`; null for the scenario's own schedule.

@@ -24,7 +24,7 @@ covered as (
         unnest(regions) as region
     from {{ ref('raw_rules') }}
     where
-        setting in ('migrants', 'rate', 'mean', 'trend')
+        setting in ('migrants', 'rate', 'mean', 'trend', 'assumed')
         or (setting, component) in (('schedule', 'activity'), ('offset', 'net_migration'))
 ),
 
@@ -45,6 +45,7 @@ uncovered as (
         covered.scenario,
         unnest(case
             when covered.component = 'net_migration' then ['emigration', 'immigration']
+            when covered.component = 'to_rest_of_country' then ['internal_migration']
             else [covered.component]
         end) as component,
         covered.region
@@ -230,6 +231,14 @@ smoothed as (
         end as kind,
         component,
         component || ' in ' || {{ area_listing('area') }} || case
+            when
+                kind = 'smoothed' and 'topals' = case component
+                    when 'mortality' then {{ setting('mortality_smoothing') }}
+                    when 'fertility' then {{ setting('fertility_smoothing') }}
+                end
+                then
+                    ': the rates are smoothed along age, and a small region''s level is drawn to '
+                    || 'its parent''s (`smoothing`).'
             when kind = 'smoothed' then ': the rates are smoothed along age (`smoothing`).'
             else
                 ': too few events for a curve of their own, so rates have a larger area''s ages.'
@@ -251,6 +260,10 @@ unnamed as (
         regions.region not in (
             select unnest([flows.origin, flows.destination]) from {{ ref('stg_flows') }} as flows
             where flows.level = 'internal'
+        )
+        and regions.region not in (
+            select scheduled.region from scheduled
+            where scheduled.component like '%rest_of_country'
         )
         and regions.country in (
             select origins.country

@@ -15,6 +15,7 @@ ranked as (
     select
         scenarios.scenario,
         offered.*,
+        {{ setting('base_year') }} - 1 as year_before,
         case
             when offered.year_from is null then len(scenarios.ancestors) + 2
             when offered.given_for is null then len(scenarios.ancestors) + 1
@@ -25,43 +26,117 @@ ranked as (
         on offered.given_for is null or list_contains(scenarios.ancestors, offered.given_for)
 ),
 
--- A preferred source replaces the other given rows from its first year on, and the pooled base
--- rates in all years.
+-- An origin's rates to each destination replace its total out-migration rate. Where only scenarios
+-- give them, and for later years, the total gives way to them. A row without rates marks its end.
+with_ends as (
+    select
+        *,
+        false as is_end
+    from ranked
+    window origins as (partition by scenario, component, area, sex)
+    qualify
+        pair is not null
+        or count(pair) over origins = 0
+        or bool_and(pair is null or (given_for is not null and year_from > year_before + 1))
+            over origins
+    union all by name
+    select
+        scenario,
+        component,
+        area,
+        sex,
+        year_before,
+        scenario as given_for,
+        min(year_from) filter (where pair is not null) as year_from,
+        0 as distance,
+        true as is_end
+    from ranked
+    group by scenario, component, area, sex, year_before
+    having
+        count(pair) between 1 and count(*) - 1
+        and bool_and(pair is null or (given_for is not null and year_from > year_before + 1))
+),
+
+-- A scenario's rows for later years start from the rates that would hold without them.
+anchored as (
+    select
+        *,
+        min(year_from) filter (where given_for is not null) over series as taken_over,
+        given_for is null
+        and taken_over > year_before + 1
+        and coalesce(year_from, 9999) >= taken_over
+        and row_number() over (series order by given_for nulls first, distance, year_from) = 1
+            as is_anchor,
+        if(is_anchor, year_before, year_from) as starts,
+        if(is_anchor, year_before, year_to) as ends
+    from with_ends
+    window series as (partition by scenario, component, area, pair, sex)
+),
+
+-- A preferred source replaces the other rows from its first year on.
 kept as (
     select *
-    from ranked
-    qualify
-        coalesce(
-            coalesce(year_from, 9999) < min(year_from) over (
-                partition by scenario, component, area, pair, sex
-                order by distance range between unbounded preceding and 1 preceding
-            ),
-            true
-        )
-        -- An origin's rates to each destination replace its total out-migration rate.
-        and (pair is not null or count(pair) over (partition by scenario, component, area, sex) = 0)
+    from anchored
+    qualify coalesce(
+        coalesce(starts, 9999) < min(starts) over (
+            partition by scenario, component, area, pair, sex
+            order by distance range between unbounded preceding and 1 preceding
+        ),
+        true
+    )
 ),
 
 closed as (
     select
-        * exclude (distance),
-        lead(year_from) over series as falls_to,
-        least(year_to, falls_to - 1) as holds_to
+        *,
+        lead(starts) over series as falls_to,
+        -- The line to a scenario's first rows does not begin in the past.
+        least(
+            if(lead(distance) over series < distance, greatest(ends, year_before), ends),
+            falls_to - 1
+        ) as holds_to
     from kept
-    window series as (partition by scenario, component, area, pair, sex order by year_from, year_to)
+    window series as (partition by scenario, component, area, pair, sex order by starts, ends)
+),
+
+sequenced as (
+    select
+        *,
+        lag(holds_to) over (
+            partition by scenario, component, area, pair, sex order by starts, ends
+        ) as last_held
+    from closed
 ),
 
 bounded as (
     select
         *,
-        lag(holds_to) over (
-            partition by scenario, component, area, pair, sex order by year_from, year_to
+        coalesce(
+            last_held,
+            case when pair is not null then max(last_held) filter (where is_end) over origins end,
+            -- A flow that only a scenario has, beside others that all have, rises from zero.
+            case
+                when pair is not null and given_for is not null and year_from > year_before + 1
+                    then max(year_before) filter (where given_for is null) over origins
+            end
         ) as rises_from
-    from closed
+    from sequenced
+    window origins as (partition by scenario, component, area, sex)
 )
 
 select
-    *,
+    scenario,
+    component,
+    area,
+    pair,
+    sex,
+    given_for,
+    year_from,
+    year_to,
+    falls_to,
+    holds_to,
+    rises_from,
     cast(dense_rank() over (order by year_from, holds_to, rises_from, falls_to) as integer)
         as period
 from bounded
+where not is_end

@@ -5,19 +5,22 @@ from regiopop.modelling.streams import stream_resolved
 
 def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="by_scenario")
+    excluded = dbt.ref("int_excluded_years").filter("input_table = 'internal_migration'")
+    flows = dbt.ref("stg_flows").filter("level = 'internal'")
     return stream_resolved(
         session,
         base=dbt.ref("scenario_base_population"),
         years=dbt.ref("scenario_years"),
         scenarios=dbt.ref("scenario_scenarios"),
         rules=dbt.ref("raw_rules"),
+        assumed=dbt.ref("int_assumed_migrants"),
         schedules=dbt.ref("scenario_schedules"),
         weights=dbt.ref("scenario_weights"),
         base_rate_weights=dbt.ref("int_base_rate_weights"),
         reference=dbt.ref("scenario_reference_population"),
         controls=dbt.ref("scenario_national_controls"),
         model_schedules=dbt.ref("int_model_schedules"),
-        events=dbt.ref("harmonised_events").filter("component not in ('births', 'deaths')"),
+        events=dbt.ref("int_accepted_events").filter("component not in ('births', 'deaths')"),
         exposures=dbt.ref("harmonised_exposures"),
-        flows=dbt.ref("stg_flows").filter("level = 'internal'"),
+        flows=flows.join(excluded.project("region as origin, year"), "origin, year", "anti"),
     )

@@ -25,7 +25,7 @@ events as (
         year,
         sum(events) as events,
         bool_and(method != 'borrowed' or events = 0) as own
-    from {{ ref('harmonised_events') }}
+    from {{ ref('int_accepted_events') }}
     inner join people using (region, year)
     group by all
 ),
@@ -70,7 +70,12 @@ net_migration as (
     inner join levels as died using (region, year)
     inner join stocks as earlier using (region, year)
     inner join stocks as later on born.region = later.region and born.year + 1 = later.year
-    where born.component = 'fertility' and died.component = 'mortality' and born.own and died.own
+    where
+        born.component = 'fertility' and died.component = 'mortality' and born.own and died.own
+        and ('population', born.region, born.year) not in (
+            select (excluded.input_table, excluded.region, excluded.year)
+            from {{ ref('int_excluded_years') }} as excluded
+        )
 ),
 
 series as (

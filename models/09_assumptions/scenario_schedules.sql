@@ -29,7 +29,20 @@ inner join {{ ref('int_schedules') }} as schedules
         and chosen.given_for is not distinct from schedules.scenario
         and chosen.year_from is not distinct from schedules.year_from
 -- Net numbers stand in place of emigration to the rest of the world.
-where not (
-    schedules.destination is not distinct from 'world'
-    and schedules.area in (select net_countries.country from net_countries)
-)
+where
+    not (
+        schedules.destination is not distinct from 'world'
+        and schedules.area in (select net_countries.country from net_countries)
+    )
+union all by name
+select
+    chosen.scenario,
+    'net_loss_rates' as component,
+    chosen.area,
+    chosen.period,
+    losses.* exclude (region),
+    false as by_cohort
+from {{ ref('int_chosen_periods') }} as chosen
+inner join {{ ref('int_net_loss_rates') }} as losses
+    on chosen.area = losses.region and chosen.sex = losses.sex
+where chosen.component = 'net_migration'

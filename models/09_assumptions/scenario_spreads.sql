@@ -29,8 +29,14 @@ parts as (
         scenarios.scenario,
         scenarios.uncertainty,
         countries.country,
-        -- A region that is its whole country cannot differ from it.
+        -- A region that is its whole country cannot differ from it, unless it is only a part.
         case
+            when
+                parts.component = 'internal_migration'
+                and countries.country in (
+                    select own.country from {{ ref('int_parts_of_countries') }} as own
+                )
+                then cast(scenarios.uncertainty ->> 'scale' as double)
             when parts.part = 'regional' and countries.regions = 1 then 0
             else cast(scenarios.uncertainty ->> 'scale' as double)
         end as scale,

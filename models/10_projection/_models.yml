@@ -105,7 +105,7 @@ models:
       - {name: year, description: '{{ doc("step_year") }}'}
       - name: level
         description: >-
-          `internal` (regions) or `international` (countries and `world`).
+          `internal` (regions and `rest_of_country`) or `international` (countries and `world`).
       - {name: origin, description: The place left; null for in-migrants from a pool.}
       - {name: destination, description: The place entered; null for out-migrants to a pool.}
       - {name: sex, description: '{{ doc("sex") }}'}
@@ -179,3 +179,37 @@ models:
       - {name: end, description: 'As in `results.cohort_accounts`.'}
       - {name: children, description: Births to the women of the cohort.}
       - {name: unmet_loss, description: 'As in `results.cohort_accounts`.'}
+      - {name: internal_in, description: 'Arrivals from the rest of a country, in a part of one.'}
+      - {name: internal_out, description: 'Departures for the rest of a country, in a part of one.'}
+
+  - name: scenario_rates
+    description: >-
+      Each step's annual age-specific rates and numbers of migrants under the rules. Rules that name
+      destinations may act on shares, and so show only in `scenario.migration_rates`.
+    config: {meta: {grain: [scenario, year, component, region, destination, sex, age]}}
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - {name: component, description: '{{ doc("rate_component") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: destination, description: '{{ doc("rate_destination") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: value, description: '{{ doc("rate_value") }}'}
+      - {name: lower_value, description: '{{ doc("lower_value") }}'}
+
+  - name: scenario_migration_rates
+    description: >-
+      Each step's annual rates by origin and destination. It is large: filter it.
+    config: {meta: {grain: [scenario, year, component, origin, destination, sex, age]}}
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - {name: component, description: '`internal_migration` or `emigration`.'}
+      - {name: origin, description: The region left.}
+      - {name: destination, description: 'A region, `rest_of_country`, a country or `world`.'}
+      - {name: pooled, description: True where the move goes through the country's pool.}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: value, description: Moves per person and year.}
+      - {name: lower_value, description: '{{ doc("lower_value") }}'}

@@ -65,3 +65,170 @@ unit_tests:
         natural_increase,8
         net_migration,3
         total_change,11
+
+  - name: a_rate_is_the_weighted_mean_of_its_periods_under_the_rules
+    model: scenario_rates
+    description: >-
+      Fertility in 2025 is 0.75 × 0.25 + 0.25 × 0.5 = 0.3125, and a rule doubles it at age 20 only.
+      Another rule adds 16 immigrants, a quarter of them at age 20, which makes 10 + 4 = 14.
+    given:
+      - input: ref('scenario_schedules')
+        format: sql
+        rows: |
+          select *, 'main' as scenario, 'A' as area, null::varchar as destination,
+            'female' as sex, value / 2 as lower_value
+          from (values
+            ('fertility',   1, 20, 0.25),
+            ('fertility',   2, 20, 0.5),
+            ('fertility',   1, 25, 0.25),
+            ('fertility',   2, 25, 0.5),
+            ('immigration', 3, 20, 10)
+          ) t(component, period, age, value)
+      - input: ref('scenario_weights')
+        format: sql
+        rows: |
+          from (values
+            (2020, 1, 1,    1),
+            (2025, 1, 0.75, 1),
+            (2025, 2, 0.25, 0),
+            (2025, 3, 1,    1)
+          ) t(year, period, step_weight, date_weight)
+      - input: ref('int_regional_factors')
+        format: sql
+        rows: |
+          select *, 'main' as scenario, 2025 as year, 'A' as region,
+            null::varchar as destination, 'female' as sex
+          from (values
+            ('fertility',   null,     20, 25,  2),
+            ('immigration', 'rule 2', 0,  999, 16)
+          ) t(component, pattern, age_from, age_until, factor)
+      - input: ref('scenario_patterns')
+        format: sql
+        rows: >-
+          select 'main' as scenario, 'immigration' as component, 'rule 2' as pattern,
+          'A' as region, 'female' as sex, 20 as age, 0.25 as value, 0.125 as lower_value
+      - input: ref('harmonised_regions')
+        format: sql
+        rows: select unnest(['A', 'B']) as region, 'all' as country
+      - input: ref('scenario_scenarios')
+        format: sql
+        rows: select 'main' as scenario, 'movement' as method
+      - input: ref('scenario_reference_population')
+        format: sql
+        rows: select unnest(['A', 'B']) as region, 50 as population
+      - input: ref('results_population')
+        format: sql
+        rows: |
+          select *, 'main' as scenario, 2025 as year, 'all' as country
+          from (values ('A', 60), ('B', 40)) t(region, population)
+    expect:
+      format: csv
+      rows: |
+        component,year,age,value,lower_value
+        fertility,2020,20,0.25,0.125
+        fertility,2020,25,0.25,0.125
+        fertility,2025,20,0.625,0.3125
+        fertility,2025,25,0.3125,0.15625
+        immigration,2025,20,14,7
+
+  - name: immigrants_settle_by_their_shares_or_by_population
+    model: scenario_rates
+    description: >-
+      A counted 900 immigrants and B 100. In 2020 the shares send 20% of the 1,000 to A. In 2025 they
+      are all 0, and A has 60% of the people.
+    given:
+      - input: ref('scenario_schedules')
+        format: sql
+        rows: |
+          select *, 'main' as scenario, 'female' as sex, value / 2 as lower_value
+          from (values
+            ('immigration',    1, 'A',   null, 20,   900),
+            ('immigration',    1, 'B',   null, 20,   100),
+            ('world_arrivals', 2, 'all', 'A',  null, 0.2),
+            ('world_arrivals', 2, 'all', 'B',  null, 0.8),
+            ('world_arrivals', 3, 'all', null, null, 0)
+          ) t(component, period, area, destination, age, value)
+      - input: ref('scenario_weights')
+        format: sql
+        rows: |
+          select *, 1 as step_weight, 1 as date_weight
+          from (values (2020, 1), (2020, 2), (2025, 1), (2025, 3)) t(year, period)
+      - input: ref('int_regional_factors')
+        format: sql
+        rows: >-
+          select 'other' as scenario, 2025 as year, 'A' as region, null::varchar as destination,
+          'female' as sex, 'fertility' as component, 'rule 1' as pattern, 0 as age_from,
+          999 as age_until, 0 as factor
+      - input: ref('scenario_patterns')
+        format: sql
+        rows: >-
+          select 'unused' as scenario, 'fertility' as component, 'rule 1' as pattern,
+          'A' as region, 'female' as sex, 20 as age, 0 as value, 0 as lower_value
+      - input: ref('harmonised_regions')
+        format: sql
+        rows: select unnest(['A', 'B']) as region, 'all' as country
+      - input: ref('scenario_scenarios')
+        format: sql
+        rows: select 'main' as scenario, 'movement' as method
+      - input: ref('scenario_reference_population')
+        format: sql
+        rows: select unnest(['A', 'B']) as region, 50 as population
+      - input: ref('results_population')
+        format: sql
+        rows: |
+          select *, 'main' as scenario, 2025 as year, 'all' as country
+          from (values ('A', 60), ('B', 40)) t(region, population)
+    expect:
+      format: csv
+      rows: |
+        year,region,value
+        2020,A,200
+        2020,B,800
+        2025,A,600
+        2025,B,400
+
+  - name: an_origin_destination_rate_is_the_out_migration_rate_times_a_share
+    model: scenario_migration_rates
+    description: >-
+      A1's out-migration rate of 0.25 is 0.25 × 0.75 = 0.1875 to A2. A rule doubles the moves to A3,
+      0.25 × 0.25 × 2 = 0.125, and takes none from A2.
+    given:
+      - input: ref('raw_settings')
+        format: sql
+        rows: select 5 as step, 85 as open_age
+      - input: ref('scenario_rates')
+        format: sql
+        rows: >-
+          select 'main' as scenario, 2020 as year, 'internal_migration' as component,
+          'A1' as region, null::varchar as destination, 'female' as sex, 20 as age,
+          0.25 as value, 0.125 as lower_value
+      - input: ref('scenario_schedules')
+        format: sql
+        rows: |
+          select *, 'main' as scenario, 'internal_destinations' as component, 'A1' as area,
+            'female' as sex, null as age, 1 as period, value / 2 as lower_value
+          from (values ('A2', 0.75), ('A3', 0.25)) t(destination, value)
+      - input: ref('scenario_weights')
+        format: sql
+        rows: select 1 as period, 2020 as year, 1 as step_weight
+      - input: ref('int_regional_factors')
+        format: sql
+        rows: >-
+          select 'main' as scenario, 2020 as year, 'internal_migration' as component,
+          'A1' as region, 'A3' as destination, 'female' as sex, 0 as age_from, 999 as age_until,
+          null as pattern, 2 as factor
+      - input: ref('harmonised_regions')
+        format: sql
+        rows: select unnest(['A1', 'A2', 'A3']) as region, 'A' as country
+      - input: ref('raw_area_hierarchy')
+        format: sql
+        rows: select 'A1' as region, unnest(['A', 'A1']) as area, 'A' as country
+      - input: ref('harmonised_shares')
+        format: sql
+        rows: select 'internal_destinations' as component, 'A1' as area
+    expect:
+      format: csv
+      rows: |
+        origin,destination,age,pooled,value,lower_value
+        A1,A2,20,false,0.1875,0.09375
+        A1,A3,20,false,0.125,0.0625

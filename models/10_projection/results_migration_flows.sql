@@ -3,6 +3,38 @@
 with rates as (
     select * from ({{ migration_rates(pools=false) }})
     where not pooled
+    union all by name
+    select
+        * exclude (region, destination),
+        region as origin,
+        'rest_of_country' as destination
+    from {{ ref('scenario_rates') }}
+    where component = 'to_rest_of_country'
+),
+
+top_down as (
+    select scenario from {{ ref('scenario_scenarios') }}
+    where method = 'top_down'
+),
+
+arrivals as (
+    select
+        scenario,
+        year,
+        region,
+        sex,
+        age_reached,
+        sum(people) * {{ setting('step') }} as people
+    from (
+        select
+            *,
+            unnest([age, age + {{ setting('step') }}]) as age_reached,
+            unnest([lower_value, value - lower_value]) as people
+        from {{ ref('scenario_rates') }}
+        where component = 'from_rest_of_country'
+    ) as by_triangle
+    where scenario not in (select top_down.scenario from top_down)
+    group by scenario, year, region, sex, age_reached
 ),
 
 -- The newborn and the open cohort spend the whole of their exposure in one triangle.
@@ -33,8 +65,10 @@ exposures as (
             else 1
         end
         + (accounts.external_in - abroad) / 2 as emigrating,
-        emigrating - (accounts.internal_out + sign(accounts.age_reached) * abroad) / 2 as moving
+        emigrating + coalesce(arrivals.people, 0) / 2
+        - (accounts.internal_out + sign(accounts.age_reached) * abroad) / 2 as moving
     from {{ ref('results_cohort_accounts') }} as accounts
+    left join arrivals using (scenario, year, region, sex, age_reached)
     inner join {{ ref('scenario_scenarios') }} as scenarios
         on accounts.scenario = scenarios.scenario
     where scenarios.method != 'top_down'
@@ -67,10 +101,34 @@ between_places as (
             and accounts.age_reached = triangles.age_reached
     where triangles.destination != 'world'
     group by all
+    union all
+    select
+        scenario,
+        year,
+        'internal' as level,
+        'rest_of_country' as origin,
+        region as destination,
+        sex,
+        sum(people) as migrants
+    from arrivals
+    group by all
 ),
 
 totals as (
     select * from {{ ref('results_accounts') }}
+),
+
+-- The accounts' internal moves include these, which pass through no pool.
+with_the_rest as (
+    select
+        scenario,
+        year,
+        if(origin = 'rest_of_country', destination, origin) as region,
+        sex,
+        if(origin = 'rest_of_country', 'internal_in', 'internal_out') as component,
+        migrants
+    from between_places
+    where 'rest_of_country' in (origin, destination)
 ),
 
 with_the_world as (
@@ -87,11 +145,6 @@ with_the_world as (
     group by all
 ),
 
-top_down as (
-    select scenario from {{ ref('scenario_scenarios') }}
-    where method = 'top_down'
-),
-
 through_pools as (
     select
         scenario,
@@ -104,8 +157,9 @@ through_pools as (
         case component when 'internal_in' then region when 'system_in' then country end
             as destination,
         sex,
-        sum(value) as migrants
+        sum(totals.value - coalesce(with_the_rest.migrants, 0)) as migrants
     from totals
+    left join with_the_rest using (scenario, year, region, sex, component)
     where
         component in ('internal_in', 'internal_out', 'system_in', 'system_out')
         and (

@@ -8,6 +8,16 @@ models:
         grain: [base_year, model, year, region, sex, age, quantile]
         needs: [backtest]
 
+  - name: int_implausible_results
+    description: >-
+      A region's projected values that lie outside the range, from `low` to `high`, that its own
+      past makes plausible.
+    config: {meta: {grain: [scenario, region, year, indicator]}}
+
+  - name: int_plausibility_diagnostics
+    description: A warning for each indicator that has implausible values, with the worst of them.
+    config: {meta: {grain: [message]}}
+
   - name: results_diagnostics
     description: Whatever was assumed, estimated, dropped or cut.
     config: {meta: {grain: [scenario, kind, component, message]}}

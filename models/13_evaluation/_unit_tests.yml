@@ -47,3 +47,57 @@ unit_tests:
       rows: |
         horizon,regions,coverage,median_width
         5,4,75,25
+
+  - name: results_are_held_against_the_regions_own_past
+    model: int_implausible_results
+    description: >-
+      Both regions had 10,000 people of each sex, a TFR of 5 x 0.4 = 2 and 400 births. A stays so.
+      B's TFR is beyond 1.75 x 2, its births jump beyond 1.2 x 400 + 80, it grows by 14% a year,
+      and its men come to outnumber its women by three to one.
+    given:
+      - input: ref('raw_settings')
+        format: sql
+        rows: select 2020 as base_year, 2025 as final_year, 5 as step, 85 as open_age
+      - input: ref('results_indicators')
+        format: sql
+        rows: |
+          select *, 'main' as scenario, 'region' as level
+          from (values
+            ('A', 2020, 'tfr', 2), ('A', 2020, 'population', 20000), ('A', 2025, 'population', 20000),
+            ('B', 2020, 'tfr', 4), ('B', 2020, 'population', 20000), ('B', 2025, 'population', 40000)
+          ) t(area, year, indicator, value)
+      - input: ref('harmonised_rates')
+        format: sql
+        rows: >-
+          select unnest(['A', 'B']) as region, 'fertility' as component, 'female' as sex, 25 as age,
+          null as scenario, null as year_from, 0.4 as value
+      - input: ref('harmonised_stocks')
+        format: sql
+        rows: |
+          select *, 10000 as population
+          from unnest(['A', 'B']) r(region), unnest(['female', 'male']) s(sex),
+            unnest([2019, 2020]) y(year)
+      - input: ref('int_excluded_years')
+        format: sql
+        rows: select 'deaths' as input_table, 'A' as region, 2019 as year
+      - input: ref('int_accepted_events')
+        format: sql
+        rows: >-
+          select unnest(['A', 'B']) as region, 'births' as component, 2019 as year, 400 as events,
+          'observed' as method
+      - input: ref('results_accounts')
+        format: sql
+        rows: |
+          select *, 'main' as scenario, 'X' as country, 2020 as year
+          from (values
+            ('A', 'births', 'female', 2000), ('A', 'end', 'female', 10000), ('A', 'end', 'male', 10000),
+            ('B', 'births', 'female', 4000), ('B', 'end', 'female', 10000), ('B', 'end', 'male', 30000)
+          ) t(region, component, sex, value)
+    expect:
+      format: csv
+      rows: |
+        region,indicator,year
+        B,tfr,2020
+        B,births,2020
+        B,growth,2020
+        B,sex_ratio,2025

@@ -52,25 +52,6 @@ activity_cut as (
     group by scenario, component
 ),
 
--- Wrong units and partial files show first in these.
-implausible as (
-    select
-        'warning' as severity,
-        'implausible' as kind,
-        case when indicator = 'tfr' then 'fertility' else 'mortality' end as component,
-        indicator || ' is ' || format('{:.1f} to {:.1f}', min(value), max(value)) || ' in '
-        || {{ listing('area') }} || ' (' || {{ listing('scenario') }}
-        || '). Check the units and the coverage of the inputs.' as message
-    from {{ ref('results_indicators') }}
-    where
-        level = 'region' and year = {{ setting('base_year') }}
-        and (
-            (indicator = 'tfr' and value > 0 and value not between 0.5 and 9)
-            or (indicator like 'life_expectancy%' and value not between 35 and 100)
-        )
-    group by indicator
-),
-
 rounded as (
     select
         'note' as severity,
@@ -157,8 +138,9 @@ together as (
     select * from {{ ref('raw_notes') }}
     {% for part in [
         ref('int_count_diagnostics'), ref('int_assumption_diagnostics'),
-        ref('int_migration_diagnostics'), ref('int_birthplace_diagnostics'), 'exits_cut',
-        'losses_unmet', 'activity_cut', 'implausible', 'rounded', 'seams', 'wide_intervals', 'of_rules'
+        ref('int_migration_diagnostics'), ref('int_birthplace_diagnostics'),
+        ref('int_plausibility_diagnostics'), 'exits_cut', 'losses_unmet', 'activity_cut', 'rounded',
+        'seams', 'wide_intervals', 'of_rules'
     ] %}
         union all by name
         select * from {{ part }}

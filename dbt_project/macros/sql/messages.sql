@@ -20,6 +20,8 @@
     case {{ component }}
         when 'internal_out' then 'internal out-migration'
         when 'internal_in' then 'internal in-migration'
+        when 'to_rest_of_country' then 'migration to the rest of the country'
+        when 'from_rest_of_country' then 'migration from the rest of the country'
         when 'world_immigration' then 'immigration from the rest of the world'
         when 'internal_destinations' then 'destinations of internal migrants'
         when 'emigration_destinations' then 'destination_shares'

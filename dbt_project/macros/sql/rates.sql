@@ -84,3 +84,80 @@
     )
     group by all
 {%- endmacro %}
+
+{#
+    Each step's immigrants before the rules. Where a country has arrival shares, its regions divide
+    its immigrants by those, or by their population at the step's start if the shares are all 0.
+    The national projection of `top_down` knows only the population of the reference years.
+#}
+{% macro settled_immigrants(scheduled) -%}
+    {% set size = 'coalesce(people.population, reference.population, 0)' %}
+    with given as (
+        select scenario, year, region as country, destination as region, sex, sum(weight * value) as share
+        from ({{ scheduled }})
+        where component = 'world_arrivals'
+        group by all
+    ),
+
+    people as (
+        select scenario, year, region, sum(population) as population
+        from {{ ref('results_population') }}
+        semi join (select scenario from {{ ref('scenario_scenarios') }} where method != 'top_down') using (scenario)
+        semi join given using (scenario, year, country)
+        group by all
+    ),
+
+    reference as (
+        select region, sum(population) as population
+        from {{ ref('scenario_reference_population') }}
+        group by region
+    ),
+
+    counted as (
+        select
+            cells.* exclude (weight, value, lower_value),
+            regions.country,
+            sum(cells.weight * cells.value) as value,
+            sum(cells.weight * cells.lower_value) as lower_value
+        from ({{ scheduled }}) as cells
+        inner join {{ ref('harmonised_regions') }} as regions using (region)
+        where cells.component = 'immigration' and cells.weight > 0
+        group by all
+    ),
+
+    shares as (
+        select
+            countries.*,
+            regions.region,
+            coalesce(
+                {{ per('coalesce(given.share, 0)', 'sum(given.share) over nation') }},
+                {{ per(size, 'sum(' ~ size ~ ') over nation') }},
+                1 / count(*) over nation
+            ) as share
+        from (
+            select distinct scenario, year, country, unnest(['female', 'male']) as sex from given
+        ) as countries
+        inner join {{ ref('harmonised_regions') }} as regions using (country)
+        left join given using (scenario, year, country, region, sex)
+        left join people using (scenario, year, region)
+        left join reference using (region)
+        window nation as (partition by countries.scenario, countries.year, countries.country, countries.sex)
+    )
+
+    select * exclude (country), 1 as weight
+    from counted
+    anti join shares using (scenario, year, country)
+    union all by name
+    select
+        national.* exclude (country, value, lower_value),
+        shares.region,
+        1 as weight,
+        national.value * shares.share as value,
+        national.lower_value * shares.share as lower_value
+    from (
+        select * exclude (region, value, lower_value), sum(value) as value, sum(lower_value) as lower_value
+        from counted
+        group by all
+    ) as national
+    inner join shares using (scenario, year, country, sex)
+{%- endmacro %}

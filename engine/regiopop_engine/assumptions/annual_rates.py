@@ -8,8 +8,16 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from regiopop_engine.assumptions.adjustments import Adjustment, Factor
-from regiopop_engine.assumptions.schedules import EMIGRATION, INTERNAL, Flows, Schedules, Weights
-from regiopop_engine.cohort_component.movement import StepRates
+from regiopop_engine.assumptions.schedules import (
+    EMIGRATION,
+    FROM_REST,
+    INTERNAL,
+    TO_REST,
+    Flows,
+    Schedules,
+    Weights,
+)
+from regiopop_engine.cohort_component.movement import RestOfCountry, StepRates
 from regiopop_engine.cohort_component.origin_destination import ODRates, from_matrix, from_shares
 from regiopop_engine.core.cohorts import ByAge, cohort_numbers, cohort_rates, rate_triangles
 from regiopop_engine.core.grid import FEMALE, Floats, Grid
@@ -124,10 +132,29 @@ class AnnualRates:
                 system.append(ODRates(od.origins, od.rate, inside))
         return system, external
 
+    def _rest_of_country(self) -> RestOfCountry | None:
+        names, step = (TO_REST, FROM_REST), self.grid.step
+        if not any(self.schedules.has(name) or name in self.adjustments for name in names):
+            return None
+        departures, arrivals = map(self.annual, names)
+        return RestOfCountry(cohort_rates(departures, step), cohort_numbers(arrivals, step))
+
+    def _net_migration(self) -> tuple[Floats, Floats | None]:
+        """The net migrants who are numbers, and the rates that stand for the observed losses."""
+        net, step = self.annual("net_migration"), self.grid.step
+        if not (losses := self.schedules.net_losses(self.weights)):
+            return cohort_numbers(net, step), None
+        level = self.adjustments_of("net_migration")[0].factor.level
+        numbers = cohort_numbers(net.plus(losses[0].times(-level)), step)
+        # What the subtraction leaves of a loss is rounding, and no net emigrant.
+        numbers[np.abs(numbers) < 1e-9] = 0.0
+        return numbers, cohort_rates(losses[1].times(level), step)
+
     def rates(self, earlier: EarlierRates | None = None) -> StepRates:
         step, reuse = self.grid.step, partial((earlier or EarlierRates()).or_new, self)
         system, external_out = reuse(EMIGRATION, self._emigration)
         left, reached = reuse("fertility", lambda: rate_triangles(self.annual("fertility"), step))
+        net_migrants, net_loss = self._net_migration()
         return StepRates(
             death=reuse("mortality", lambda: self.death_rates()(np.ones(1))),
             fertility=left[FEMALE] + reached[FEMALE],
@@ -137,7 +164,10 @@ class AnnualRates:
             system=system,
             system_arrival=self.system_arrivals(),
             own_arrivals=self.adjustments_of("internal_destinations")[0].factor.level,
+            fixed_origins=self.adjustments_of("internal_origins")[0].factor.level,
             external_out=external_out,
             immigrants=cohort_numbers(self.annual("immigration"), step),
-            net_migrants=cohort_numbers(self.annual("net_migration"), step),
+            net_migrants=net_migrants,
+            net_loss=net_loss,
+            rest=self._rest_of_country(),
         )

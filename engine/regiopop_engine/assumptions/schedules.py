@@ -23,7 +23,20 @@ from regiopop_engine.core.grid import (
 Weights = dict[int, float]
 
 INTERNAL, EMIGRATION = ROUTED = "internal_migration", "emigration"
-_BY_REGION = (*ROUTED, "mortality", "fertility", "immigration", "net_migration", "activity")
+# Departures to the rest of the country are rates, and arrivals from it are numbers.
+TO_REST, FROM_REST = "to_rest_of_country", "from_rest_of_country"
+REST_OF_COUNTRY = "rest_of_country"
+_NET, _LOSS_RATES = "net_migration", "net_loss_rates"
+_BY_REGION = (
+    *ROUTED,
+    "mortality",
+    "fertility",
+    "immigration",
+    _NET,
+    "activity",
+    TO_REST,
+    FROM_REST,
+)
 
 
 def weights_by_year(weights: pl.DataFrame, column: str = "step_weight") -> dict[int, Weights]:
@@ -90,6 +103,17 @@ class Flows:
     shares: ByAge
 
 
+def _losses(net: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
+    """The net migrants of the Lexis triangles that have a rate of loss."""
+    cell, lower = ["area", "sex", "age", "period"], pl.col("lower_value")
+    upper = pl.col("value") - lower
+    rated = rates.select(*cell, in_lower=lower > 0, in_upper=upper > 0)
+    return net.join(rated, on=cell).with_columns(
+        value=lower * pl.col("in_lower") + upper * pl.col("in_upper"),
+        lower_value=lower * pl.col("in_lower"),
+    )
+
+
 class Schedules:
     """One scenario's rows of `scenario.schedules`."""
 
@@ -104,6 +128,9 @@ class Schedules:
         self._levels = {
             name: self._placed(of(name).filter(totals), "area", grid.regions) for name in _BY_REGION
         }
+        loss_rates = of(_LOSS_RATES)
+        losses = (_losses(of(_NET), loss_rates), loss_rates) if len(loss_rates) else ()
+        self._losses = [self._placed(rows, "area", grid.regions) for rows in losses]
         self._male_share = self._placed(of("male_births"), "area", grid.countries)
         self._arrivals = {
             name: self._placed(of(name).filter(~totals), "destination", grid.regions)
@@ -121,6 +148,13 @@ class Schedules:
         self._by_cohort = self._placed(of_cohorts, "area", grid.regions)
         active = of("activity").select("sex", region="area", age=0, covered=1.0).unique()
         self.with_activity = grid.array(active, "covered")[:, :1] > 0
+
+    def has(self, component: str) -> bool:
+        return bool(self._levels[component])
+
+    def net_losses(self, weights: Weights) -> list[ByAge]:
+        """The observed losses in net migration, as negative numbers and as rates, if any."""
+        return [each.at(weights) for each in self._losses]
 
     def by_cohort(self, weights: Weights) -> Bools:
         """Where [sex, 1, region] the death rates are by cohort already, and need no life table."""
@@ -156,9 +190,14 @@ class Schedules:
 
     def level(self, component: str, weights: Weights, population: Floats) -> ByAge:
         """A component's rates or counts [sex, age, region], for all destinations together."""
-        grid, values = self.grid, self._levels[component].at(weights)
-        if component != "immigration" or not self._redistributed.any():
+        values = self._levels[component].at(weights)
+        return self.settled(values, weights, population) if component == "immigration" else values
+
+    def settled(self, values: ByAge, weights: Weights, population: Floats) -> ByAge:
+        """Immigrants [sex, age, region], divided anew in the countries that have arrival shares."""
+        if not self._redistributed.any():
             return values
+        grid = self.grid
         shares = self.arrival_shares("world_arrivals", weights, population)
         moved = self._redistributed[grid.country_of]
         value, lower = (

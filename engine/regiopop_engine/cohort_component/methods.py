@@ -40,10 +40,14 @@ class Movement:
 class Transition(Movement):
     def step(self, year: int, population: Floats, rates: StepRates) -> Outcome:
         accounts = project_transitions(self.run.grid, population, rates)
-        return Outcome(accounts, rates.death, rates.fertility)
+        from_rest = rates.rest.arrivals if rates.rest else 0.0
+        return Outcome(accounts, rates.death, rates.fertility, from_rest)
 
     def exposures(self, outcome: Outcome) -> list[Floats]:
-        return [super().exposures(outcome)[0], *exposed_to_moving(outcome.accounts)]
+        return [
+            super().exposures(outcome)[0],
+            *exposed_to_moving(outcome.accounts, outcome.from_rest),
+        ]
 
 
 class TopDown(Movement):

@@ -9,6 +9,7 @@ error reaches other cells in an iteration, so they always converge.
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -23,6 +24,14 @@ MOST_EXITS = 2.0
 _MOST_ITERATIONS = 200
 # An iteration works on about this many arrays, and a core can count on about this much cache.
 _ARRAYS, _CACHE_BYTES = 30, 24_000_000
+
+
+@dataclass(frozen=True)
+class RestOfCountry:
+    """A step's moves [sex, cohort, region] with the part of the country that is not projected."""
+
+    departures: Floats  # rates
+    arrivals: Floats  # people
 
 
 @dataclass(frozen=True)
@@ -42,8 +51,18 @@ class StepRates:
     fertility_reached: Floats | None = None
     # Under `top_down`, the weight of destination shares against population in placing in-migrants.
     own_arrivals: Floats | float = 1.0
+    # Under `top_down`, 1 where those shares weigh origins as in the reference years, and else 0.
+    fixed_origins: Floats | float = 1.0
     # The iterations end when no cell changes by more than this share.
     tolerance: float = 1e-11
+    rest: RestOfCountry | None = None
+    # The rates of observed net losses, which `net_migrants` then leaves out.
+    net_loss: Floats | None = None
+
+    @cached_property
+    def to_the_world(self) -> Floats:
+        """The rates of emigration to the rest of the world and of net losses, together."""
+        return self.external_out if self.net_loss is None else self.external_out + self.net_loss
 
     def by_sex(self, births: Floats) -> Floats:
         """Divide each region's births between girls and boys, as [sex, 1, region]."""
@@ -75,6 +94,8 @@ class Outcome:
     accounts: Accounts
     death: Floats
     fertility: Floats
+    # Those of `internal_in` who come from the rest of the country, where the method needs them.
+    from_rest: Floats | float = 0.0
 
 
 @dataclass(frozen=True)
@@ -108,15 +129,19 @@ def _solve(
     moves, newborn = moves.of(cohorts), cohorts.start == 0
     death, external_out, immigrants, net_migrants = (
         each[:, cohorts]
-        for each in (rates.death, rates.external_out, rates.immigrants, rates.net_migrants)
+        for each in (rates.death, rates.to_the_world, rates.immigrants, rates.net_migrants)
     )
     internal, system = moves.internal.out_rate(start), moves.system.out_rate(start)
+    if rates.rest:
+        internal += rates.rest.departures[:, cohorts]
     moving = internal + system + external_out
     # The newborn start from nobody, so that no death rate can make them negative.
     scale = MOST_EXITS / np.maximum(moving if newborn else moving + death, MOST_EXITS)
     death = death if newborn else death * scale
     half_exits, half_scale = (death + moving * scale) / 2, scale / 2
     fixed = start * np.maximum(1 - half_exits, 0.0) + births + immigrants + net_migrants
+    if rates.rest:
+        fixed += rates.rest.arrivals[:, cohorts]
     staying = 1 / (1 + half_exits)
 
     end = np.maximum(fixed, 0.0) * staying
@@ -129,6 +154,8 @@ def _solve(
         if (both * (1 - rates.tolerance) <= previous).all():
             break
 
+    if rates.rest:
+        internal_in += rates.rest.arrivals[:, cohorts]
     movers = both * half_scale
     loss = np.maximum(-net_migrants, 0.0)
     unmet = np.minimum(np.maximum(-supply, 0.0), loss)

@@ -3,7 +3,8 @@
 Each region's survival ratios are applied first, and a proportion of the survivors is then found
 elsewhere. Migration rates m give the proportions m / (1 + Σm / 2): first abroad, since a move
 inside the country keeps nobody from emigrating, and then inside. Migrants given in numbers are
-there for half of the step.
+there for half of the step. So are arrivals from the rest of the country, but only to move again:
+like other internal migrants, they die and emigrate at their origin.
 """
 
 import numpy as np
@@ -18,13 +19,15 @@ def _accounts(
     moves, newborn = moves.of(cohorts), cohorts.start == 0
     death, external_out, immigrants, net_migrants = (
         each[:, cohorts]
-        for each in (rates.death, rates.external_out, rates.immigrants, rates.net_migrants)
+        for each in (rates.death, rates.to_the_world, rates.immigrants, rates.net_migrants)
     )
     alive = start + births
     external_in = immigrants + np.maximum(net_migrants, 0.0)
     survivors = alive * np.maximum(2 - death * (not newborn), 0.0) / (2 + death)
     survivors -= external_in * np.minimum(death / (2 + death), 0.5)
     internal, system = moves.internal.out_rate(start), moves.system.out_rate(start)
+    if rates.rest:
+        internal += rates.rest.departures[:, cohorts]
     abroad = system + external_out
     scale = MOST_EXITS / np.maximum(internal + abroad, MOST_EXITS)
     half, loss = abroad * scale / 2, np.maximum(-net_migrants, 0.0)
@@ -34,14 +37,16 @@ def _accounts(
     emigrating = np.maximum(exposed, 0.0) / (1 + half) * scale
     remaining = survivors + external_in - lost - abroad * emigrating
     exposed = remaining / 2 if newborn else remaining - external_in / 2
+    arrivals = rates.rest.arrivals[:, cohorts] if rates.rest else 0.0
+    exposed += arrivals / 2
     movers = np.maximum(exposed, 0.0) / (1 + internal * scale / 2) * scale
     internal_in, system_in = moves.in_migrants(movers)[0], moves.in_migrants(emigrating)[1]
-    stayers = np.maximum(remaining - internal * movers, 0.0)
+    stayers = np.maximum(remaining + arrivals - internal * movers, 0.0)
     return Accounts(
         start=start,
         births=np.zeros_like(start) + births,
         deaths=alive - survivors,
-        internal_in=internal_in,
+        internal_in=internal_in + arrivals,
         internal_out=internal * movers,
         system_in=system_in,
         system_out=system * emigrating,
@@ -66,12 +71,12 @@ def project_transitions(grid: Grid, population: Floats, rates: StepRates) -> Acc
     return Accounts(*(np.concatenate(pair, axis=1) for pair in both))
 
 
-def exposed_to_moving(accounts: Accounts) -> tuple[Floats, Floats]:
+def exposed_to_moving(accounts: Accounts, from_rest: Floats | float) -> tuple[Floats, Floats]:
     """The populations at risk of internal migration, and of emigration."""
     abroad = accounts.system_out + accounts.external_out
     survivors = accounts.start + accounts.births - accounts.deaths
     survivors[:, 0] /= 2
     emigrating = survivors + (accounts.external_in - abroad) / 2
-    moving = emigrating - accounts.internal_out / 2
+    moving = emigrating + (from_rest - accounts.internal_out) / 2
     moving[:, 1:] -= abroad[:, 1:] / 2
     return np.maximum(moving, 0.0) * accounts.exit_scale, emigrating * accounts.exit_scale

@@ -59,6 +59,38 @@ def _years_left(rates: Floats) -> Floats:
     return years + alive[..., -1] / rates[..., -1]
 
 
+def continued_rates(rates: pl.DataFrame, series: list[str], lacking: pl.Expr) -> pl.Series:
+    """The rates, with the `lacking` ones at the oldest ages on the curve of the twenty years below.
+
+    `rates` has the `series` keys, age_from, age_until and value. A rate is null if the ages below
+    are too young to give a curve.
+    """
+    low, until, value = pl.col("age_from"), pl.col("age_until"), pl.col("value")
+    first = low.filter(lacking).min().over(series)
+    below = (until <= first) & (until > (first - _FITTED_YEARS).clip(_YOUNGEST))
+    rates = rates.with_columns(lacking=lacking, below=below & value.is_between(0, 1, "none"))
+
+    def padded(column: pl.Expr) -> pl.Expr:
+        return (
+            column.filter(pl.col("below")).extend_constant(0.0, _FITTED_YEARS).head(_FITTED_YEARS)
+        )
+
+    curves = rates.group_by(series).agg(ages=padded((low + until) / 2), known=padded(value))
+    cells = rates.filter("lacking").join(curves, on=series, nulls_equal=True, maintain_order="left")
+    ages, known = (
+        cells[name].list.to_array(_FITTED_YEARS).to_numpy() for name in ("ages", "known")
+    )
+    used = known > 0
+    slope = kannisto_slope(ages, known, used * 1e9)[:, None]
+    levels = scipy.special.logit(np.where(used, known, 0.5)) - slope * ages
+    level = ratio((levels * used).sum(axis=1), used.sum(axis=1) * 1.0, np.nan)[:, None]
+    start, end = (cells[name].to_numpy()[:, None] for name in ("age_from", "age_until"))
+    closed = scipy.special.expit(level + slope * (start + end) / 2)[:, 0]
+    beyond = scipy.special.expit(level + slope * (start + 0.5 + np.arange(OLDEST - _YOUNGEST)))
+    new = np.where(end[:, 0] == NO_LIMIT, 1 / _years_left(beyond), closed)
+    return rates["value"].clone().scatter(rates["lacking"].arg_true(), new).fill_nan(None)
+
+
 def extended_rates(rates: pl.DataFrame, series: list[str], open_age: int) -> pl.DataFrame:
     """Split open groups that begin below `open_age` into single ages, keeping life expectancy.
 
@@ -72,7 +104,7 @@ def extended_rates(rates: pl.DataFrame, series: list[str], open_age: int) -> pl.
     closed &= pl.col("age_until") < NO_LIMIT
 
     def padded(column: pl.Expr) -> pl.Expr:
-        return column.filter(closed).extend_constant(0, _FITTED_YEARS).head(_FITTED_YEARS)
+        return column.filter(closed).extend_constant(0.0, _FITTED_YEARS).head(_FITTED_YEARS)
 
     groups = (
         rates.filter(wanted.any().over(series))

@@ -47,9 +47,11 @@ def _at_replacement(rates: StepRates, fertility: Floats) -> StepRates:
 def _variants(rates: StepRates, base_rates: StepRates) -> list[StepRates]:
     """One set of rates for each of `CAUSES`, with that cause and all before it at work."""
     nothing = np.zeros_like(rates.death)
-    system = replace(rates, external_out=nothing, immigrants=nothing, net_migrants=nothing)
+    system = replace(
+        rates, external_out=nothing, immigrants=nothing, net_migrants=nothing, net_loss=None
+    )
     internal = replace(system, system=[])
-    natural = replace(internal, internal=[])
+    natural = replace(internal, internal=[], rest=None)
     held = replace(natural, death=base_rates.death, male_share=base_rates.male_share)
     replacing = [_at_replacement(each, base_rates.fertility) for each in (held, natural)]
     return [*replacing, natural, internal, system, rates]

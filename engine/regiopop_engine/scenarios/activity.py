@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from regiopop_engine.core.cohorts import ByAge
+from regiopop_engine.core.grid import ratio
 from regiopop_engine.scenarios.adjusted_rates import Step
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.numbers import on_cells
@@ -38,6 +39,8 @@ def towards_profiles(rule: Rule, context: Context) -> Action:
     weights = path(dict(zip(years, unit[1:], strict=True)), unit[0], yearly, rule.details)
     everyone = cells.mask.astype(float)
     means = [rule.total((each * context.base).sum(axis=1)) for each in (*profiles, everyone)]
+    if rule.setting == "rate":
+        context.check_size(rule, ratio(means[0], means[-1]))
     with np.errstate(invalid="ignore"):
         context.record(rule, np.nan_to_num(np.tensordot(weights, means[:-1], 1) / means[-1]))
 

@@ -78,6 +78,13 @@ class AdjustedRates:
                     towards[country] = np.where(self._reach(cells, country), 1.0, towards[country])
             each.size = Factor(np.where(cells.mask, 1.0, level), towards)
 
+    def reset_country(self, country: int) -> None:
+        """Undo what earlier rules did to the level of all moves out of a country's regions."""
+        inside = self._grid.country_of == country
+        for each in self._adjustments:
+            towards = {key: by for key, by in each.size.towards.items() if key != country}
+            each.size = Factor(np.where(inside, 1.0, each.size.level), towards)
+
     def remove(self, cells: Cells, part: str | None = None) -> None:
         """Set the cells to zero. If a `part` of net migration is named, other named parts stay."""
         for each in self._adjustments:
@@ -125,6 +132,8 @@ class Step:
     components: dict[str, AdjustedRates] = field(default_factory=dict)
     # The factors that met each target, to check whether they have converged with the exposures.
     solved: list[tuple[Rule, Floats]] = field(default_factory=list)
+    # The adjustments of damping and convergence alone, which act on the base rates.
+    at_base_rates: dict[str, list[Adjustment]] = field(default_factory=dict)
 
     @property
     def grid(self) -> Grid:

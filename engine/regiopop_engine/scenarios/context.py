@@ -15,11 +15,20 @@ from regiopop_engine.core.grid import SEXES, Floats, ratio
 from regiopop_engine.core.runs import Run
 from regiopop_engine.demography.model_schedules import model_schedule, model_schedule_by_group
 from regiopop_engine.scenarios.adjusted_rates import Step
+from regiopop_engine.scenarios.magnitudes import far_off
 from regiopop_engine.scenarios.paths import path
 from regiopop_engine.scenarios.rules import Rule
 
 # A rule, ready to be applied to any step.
 Action = Callable[[Step], None]
+
+
+def in_turn(actions: list[Action]) -> Action:
+    def apply(step: Step) -> None:
+        for action in actions:
+            action(step)
+
+    return apply
 
 
 @dataclass
@@ -123,7 +132,13 @@ class Context:
             )
         if not signed and (values < 0).any():
             raise rule.refusal("the path falls below zero. Give a gentler `initial_slope`.")
+        if not signed:
+            self.check_size(rule, base_level)
         return self.record(rule, values)
+
+    def check_size(self, rule: Rule, level: Floats | float, gross: Floats | None = None) -> None:
+        if message := far_off(rule, level, gross):
+            self.note(rule, "warning", "rule_far_off", message)
 
     def note(self, rule: Rule, severity: str, kind: str, message: str) -> None:
         row = {"rule": rule.number, "severity": severity, "diagnostic": kind, "message": message}

@@ -12,12 +12,14 @@ import numpy as np
 from regiopop_engine.assumptions.adjustments import CONVERGENCE, Factor
 from regiopop_engine.assumptions.schedules import INTERNAL
 from regiopop_engine.cohort_component.movement import population_shares
-from regiopop_engine.core.cohorts import ByAge
+from regiopop_engine.core.cohorts import ByAge, cohort_exposure
 from regiopop_engine.core.grid import Floats, ratio
 from regiopop_engine.scenarios.adjusted_rates import Profiles, Step
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, on_cells
-from regiopop_engine.scenarios.rules import Rule
+from regiopop_engine.scenarios.pools import Movers, as_factor
+from regiopop_engine.scenarios.rest import reached
+from regiopop_engine.scenarios.rules import Cells, Rule
 
 T = TypeVar("T")
 
@@ -39,6 +41,34 @@ def while_unchanged(
     return reused
 
 
+def _with_ruled_arrivals(rule: Rule, context: Context) -> list[int]:
+    """Those of the rule's countries where a rule names a destination, or a pool's origin."""
+    flows = (each for other in context.rules for each in reached(other, context))
+    others = [each.cells for each in flows if each.component == INTERNAL]
+
+    def ruled(cells: Cells, country: int) -> bool:
+        origins, ends = cells.regions[context.grid.blocks[country]], cells.ends(INTERNAL, country)
+        by_origin = context.schedules.is_pool(country) and not origins.all()
+        return bool(origins.any() and ends.any() and (by_origin or not ends.all()))
+
+    return [each for each in rule.cells.countries if any(ruled(cells, each) for cells in others)]
+
+
+def _mix_by_age(step: Step, context: Context, country: int, share: float) -> None:
+    """Move the shares of in-migrants towards those of the base population, at each sex and age."""
+    movers = Movers.of(step, country, cohort_exposure(context.reference))
+    if not movers.parts:
+        return
+    departures, arrivals = movers.departures(), movers.arrivals()
+    base = context.base[..., context.grid.blocks[country]]
+    # Those who move at an age started the step in that age group or in the one below.
+    people = (base + np.concatenate([base[:, :1], base[:, :-1]], axis=1)) * (arrivals > 0)
+    total = arrivals.sum(axis=2, keepdims=True)
+    even = ratio(people * total, people.sum(axis=2, keepdims=True), arrivals)
+    factors = movers.fitted(departures, (1 - share) * arrivals + share * even)
+    step.adjusted(INTERNAL).multiply(as_factor(step, country, *factors), shape=True)
+
+
 def _internal(rule: Rule, context: Context, progress: Callable[[Step], float]) -> Action:
     """Out-migration falls to zero, and destination shares near those of the base population."""
     grid, people = context.grid, context.base.sum(axis=1)
@@ -49,12 +79,18 @@ def _internal(rule: Rule, context: Context, progress: Callable[[Step], float]) -
 
     streams_of = while_unchanged(rule, context, streams_in)
 
+    ruled = _with_ruled_arrivals(rule, context)
+    unruled = rule.cells.within(~np.isin(grid.country_of, ruled))
+
     def apply(step: Step) -> None:
         share = progress(step)
         step.adjusted(INTERNAL).scale(rule.cells, 1 - share, shape=True)
         if context.run.method == "top_down":
-            # The top-down pool mixes the shares age by age, so it is only given their weight.
-            step.adjusted("internal_destinations").scale(rule.cells, 1 - share)
+            # The top-down pool mixes the shares age by age, so it is only given their weight. That
+            # would dilute a rule on arrivals, so under such a rule the rates are mixed before it.
+            step.adjusted("internal_destinations").scale(unruled, 1 - share)
+            for country in ruled:
+                _mix_by_age(step, context, country, share)
             return
         level, towards = Factor.one(grid).level, {}
         for country, streams in streams_of(step).items():

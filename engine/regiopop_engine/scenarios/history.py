@@ -3,26 +3,19 @@
 A year's level is its migrants divided by those that the base rates would give in that year.
 """
 
-from dataclasses import replace
-
 import numpy as np
 import polars as pl
 
 from regiopop_engine.assumptions.adjustments import Factor
-from regiopop_engine.assumptions.schedules import INTERNAL
+from regiopop_engine.assumptions.schedules import FROM_REST, INTERNAL, TO_REST
 from regiopop_engine.cohort_component.movement import Moves
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import Floats, positions, ratio
+from regiopop_engine.scenarios import rest
 from regiopop_engine.scenarios.adjusted_rates import Step
-from regiopop_engine.scenarios.context import Action, Context
-from regiopop_engine.scenarios.numbers import (
-    IMMIGRATION,
-    NET,
-    add_net,
-    in_place_of_world,
-    on_cells,
-    refuse_beside_net,
-)
+from regiopop_engine.scenarios.context import Action, Context, in_turn
+from regiopop_engine.scenarios.net import add_net, in_place_of_world, regional_profiles
+from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, on_cells, refuse_beside_net
 from regiopop_engine.scenarios.rules import Cells, Rule
 
 
@@ -88,8 +81,7 @@ def _net(rule: Rule, context: Context) -> Action:
     mean = ByAge.even(np.nan_to_num(_mean(rule, counts)) * rule.cells.mask)
     totals = np.where(rule.cells.mask[:, 0], totals, 0.0).sum(axis=1)
     # The trend adds to the mean or takes from it, with the ages of the region's own migrants.
-    own = replace(rule, members=np.diag(rule.cells.regions.astype(float)))
-    profiles = [context.structure(own, loss) for loss in (False, True)]
+    profiles = regional_profiles(rule, context)
     base_level = ((context.gains - context.losses) * rule.cells.mask).sum(axis=(0, 1))
 
     def apply(step: Step) -> None:
@@ -144,7 +136,9 @@ def _stream_levels(rule: Rule, context: Context, past: list[Step], country: int)
         return ratio(counts, expected.sum(axis=1), np.nan)[:, None]
     regions, years = grid.regions[block], [str(year) for year in _weights(rule)]
     rows = context.load("flows").filter(
-        pl.col("origin").is_in(regions), pl.col("year").is_in(list(_weights(rule)))
+        pl.col("origin").is_in(regions),
+        pl.col("destination").is_in(regions),
+        pl.col("year").is_in(list(_weights(rule))),
     )
     counts = np.zeros_like(expected)
     ends = (positions(rows[end], regions) for end in ("origin", "destination"))
@@ -189,5 +183,33 @@ def _rates(rule: Rule, context: Context) -> Action:
     return apply
 
 
+def _with_the_rest(rule: Rule, context: Context) -> Action:
+    """Where a part has only totals, all of its internal migrants count as moves with the rest."""
+    grid, total = context.grid, "internal_out" if rule.component == TO_REST else "internal_in"
+    counts, totals = (_counted(rule, context, name).sum(axis=2) for name in (rule.component, total))
+    known = grid.by_country((~np.isnan(counts)).sum(axis=(0, 1)) * 1.0)[grid.country_of] > 0
+    exposures = _by_year(rule, context, context.load("exposures"), "exposure")
+    counts = np.where(known, counts, totals) + 0 * exposures.sum(axis=2)
+    _check_years(rule, context, counts)
+    past = [context.base_rates_on(np.nan_to_num(each)) for each in exposures]
+    expected = np.array([rest.migrants(rule, context, each) for each in past])
+    _note_unscalable(rule, context, counts, expected)
+    series = ratio(counts, expected, np.nan)
+
+    def apply(step: Step) -> None:
+        level = _level(rule, context, series, step.year)
+        step.adjusted(rule.component).reset(rule.cells)
+        step.adjusted(rule.component).scale(rule.cells, level[:, None])
+
+    return apply
+
+
 def from_history(rule: Rule, context: Context) -> Action:
-    return {NET: _net, IMMIGRATION: _immigration}.get(rule.component, _rates)(rule, context)
+    kinds = {
+        NET: _net,
+        IMMIGRATION: _immigration,
+        TO_REST: _with_the_rest,
+        FROM_REST: _with_the_rest,
+    }
+    flows = rest.reached(rule, context)
+    return in_turn([kinds.get(each.component, _rates)(each, context) for each in flows])

@@ -1,21 +1,24 @@
 """Rules on the migration that is stated in rates: internal migration and emigration."""
 
+from functools import partial
+
 import numpy as np
 
 from regiopop_engine.assumptions.adjustments import Factor
-from regiopop_engine.assumptions.schedules import INTERNAL, destinations_of
+from regiopop_engine.assumptions.schedules import INTERNAL, ROUTED, destinations_of
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.errors import named
 from regiopop_engine.core.grid import WORLD, Bools, Floats, ratio
+from regiopop_engine.scenarios import rest
 from regiopop_engine.scenarios.adjusted_rates import Step
-from regiopop_engine.scenarios.context import Action, Context
+from regiopop_engine.scenarios.context import Action, Context, in_turn
 from regiopop_engine.scenarios.numbers import on_cells, refuse_beside_net
 from regiopop_engine.scenarios.rules import Cells, Rule
 
 
-def _measured(rule: Rule, step: Step) -> Floats:
-    """Each area's migrants a year, or its crude rate."""
-    movers = rule.total(step.migrants(rule.component, rule.cells).sum(axis=0))
+def _measured(rule: Rule, flows: list[Rule], context: Context, step: Step) -> Floats:
+    """Each area's migrants a year in all of the rule's flows, or its crude rate."""
+    movers = rule.total(np.sum([rest.migrants(each, context, step) for each in flows], axis=(0, 1)))
     if rule.setting != "rate":
         return movers
     return ratio(movers, rule.total(step.people(rule.cells).sum(axis=0)))
@@ -37,32 +40,41 @@ def _new_streams(rule: Rule, cells: Cells) -> Factor:
 def level(rule: Rule, context: Context) -> Action:
     """Meet a number of migrants, a crude rate, or an offset on what earlier rules give."""
     offset, component = rule.setting == "offset", rule.component
-    values = context.path(rule, 0.0 if offset else _measured(rule, context.base_rates), offset)
+    flows = rest.reached(rule, context)
+    measured = partial(_measured, rule, flows, context)
+    values = context.path(rule, 0.0 if offset else measured(context.base_rates), offset)
+    if offset:
+        context.check_size(rule, 0.0, measured(context.base_rates))
     stated = rule.schedule()
     profile = ByAge.even((context.model_rates if stated is None else stated) * rule.cells.mask)
-    reshape = None if stated is None else age_schedule(rule, context)
+    reshapes = [age_schedule(each, context) for each in flows if stated is not None]
 
     def apply(step: Step) -> None:
-        adjusted = step.adjusted(component)
-        if not offset:
-            adjusted.reset(rule.cells)
-        if reshape:
+        for each in () if offset else flows:
+            step.adjusted(each.component).reset(each.cells)
+        for reshape in reshapes:
             reshape(step)
-        now = _measured(rule, step)
+        now = measured(step)
         target = context.calendar.mean(values, step.year) + now * offset
         rule.refuse(target < -1e-9, f"{component} from {{}} would be below zero in {step.year}.")
         refuse_beside_net(rule, step, rule.expand(target))
         if (empty := (now == 0) & (target > 0)).any():
-            cells = rule.cells.within(rule.expand(empty.astype(float)) > 0)
-            adjusted.add(f"rule {rule.number} new", profile, _new_streams(rule, cells))
-            now = _measured(rule, step)
+            for each in flows:
+                cells = each.cells.within(rule.expand(empty.astype(float)) > 0)
+                if each.component == component:
+                    streams = _new_streams(rule, cells)
+                    step.adjusted(component).add(f"rule {rule.number} new", profile, streams)
+                else:
+                    rest.restart(each, context, step, cells)
+            now = measured(step)
         rule.refuse(
             (now == 0) & (target > 0),
             f"nobody moves from {{}} in {step.year}, so there are no rates to scale. "
             "Give data on these moves, or name another `destination`.",
         )
         factor = ratio(np.maximum(target, 0.0), now, 1.0)
-        adjusted.scale(rule.cells, rule.expand(factor))
+        for each in flows:
+            step.adjusted(each.component).scale(each.cells, rule.expand(factor))
         step.solved.append((rule, factor))
 
     return apply
@@ -70,22 +82,31 @@ def level(rule: Rule, context: Context) -> Action:
 
 def constant(rule: Rule, context: Context) -> Action:
     """Hold each region's migrants of each sex at their reference number (UN 1992, IV.B.1)."""
-    target = context.base_rates.migrants(rule.component, rule.cells)
-    rule.refuse(rule.total(target.sum(axis=0)) == 0, "the base rates have no such moves from {}.")
-    context.record(rule, rule.total(target) * np.ones((len(context.calendar.years), 1, 1)))
+    flows = rest.reached(rule, context)
+    targets = [rest.migrants(each, context, context.base_rates) for each in flows]
+    total = rule.total(np.sum(targets, axis=0))
+    rule.refuse(total.sum(axis=0) == 0, "the base rates have no such moves from {}.")
+    context.record(rule, total * np.ones((len(context.calendar.years), 1, 1)))
 
     def apply(step: Step) -> None:
         refuse_beside_net(rule, step, rule.cells.regions.astype(float))
-        step.adjusted(rule.component).reset(rule.cells)
-        factor = ratio(target, step.migrants(rule.component, rule.cells), 1.0)
-        step.adjusted(rule.component).scale(rule.cells, factor[:, None])
-        step.solved.append((rule, factor))
+        for each, target in zip(flows, targets, strict=True):
+            step.adjusted(each.component).reset(each.cells)
+            factor = ratio(target, rest.migrants(each, context, step), 1.0)
+            step.adjusted(each.component).scale(each.cells, factor[:, None])
+            step.solved.append((rule, factor))
 
     return apply
 
 
+def schedule(rule: Rule, context: Context) -> Action:
+    return in_turn([age_schedule(each, context) for each in rest.reached(rule, context)])
+
+
 def age_schedule(rule: Rule, context: Context) -> Action:
     """Give the rates a new age profile. Each stream keeps its size on the reference population."""
+    if rule.component not in ROUTED:
+        return rest.age_schedule(rule, context)
     grid, component, stated = context.grid, rule.component, rule.schedule()
     assert stated is not None
     profile = ByAge.even(stated * rule.cells.mask)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from regiopop_engine.assumptions.adjustments import Factor
-from regiopop_engine.assumptions.schedules import EMIGRATION, INTERNAL
+from regiopop_engine.assumptions.schedules import INTERNAL
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import WORLD, Floats, ratio
 from regiopop_engine.scenarios.adjusted_rates import Profiles, Step
@@ -40,6 +40,8 @@ def immigrants(rule: Rule, context: Context) -> Action:
     if rule.setting != "schedule":
         base_level = rule.total(context.base_rates.migrants(IMMIGRATION, rule.cells).sum(axis=0))
         values = context.path(rule, 0.0 if offset else base_level, offset)
+        if offset:
+            context.check_size(rule, 0.0, base_level)
     stated = rule.schedule()
     if stated is not None:
         # A stated schedule also serves regions that had no immigrants in the reference years.
@@ -98,35 +100,5 @@ def distributed_by_population(rule: Rule, context: Context) -> Action:
         step.restructure(
             rule, *profiles.named(shares), lambda each: on_cells(rule.cells, national(each) * level)
         )
-
-    return apply
-
-
-def in_place_of_world(step: Step, cells: Cells) -> None:
-    step.adjusted(IMMIGRATION).remove(cells)
-    step.adjusted(EMIGRATION).remove(cells.to(WORLD))
-
-
-def add_net(rule: Rule, step: Step, profiles: list[ByAge], numbers: Floats) -> None:
-    """Add net migrants by region, on the age profile of gains or of losses as their sign says."""
-    signed = np.maximum(numbers, 0.0), np.minimum(numbers, 0.0)
-    for name, profile, level in zip(("gains", "losses"), profiles, signed, strict=True):
-        label, factor = f"rule {rule.number} {name}", on_cells(rule.cells, level)
-        step.adjusted(NET).add(label, profile, factor, rule.details.get("part"))
-
-
-def net_migrants(rule: Rule, context: Context) -> Action:
-    """Put net migrants in place of both flows with the world, or add an offset on top of them."""
-    offset = rule.setting == "offset"
-    profiles = [context.structure(rule, loss) for loss in (False, True)]
-    balance = ((context.gains - context.losses) * rule.cells.mask).sum(axis=(0, 1))
-    values = context.path(rule, 0.0 if offset else rule.total(balance), signed=True)
-
-    def apply(step: Step) -> None:
-        if not offset:
-            step.adjusted(NET).remove(rule.cells, rule.details.get("part"))
-            in_place_of_world(step, rule.cells)
-        numbers = np.zeros(len(rule.areas)) + context.calendar.mean(values, step.year)
-        add_net(rule, step, profiles, rule.expand(numbers))
 
     return apply

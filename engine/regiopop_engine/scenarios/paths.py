@@ -55,7 +55,9 @@ def path(stated: Any, start: Floats | float, calendar: Calendar, how: Mapping[st
 
 def chained(stated: Any, calendar: Calendar) -> Floats:
     """The running product of multipliers by step; a number is that of every step."""
-    by_step = stated if isinstance(stated, Mapping) else dict.fromkeys(calendar.steps, stated)
+    # Activity is read at the last date too, which must not differ for being the last.
+    dates = (*calendar.steps, calendar.final_year)
+    by_step = stated if isinstance(stated, Mapping) else dict.fromkeys(dates, stated)
     years, multipliers = np.array(list(by_step), dtype=int), np.array(list(by_step.values()))
     result: Floats = np.where(years <= calendar.years[:, None], multipliers, 1.0).prod(axis=1)
     return result

@@ -13,18 +13,20 @@ import polars as pl
 
 from regiopop_engine.assumptions.adjustment_rows import FACTORS, PATTERNS, factor_rows, profile_rows
 from regiopop_engine.assumptions.annual_rates import AnnualRates, EarlierRates
-from regiopop_engine.assumptions.schedules import ROUTED, weights_by_year
+from regiopop_engine.assumptions.schedules import INTERNAL, ROUTED, TO_REST, weights_by_year
 from regiopop_engine.cohort_component.methods import METHODS
 from regiopop_engine.cohort_component.movement import Outcome
 from regiopop_engine.core.cohorts import age_groups, cohort_exposure
 from regiopop_engine.core.grid import Floats, ratio
-from regiopop_engine.scenarios import history, moves, numbers, vital
+from regiopop_engine.scenarios import history, moves, net, numbers, rest, vital
 from regiopop_engine.scenarios.activity import towards_profiles
 from regiopop_engine.scenarios.adjusted_rates import Step
+from regiopop_engine.scenarios.assumed import assumed
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.convergence import converge
 from regiopop_engine.scenarios.damping import damping
 from regiopop_engine.scenarios.paths import chained, declining
+from regiopop_engine.scenarios.pools import between_regions, on_present_origins
 from regiopop_engine.scenarios.replacement import Replacement
 from regiopop_engine.scenarios.rules import Rule
 from regiopop_engine.scenarios.shares import share
@@ -59,11 +61,15 @@ def _multiplier(rule: Rule, context: Context) -> Action:
     else:
         series = chained if rule.setting == "chained" else declining
         values = context.record(rule, series(rule.stated, calendar))
+    if rule.setting == "chained":
+        context.check_size(rule, 1.0)
     read = calendar.at if rule.component == "activity" else calendar.mean
+    flows = rest.reached(rule, context)
 
     def apply(step: Step) -> None:
         by = read(values, step.year)
-        step.adjusted(rule.component).scale(rule.cells, by, part=rule.details.get("part"))
+        for each in flows:
+            step.adjusted(each.component).scale(each.cells, by, part=rule.details.get("part"))
 
     return apply
 
@@ -73,6 +79,7 @@ _ACTIONS: dict[str | tuple[str, str], Callable[[Rule, Context], Action]] = {
     **dict.fromkeys(_MULTIPLIERS, _multiplier),
     **dict.fromkeys(("mean", "trend"), history.from_history),
     **dict.fromkeys(("damping", "age_damping"), damping),
+    "assumed": assumed,
     "converge_by": converge,
     "share": share,
     "mean_age": vital.mean_age,
@@ -81,11 +88,11 @@ _ACTIONS: dict[str | tuple[str, str], Callable[[Rule, Context], Action]] = {
     **dict.fromkeys(("life_expectancy", "record_gain"), vital.life_expectancy),
     ("mortality", "offset"): vital.life_expectancy,
     **{(c, s): moves.level for c in ROUTED for s in ("migrants", "rate", "offset")},
-    **{(c, "schedule"): moves.age_schedule for c in ROUTED},
+    **{(c, "schedule"): moves.schedule for c in ROUTED},
     ("internal_migration", "arrivals"): moves.scaled,
     **{("immigration", s): numbers.immigrants for s in ("migrants", "offset", "schedule")},
     ("immigration", "arrivals"): numbers.distributed_by_population,
-    **{("net_migration", s): numbers.net_migrants for s in ("migrants", "offset")},
+    **{("net_migration", s): net.net_migrants for s in ("migrants", "offset")},
     **{("activity", s): towards_profiles for s in ("rate", "schedule")},
 }
 
@@ -100,6 +107,11 @@ def _action(rule: Rule, context: Context) -> Action:
         and "origin" not in rule.details
     )
     action = make(rule, context)
+    inside = rest.reached(rule, context)[0].component == INTERNAL
+    if inside and setting in (*_MULTIPLIERS, "migrants", "rate", "offset"):
+        action = between_regions(rule, context, action)
+    if inside and setting in ("migrants", "rate", "offset", "share"):
+        action = on_present_origins(rule, context, action)
     if not relative or (component == "net_migration" and setting not in _MULTIPLIERS):
         return action
     return _watched(rule, context, action)
@@ -126,11 +138,13 @@ def _watched(rule: Rule, context: Context, action: Action) -> Action:
         stating = [each for each in context.rules if each.setting in ("migrants", "offset")]
         if all(each.details.get("part") != part for each in stating):
             raise rule.refusal(f"no rule states the part '{part}', so this one matches nothing.")
+    flows = rest.reached(rule, context)
 
     def apply(step: Step) -> None:
         if step.year in (calendar.base_year, last) and not found & {True}:
             standing = step.standing(np.ones(step.grid.shape))
-            if (np.abs(standing.migrants(rule.component, rule.cells)) > _EPSILON).any():
+            movers = [rest.migrants(each, context, standing) for each in flows]
+            if (np.abs(movers) > _EPSILON).any():
                 found.add(True)
             elif step.year == last and not found:
                 found.add(False)
@@ -139,6 +153,14 @@ def _watched(rule: Rule, context: Context, action: Action) -> Action:
         action(step)
 
     return apply
+
+
+def _covers(later: Rule, rule: Rule, context: Context) -> bool:
+    replaced = {each.component: each.cells for each in rest.reached(later, context)}
+    return all(
+        each.component in replaced and replaced[each.component].covers(each.cells)
+        for each in rest.reached(rule, context)
+    )
 
 
 def _note_replaced(context: Context) -> None:
@@ -151,7 +173,7 @@ def _note_replaced(context: Context) -> None:
                 and later.number > rule.number
                 and rule.setting in (*_MULTIPLIERS, *_TARGETS, "offset")
                 and later.details.get("part") in (None, rule.details.get("part"))
-                and later.cells.covers(rule.cells)
+                and _covers(later, rule, context)
             ):
                 message = f"it changes nothing, since a later `{later.setting}` replaces it."
                 context.note(rule, "warning", "rule_idle", message)
@@ -161,8 +183,9 @@ def _note_replaced(context: Context) -> None:
 def _note_regional(context: Context) -> None:
     for rule in context.rules:
         abroad = rule.component in ("immigration", "emigration", "net_migration")
+        abroad |= any(each.component == TO_REST for each in rest.reached(rule, context))
         within = rule.setting == "share" and rule.component == "immigration"
-        within |= rule.stated == "constant" if rule.setting == "migrants" else False
+        within |= rule.stated == "constant" and rule.cells.regions.sum() > len(rule.cells.countries)
         countries = np.isin(context.grid.country_of, rule.cells.countries)
         parts = (rule.cells.regions != countries).any()
         parts |= len(rule.areas) > len(rule.cells.countries)
@@ -172,6 +195,10 @@ def _note_regional(context: Context) -> None:
                 "step, so regional results will drift from this target."
             )
             context.note(rule, "warning", "target_drifts", message)
+
+
+def _keep_base_rates(step: Step) -> None:
+    step.at_base_rates = {name: each.adjustments() for name, each in step.components.items()}
 
 
 def _unconverged(before: Step, after: Step) -> Rule | None:
@@ -188,13 +215,14 @@ class _Resolver:
         self._method = METHODS[run.method](replace(run, whole_persons=False))
         rules = _in_force(context.rules)
         self._projects = any(
-            rule.setting not in (*_MULTIPLIERS, *_FIRST, "improvement")
+            rule.setting not in (*_MULTIPLIERS, *_FIRST, "improvement", "assumed")
             and rule.component != "activity"
             for rule in context.rules
         )
         actions = [(rule.component == "activity", _action(rule, context)) for rule in rules]
         self._by_date = [action for by_date, action in actions if by_date]
         self._by_step = [action for by_date, action in actions if not by_date]
+        self._by_step.insert(sum(rule.setting in _FIRST for rule in rules), _keep_base_rates)
         held = [rule for rule in context.rules if rule.component == "replacement"]
         self.replacement = Replacement(held[-1], context, self._activity) if held else None
 

@@ -53,6 +53,8 @@ def tfr(rule: Rule, context: Context) -> Action:
     """Scale the ASFR to a target TFR, or to an offset on the TFR that earlier rules give."""
     offset = rule.setting == "offset"
     values = context.path(rule, 0.0 if offset else _base_fertility(rule, context)[0], offset)
+    if offset:
+        context.check_size(rule, 0.0, _base_fertility(rule, context)[0])
 
     def apply(step: Step) -> None:
         if not offset:

@@ -101,7 +101,9 @@ class Simulation:
                 accounts = method.step(calendar.steps[number], people[at], own).accounts
                 end = accounts.end
                 if self.chance:
-                    end = end + demographic_noise(grid, accounts, randoms[at], self.chance)
+                    end = end + demographic_noise(
+                        grid, accounts, randoms[at], self.chance, own.rest
+                    )
                 people[at] = age_groups(end)
                 result[number, at] = self.totals(number + 1, people[at]) - totals
         return result

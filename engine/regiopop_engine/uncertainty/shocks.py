@@ -10,9 +10,14 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from regiopop_engine.cohort_component.movement import Accounts, StepRates, population_shares
+from regiopop_engine.cohort_component.movement import (
+    Accounts,
+    RestOfCountry,
+    StepRates,
+    population_shares,
+)
 from regiopop_engine.cohort_component.origin_destination import ODRates
-from regiopop_engine.core.grid import Floats, Grid, ratio
+from regiopop_engine.core.grid import Bools, Floats, Grid, ratio
 from regiopop_engine.core.runs import Calendar
 
 COMPONENTS = ("fertility", "mortality", "internal_migration", "emigration", "immigration")
@@ -81,11 +86,14 @@ class Shocks:
         """The rates of the step with that number, with this draw's shocks applied."""
         grid, national, regional = self.grid, self.national[number], self.regional[number]
         factor = np.exp(national + regional)
-        # What some regions gain, the others lose.
+        # What some regions gain, the others lose, unless the rest of the country does.
         national_mean = grid.by_country(regional[_INTERNAL] * central.shares)[grid.country_of]
-        net = (regional[_INTERNAL] - national_mean) * grid.step
+        net = (regional[_INTERNAL] - national_mean * ~central.is_part) * grid.step
         pull = np.exp(np.clip(ratio(net, central.turnover), -_MOST_PULL, _MOST_PULL))
         out = np.exp(national[_INTERNAL]) / pull
+        rest = rates.rest and RestOfCountry(
+            rates.rest.departures * out, rates.rest.arrivals * np.exp(national[_INTERNAL]) * pull
+        )
         arrival = rates.system_arrival * np.exp(regional[_IMMIGRATION])
         kept = ratio(grid.by_country(rates.system_arrival), grid.by_country(arrival))
         fertility, reached = factor[_FERTILITY], rates.fertility_reached
@@ -95,6 +103,7 @@ class Shocks:
             fertility=rates.fertility * fertility,
             fertility_reached=None if reached is None else reached * fertility,
             internal=[_pulled(od, out, pull) for od in rates.internal],
+            rest=rest,
             system=[
                 ODRates(each.origins, each.rate * factor[_EMIGRATION, each.origins], each.share)
                 for each in rates.system
@@ -120,23 +129,34 @@ class Central:
     turnover: Floats  # [region]: internal in-migrants and out-migrants per person
     shares: Floats  # [region]: of its country's people
     net_profile: Floats  # people, where migration with the world is given as net
+    is_part: Bools  # [region]: whether its country's regions have moves with the rest of it
 
     @classmethod
     def of(cls, grid: Grid, accounts: Accounts, rates: StepRates) -> "Central":
         people = (accounts.start + accounts.end).sum(axis=(0, 1)) / 2
         moves = (accounts.internal_in + accounts.internal_out).sum(axis=(0, 1))
-        net = np.abs(rates.net_migrants)
+        net, is_part = np.abs(rates.net_migrants), np.full(len(people), False)
+        if rates.net_loss is not None:
+            net = np.abs(rates.net_migrants - rates.net_loss * (accounts.start + accounts.end) / 2)
+        if rates.rest:
+            outside = (rates.rest.arrivals + rates.rest.departures).sum(axis=(0, 1))
+            is_part = grid.by_country(outside)[grid.country_of] > 0
         more = ratio(_GROSS_RATE * grid.step * people, net.sum(axis=(0, 1)))
         shares = population_shares(grid, accounts.start)
-        return cls(ratio(moves, people), shares, net * np.maximum(more, 1.0))
+        return cls(ratio(moves, people), shares, net * np.maximum(more, 1.0), is_part)
 
 
 def demographic_noise(
-    grid: Grid, accounts: Accounts, random: np.random.Generator, scale: float
+    grid: Grid,
+    accounts: Accounts,
+    random: np.random.Generator,
+    scale: float,
+    rest: RestOfCountry | None = None,
 ) -> Floats:
     """Demographic stochasticity: the random change [sex, cohort, region] in each cohort's end.
 
-    Events have Poisson variance, in the normal approximation. Internal moves cancel in a country.
+    Events have Poisson variance, in the normal approximation. Internal moves cancel in a country,
+    except those with the `rest` of it.
     """
     others = accounts.system_in + accounts.external_in
     out = accounts.deaths + accounts.system_out + accounts.external_out
@@ -146,6 +166,9 @@ def demographic_noise(
     staying = np.maximum(1 - (out + accounts.internal_out) / alive, 0.0)
     others += out * staying
     variance = np.abs(others + accounts.internal_in + accounts.internal_out * staying)
+    if rest:
+        leaving = rest.departures * (accounts.start + accounts.end) / 2
+        others += rest.arrivals + np.minimum(leaving, accounts.internal_out) * staying
     noise = np.sqrt(variance)
     noise *= scale * random.standard_normal(variance.shape, dtype=np.float32)
     total = grid.by_country(variance)

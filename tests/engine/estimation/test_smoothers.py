@@ -6,7 +6,8 @@ from benchmarks.small_regions import belgium, errors, thinned
 from regiopop_engine.core.grid import Grid
 from regiopop_engine.estimation.smoothing.heligman_pollard import heligman_pollard
 from regiopop_engine.estimation.smoothing.hierarchy import Hierarchy
-from regiopop_engine.estimation.smoothing.smoothers import Counts, smoothed
+from regiopop_engine.estimation.smoothing.levels import drawn_events
+from regiopop_engine.estimation.smoothing.smoothers import Counts, at_level, smoothed
 from regiopop_engine.estimation.smoothing.splines import concave_spline, rising_spline
 
 AGES = np.arange(100.0)
@@ -52,6 +53,53 @@ def test_a_region_with_too_few_deaths_takes_its_parents_curve():
     )
     assert failed.tolist() == [[False, True, False]] * 2
     np.testing.assert_allclose(curves[..., 1], curves[..., 0], rtol=1e-3)
+
+
+def hierarchy_of(*chains):
+    """Each chain names a region's areas, from its country down to itself."""
+    rows = [(chain[-1], area, depth) for chain in chains for depth, area in enumerate(chain)]
+    areas = pl.DataFrame(rows, ["region", "area", "depth"], orient="row")
+    grid = Grid.of(areas.filter(depth=0).select("region", country="area"), 1, 99)
+    return Hierarchy.of(grid, areas)
+
+
+def levels(events, exposure, *chains):
+    counts = Counts(AGES[:1], *(np.ones((2, 1, 1)) * each for each in (events, exposure)))
+    return drawn_events(counts, hierarchy_of(*chains))[0, 0]
+
+
+def test_a_small_region_is_drawn_to_its_parent_and_large_ones_keep_their_level():
+    got = levels([0, 8000, 4000, 3000], [40, 1e5, 1e5, 1e5], "XPa", "XPb", "XQc", "XQd")
+    # At its parent's rate of 0.08 it would have 3.2 events, and at the country's only 2.
+    assert 2.4 < got[0] < 3.2
+    np.testing.assert_allclose(got[1:], [8000, 4000, 3000], rtol=5e-4)
+    assert got.sum() == pytest.approx(15_000)
+
+
+@pytest.mark.parametrize("spread", [0.05, 0.4])
+def test_levels_are_nearly_as_good_as_those_from_the_true_spread(spread):
+    random, shape = np.random.default_rng(2), spread**-2
+    truth = 20 * random.gamma(shape, 1 / shape, 300)
+    events = random.poisson(truth)
+    got = levels(events, np.full(300, 1000), *(["X", f"{n:03}"] for n in range(300)))
+    best = 20 * (events + shape) / (20 + shape)
+    assert np.std(got - truth) < 1.3 * np.std(best - truth) < 1.3 * np.std(events - truth)
+
+
+def test_a_student_towns_peak_is_kept_and_not_passed_on_to_other_regions():
+    usual = 0.004 + 0.012 * np.exp(-(((AGES - 26) / 9) ** 2))
+    truth = np.ones((2, 1, 5)) * usual[:, None]
+    truth[:, 18:20, 1:], truth[:, 22:24, 0] = 0.08, 0.4
+    people = np.full(truth.shape, 1000.0)
+    counts = Counts(AGES + 0.5, np.random.default_rng(4).poisson(truth * people) * 1.0, people)
+    hierarchy = hierarchy_of(*("X" + region for region in "abcde"))
+    model = np.ones((2, 1, 1)) * usual[:, None]
+    got = at_level(smoothed("topals", "migration", counts, hierarchy, model)[0], counts)
+    assert got[:, 22:24, 0].mean() == pytest.approx(0.4, rel=0.05)
+    assert got[:, 18:20, 1:].mean() == pytest.approx(0.08, rel=0.06)
+    assert got[:, 22:24, 1:].mean() == pytest.approx(usual[22:24].mean(), rel=0.25)
+    noise = np.abs(counts.events / people - truth)[:, 30:].sum()
+    assert np.abs(got - truth)[:, 30:].sum() < noise / 2
 
 
 @pytest.mark.parametrize("people", [5_000, 20_000])

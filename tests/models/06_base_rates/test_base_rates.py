@@ -149,8 +149,10 @@ def test_totals_below_the_systems_flows_are_raised_with_the_balance_kept(warehou
     assert "Y" in warehouse.said("totals_raised")
 
 
-def test_net_migration_is_taken_as_numbers(warehouse):
-    assert flow(warehouse, "N1", "net_migration") == approx(-3 * 5 * 2 * len(AGES))
+def test_net_migration_keeps_its_level(warehouse):
+    """The losses are rates, so they follow the population as it changes within the step."""
+    assert rate(warehouse, "net_migration", "N1") == approx(-3)
+    assert flow(warehouse, "N1", "net_migration") == approx(-3 * 5 * 2 * len(AGES), rel=0.05)
 
 
 def test_what_has_no_data_is_zero_and_the_summary_says_so(warehouse):

@@ -23,7 +23,7 @@ def warehouse(tmp_path_factory):
         *table(single, region="A", age=ages, **where),
         *table(lambda age, **_: 1000 if age == "5-9" else 500, region="B", age=groups, **where),
         *table(
-            lambda age, **_: 400 if age == "7" else 100 + 50 * (age in "5689"),
+            lambda age, **_: {"7": 400, "20+": 500}.get(age, 100 + 50 * (age in "5689")),
             region="M",
             age=ages,
             **where,

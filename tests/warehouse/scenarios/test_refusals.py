@@ -11,6 +11,7 @@ from history import AGES, project
 from projects import build, refusal, run, table
 from regiopop.support.paths import EXAMPLES
 
+REST = "rest_of_country"
 HEADER = "scenario,component,setting,year,value\n"
 
 
@@ -40,6 +41,9 @@ HEADER = "scenario,component,setting,year,value\n"
             {"rate": 0.1, "where": {"origin": "A1", "destination": "B1"}},
             "matches nothing",
         ),
+        ("emigration", {"rate": 0, "where": {"destination": REST}}, "are `internal_migration`"),
+        ("internal_migration", {"share": 0.5, "where": {"destination": REST}}, "cannot be of"),
+        ("internal_migration", {"rate": 0, "where": {"origin": [REST, "A1"]}}, "rule of its own"),
         ("immigration", {"schedule": "yung"}, "Did you mean 'young'"),
         ("immigration", {"schedule": "old", "where": {"sex": "female"}}, "has nothing for"),
         ("immigration", {"zero_by": 2020}, "after base_year"),

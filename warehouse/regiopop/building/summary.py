@@ -9,6 +9,12 @@ from duckdb import DuckDBPyConnection
 from regiopop.database.query import print_list, print_table, records
 
 _MOST_WARNINGS = 20
+# These kinds can move the projected totals by several per cent, and lead the summary in this order.
+_WEIGHTY = (
+    *("no_data", "wrong_scale", "probabilities", "one_sex", "rule_far_off", "conversion_unused"),
+    *("stock_break", "empty_year", "partial_year", "implausible", "arrivals_scaled"),
+    *("stock_jump", "sex_ratio"),
+)
 
 _TOTALS = """
 select
@@ -67,9 +73,13 @@ def print_summary(summary: Summary, seconds: float) -> None:
         print(f"\nUnchanged, so not projected again: {', '.join(kept)}.")
 
     diagnostics = summary["diagnostics"]
-    warnings = [each["message"] for each in diagnostics if each["severity"] == "warning"]
-    print_list("Assumed or adjusted", warnings[:_MOST_WARNINGS])
-    if others := len(diagnostics) - len(warnings[:_MOST_WARNINGS]):
+    warnings = [each for each in diagnostics if each["severity"] == "warning"]
+    first = [each["message"] for kind in _WEIGHTY for each in warnings if each["kind"] == kind]
+    rest = [each["message"] for each in warnings if each["kind"] not in _WEIGHTY]
+    rest = rest[: max(_MOST_WARNINGS - len(first), 0)]
+    print_list("These move the result most", first)
+    print_list("Assumed or adjusted", rest)
+    if others := len(diagnostics) - len(first) - len(rest):
         print(
             f"\n{others} more note{'s' * (others > 1)}: regiopop query -p "
             f'{shlex.quote(str(path.parent))} "select message from results.diagnostics"'

@@ -77,10 +77,10 @@ class Where(Section):
     age: str | tuple[int, int] | None = None
     """The ages that the rule applies to, in whole age groups: `20-39`, `65+` or `[20, 39]`."""
     origin: Texts | None = None
-    """The regions of origin of the migrants that the rule applies to."""
+    """The regions of origin of the migrants that the rule applies to, or `rest_of_country`."""
     destination: Texts | None = None
-    """Where the migrants go: regions or, for emigration, countries or `world`. Migrants whom a rule
-    stops stay at home."""
+    """Where the migrants go: regions or `rest_of_country` or, for emigration, countries or `world`.
+    Migrants whom a rule stops stay at home."""
 
 
 class Statement(Section):

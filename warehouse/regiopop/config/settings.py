@@ -2,11 +2,12 @@
 
 import re
 from datetime import date
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from regiopop.config.birthplace import Birthplace
+from regiopop.config.data_checks import Check, Counted, Years
 from regiopop.config.scenarios import AgeSchedule, Method, Scenario
 from regiopop.config.sections import Amount, Section, Texts, Year, one_or_many, or_empty
 
@@ -61,6 +62,9 @@ class Source(Section):
     scale: float = Field(1, gt=0, allow_inf_nan=False)
     """A factor on the file's values: 1000 for thousands, 0.001 for rates per thousand. It replaces
     the unit that the file states."""
+    unit: Literal["probability"] | None = None
+    """Says that a table of rates holds probabilities: by `age` a life table's q, and by
+    `age_reached` shares of the cohort at the year's start."""
 
     def header(self, name: str) -> str:
         """The file's name for one of the input table's columns."""
@@ -89,6 +93,9 @@ class Geography(Section):
     """Files that list NUTS regions. The first gives the regions; others add names and types."""
     conversion: Conversion | None = None
     """Converts counts from old zones to the project's regions, where boundaries have changed."""
+    part_of_country: bool = False
+    """Whether the regions exchange internal migrants with `rest_of_country`, as a lone region
+    always does."""
 
 
 class AgeLimits(Section):
@@ -271,6 +278,10 @@ class Settings(Section):
     stock and the next. Default: the day that the population's files state, or else `01-01`."""
     reference_years: tuple[Year, Year] | None = None
     """The years [first, last] pooled into the base rates. Default: the five before `base_year`."""
+    exclude_years: dict[Counted, Years] | Years = []
+    """Years that are left out of every pooled rate and residual: a list, or {input table: list}."""
+    accept: Annotated[list[Check], one_or_many(Check)] = []
+    """The data checks that you have looked at. They no longer refuse, adjust or warn."""
     method: Method = "movement"
     """The variant of the cohort-component method. A scenario may choose its own."""
     smoothing: Smoothing | Literal["none", "topals", "europop"] = Smoothing()
@@ -334,6 +345,13 @@ class Settings(Section):
         """The jump-off year. Reading a project fills it in where the file has no `base_year`."""
         assert self.base_year is not None
         return self.base_year
+
+    @property
+    def excluded(self) -> dict[str, list[int]]:
+        """`exclude_years` for each input table."""
+        if isinstance(self.exclude_years, dict):
+            return {str(table): years for table, years in self.exclude_years.items()}
+        return dict.fromkeys(get_args(Counted), self.exclude_years)
 
     @property
     def smoothers(self) -> Smoothing:

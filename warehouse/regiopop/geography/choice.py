@@ -8,6 +8,7 @@ from regiopop.config.settings import Geography
 from regiopop.files.sheet import FILE
 from regiopop.geography import nuts
 from regiopop.geography.areas import Areas, hierarchy_from, types_from
+from regiopop.geography.boundary_changes import BoundaryChanges
 from regiopop.geography.own_regions import finest_cells, parents_among, regions_of_population
 from regiopop.labels.dictionary import country_codes
 from regiopop.sources.reading import Reading
@@ -131,7 +132,9 @@ def choose_areas(
         return [each.rows for each in readings if each.table.name == table]
 
     stocks = [each for each in readings if each.table.name == "population"]
-    by_nuts = geography is not None and bool(geography.model_fields_set - {"conversion"})
+    by_nuts = geography is not None and bool(
+        geography.model_fields_set - {"conversion", "part_of_country"}
+    )
     left_out: dict[str, str] = {}
     if own := rows_of("regions"):
         if geography and (geography.countries or geography.level is not None):
@@ -150,6 +153,9 @@ def choose_areas(
         regions = _nuts_regions(stocks, lists, geography or Geography())
     else:
         regions, left_out = regions_of_population(stocks, used, notes)
+    if changes := BoundaryChanges.of(readings):
+        left_out |= dict.fromkeys(changes.dissolved, f"dissolved in {changes.file}")
+        regions = regions.filter(~pl.col("region").is_in(list(changes.dissolved)))
     hierarchy = hierarchy_from(regions)
     types = rows_of("region_types")
     if lists:

@@ -10,6 +10,7 @@ from regiopop.sources.cells import UNSTATED
 from regiopop.sources.reading import Reading
 from regiopop.support.errors import listing
 from regiopop.support.notes import Notes
+from regiopop_engine.assumptions.schedules import REST_OF_COUNTRY
 from regiopop_engine.core.grid import WORLD
 
 # These stand in for a place outside the project, and for the sum of all places.
@@ -33,6 +34,8 @@ def _place(label: str, column: str, reading: Reading, areas: Areas, convertible:
         return _OUTSIDE
     if column != "region" and fold(label) in (WORLD, "system"):
         return fold(label)
+    if column != "region" and fold(label).replace(" ", "_") == REST_OF_COUNTRY:
+        return REST_OF_COUNTRY
     word = TOTAL if label == reading.total and column == "region" else meaning("any", name)
     if word == UNKNOWN:
         return UNSTATED

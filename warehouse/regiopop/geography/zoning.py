@@ -13,6 +13,38 @@ from regiopop.support.notes import Notes
 from regiopop_engine.core.grid import NO_LIMIT, positions
 
 
+def moved(cells: pl.DataFrame, column: str, weights: pl.DataFrame, sparse: bool) -> pl.DataFrame:
+    """Divide the counts of the old zones in `column` among the new zones, by their shares."""
+    parts = cells.join(weights, left_on=column, right_on="old").with_columns(
+        pl.col("value", "lower_value") * pl.col("share"),
+        needed=pl.col("new").replace_strict(*weights["new"].value_counts(), default=0),
+    )
+    others = [key for key in CELL if key != column]
+    # Tables of events omit their zeros, so a zone counts as present if it has any cell of the
+    # same kind (by sex or not, by age or not).
+    kind = [pl.col("sex").is_null(), pl.col("age_until") - pl.col("age_from") == NO_LIMIT]
+    within = kind if sparse else [pl.col(key) for key in ("sex", *AGES)]
+    parts = parts.with_columns(
+        whole=pl.col(column).n_unique().over("new", *within) == pl.col("needed")
+    )
+    # A flow that no row gives is zero, whatever other rows there are.
+    known = (pl.col("whole").all() | (column != "region")) & pl.col("value").is_not_null().all()
+    return (
+        parts.group_by("new", *others, "reached")
+        .agg(
+            pl.when(known).then(pl.sum("value")).alias("value"),
+            pl.when(known & pl.col("lower_value").is_not_null().all())
+            .then(pl.sum("lower_value"))
+            .alias("lower_value"),
+            pl.col("flag").drop_nulls().min(),
+            (pl.col("prorated") | (pl.col("share") < 1)).any().alias("prorated"),
+            pl.col(FILE, ROW).min(),
+        )
+        .rename({"new": column})
+        .select(cells.columns)
+    )
+
+
 @dataclass(frozen=True)
 class Zoning:
     """`weights` has the `share` of each `old` zone that goes to each `new` one. Zones that are
@@ -66,7 +98,15 @@ class Zoning:
         old, new = pl.col("old"), pl.col("new")
         new_only = set(self.weights["new"]) - set(self.weights["old"])
         if not present & self.old_only:
-            return self.weights.clear(), set()
+            # A zone that was split off keeps the old code alive, so its absence shows the old year.
+            added = new.is_in(list(new_only))
+            unsplit = (
+                added.any()
+                & ~(added & new.is_in(list(present))).any()
+                & old.is_in(list(present)).all()
+            )
+            weights = self.weights.filter(unsplit.over("group"))
+            return weights, set(weights["old"]) | set(weights["new"])
         weights = self.weights
         if present & new_only:
             # A file with both zonings is converted only where it lacks the new one.
@@ -75,39 +115,6 @@ class Zoning:
                 (old.is_in(list(present & self.old_only)).any() & lacking).over("group")
             )
         return weights, set(weights["old"]) | set(weights["new"]) | self.old_only
-
-    def _moved(
-        self, cells: pl.DataFrame, column: str, weights: pl.DataFrame, sparse: bool
-    ) -> pl.DataFrame:
-        """Divide the counts of the old zones in `column` among the new zones, by their shares."""
-        moved = cells.join(weights, left_on=column, right_on="old").with_columns(
-            pl.col("value", "lower_value") * pl.col("share"),
-            needed=pl.col("new").replace_strict(*weights["new"].value_counts(), default=0),
-        )
-        others = [key for key in CELL if key != column]
-        # Tables of events omit their zeros, so a zone counts as present if it has any cell of the
-        # same kind (by sex or not, by age or not).
-        kind = [pl.col("sex").is_null(), pl.col("age_until") - pl.col("age_from") == NO_LIMIT]
-        within = kind if sparse else [pl.col(key) for key in ("sex", *AGES)]
-        moved = moved.with_columns(
-            whole=pl.col(column).n_unique().over("new", *within) == pl.col("needed")
-        )
-        # A flow that no row gives is zero, whatever other rows there are.
-        known = (pl.col("whole").all() | (column != "region")) & pl.col("value").is_not_null().all()
-        return (
-            moved.group_by("new", *others, "reached")
-            .agg(
-                pl.when(known).then(pl.sum("value")).alias("value"),
-                pl.when(known & pl.col("lower_value").is_not_null().all())
-                .then(pl.sum("lower_value"))
-                .alias("lower_value"),
-                pl.col("flag").drop_nulls().min(),
-                (pl.col("prorated") | (pl.col("share") < 1)).any().alias("prorated"),
-                pl.col(FILE, ROW).min(),
-            )
-            .rename({"new": column})
-            .select(cells.columns)
-        )
 
     def converted(self, cells: pl.DataFrame, sparse: bool, notes: Notes) -> pl.DataFrame:
         """Convert one file's counts to the new zones, in the years in which it has old codes."""
@@ -118,9 +125,9 @@ class Zoning:
             weights, replaced = self._plan({zone for c in columns for zone in known[c].unique()})
             dropped = list(replaced | self.old_only)
             for column in columns:
-                moved = [self._moved(part, column, weights, sparse)] if len(weights) else []
+                new = [moved(part, column, weights, sparse)] if len(weights) else []
                 kept = part.filter(~pl.col(column).is_in(dropped).fill_null(False))
-                part = pl.concat([kept, *moved])
+                part = pl.concat([kept, *new])
             frames.append(part)
             years += [year] * bool(len(weights))
         if years:

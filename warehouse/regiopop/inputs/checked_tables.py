@@ -8,21 +8,24 @@ import polars as pl
 
 from regiopop.config.settings import Settings
 from regiopop.geography.areas import Areas
+from regiopop.geography.boundary_changes import BoundaryChanges
 from regiopop.geography.choice import choose_areas
 from regiopop.geography.own_regions import EMPTY
 from regiopop.geography.zoning import Zoning
 from regiopop.inputs import controls
 from regiopop.inputs.contents import layout_digest
-from regiopop.inputs.observations import observations
+from regiopop.inputs.observations import Boundaries, observations
 from regiopop.inputs.project_files import Inputs
 from regiopop.inputs.side_by_side import side_by_side
 from regiopop.sources.reading import Reading
-from regiopop.sources.tables import TABLES
+from regiopop.sources.tables import BOUNDARY_CHANGES, TABLES
 from regiopop.support import cache
 from regiopop.support.digests import rows_digest
 from regiopop.support.errors import Problems
 from regiopop.support.notes import Notes
 from regiopop.support.packing import PacksRows
+
+_FLOWS = "international_migration"
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ def _used(labels: list[str], readings: list[Reading]) -> frozenset[str]:
 
 
 def areas_of(settings: Settings, inputs: Inputs, notes: Notes) -> Areas:
-    tables = ("regions", "region_types", "population")
+    tables = ("regions", "region_types", "population", BOUNDARY_CHANGES)
     readings = [each for each in inputs.readings if each.table.name in tables]
     lists = [(name, rows_digest(rows)) for name, rows in inputs.region_lists.items()]
     geography = settings.model_dump_json(include={"geography"}, exclude_unset=True)
@@ -90,30 +93,43 @@ def areas_of(settings: Settings, inputs: Inputs, notes: Notes) -> Areas:
     return areas
 
 
+def _needed(readings: list[Reading]) -> tuple[str, ...]:
+    """The other tables that these readings are checked with."""
+    return ("emigration", "immigration") if readings[0].table.name == _FLOWS else ()
+
+
 def checked_tables(
     settings: Settings, inputs: Inputs, areas: Areas, notes: Notes, problems: Problems
 ) -> CheckedTables:
     zoning = None if inputs.weights is None else Zoning.of(inputs.weights, areas.regions)
+    changes = BoundaryChanges.of(inputs.readings)
     layout = layout_digest(settings, inputs, areas), zoning and zoning.file
+    stated = changes and (changes.file, rows_digest(changes.shares), changes.dissolved)
+    jobs, tables = {}, dict[str, _Checked]()
 
     def check(readings: list[Reading]) -> _Checked:
-        rows = observations(readings, areas, zoning, settings, own := Notes())
+        totals = {name: tables[name].rows for name in _needed(readings) if name in tables}
+        rows = observations(
+            readings, areas, Boundaries(zoning, changes), settings, own := Notes(), totals
+        )
         stocks = rows.filter(input_table="population").group_by("region", "year", "elapsed", "file")
         return _Checked(rows, own, stocks.agg(pl.max("value")))
 
     def kept(readings: list[Reading]) -> _Checked:
         # Rows that name a scenario are checked against the project's list of those.
         names = any(any(each.contents) for each in readings) and list(settings.scenarios)
-        key = "table", [each.origin for each in readings], layout, names
+        others = [each.origin for each in inputs.readings if each.table.name in _needed(readings)]
+        key = "table", [each.origin for each in readings], layout, stated, names, others
         return cache.kept(lambda: key, partial(check, readings))
 
-    jobs, tables = {}, {}
     for name, table in TABLES.items():
         readings = [each for each in inputs.readings if each.table.name == name]
         if readings and table.kind != "zones" and name != controls.TABLE:
             jobs[name] = partial(kept, readings)
-    for name, outcome in zip(jobs, side_by_side(jobs.values()), strict=True):
-        with problems.gathered():
-            tables[name] = outcome.result()
-            notes.extend(tables[name].notes)
+    last = {name: jobs.pop(name) for name in jobs.keys() & {_FLOWS}}
+    for turn in (jobs, last):
+        for name, outcome in zip(turn, side_by_side(turn.values()), strict=True):
+            with problems.gathered():
+                tables[name] = outcome.result()
+                notes.extend(tables[name].notes)
     return CheckedTables(tables)

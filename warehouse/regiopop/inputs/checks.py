@@ -8,6 +8,7 @@ import polars as pl
 from regiopop.config.settings import Settings
 from regiopop.files.sheet import FILE, refuse
 from regiopop.geography.areas import SYSTEM, Areas, refuse_unknown
+from regiopop.inputs.parts import check_rest_of_country, with_the_rest
 from regiopop.sources.cells import AGES, SERIES, UNSTATED, describe_cell
 from regiopop.sources.cohort_tables import COHORT_TABLES, PROPORTIONS, check_cohorts
 from regiopop.sources.partitions import refuse_crossing, with_gaps
@@ -102,7 +103,10 @@ def check_places(cells: pl.DataFrame, table: Table, areas: Areas) -> None:
 
     origin, destination = pl.col("origin"), pl.col("destination")
     if table.name in _INTERNAL:
-        cells = cells.filter(~_from_abroad(table))
+        cells, named = cells.filter(~_from_abroad(table)), with_the_rest(table, areas)
+        if len(rest := cells.filter(named)):
+            check_rest_of_country(rest, table, areas)
+            cells = cells.filter(~named)
         refuse(
             cells.filter(origin.is_null() & destination.is_null()),
             "origin and destination are both empty. Fill in one or both.",
@@ -217,7 +221,8 @@ def check_base(cells: pl.DataFrame, areas: Areas, settings: Settings) -> None:
         raise RegiopopError(
             f"{files}: no population in base_year {year} for {listing(absent)}. "
             f"Add it, or stocks before and after it at most {FARTHEST} years apart, or take them "
-            "out of the project's regions."
+            "out of the project's regions. If they were merged or renamed, say so in the table "
+            "boundary_changes."
         )
 
 

@@ -1,17 +1,20 @@
 """Turn one input table's files into rows of `raw.observations`, with nobody counted twice."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import polars as pl
 
 from regiopop.config.settings import Settings
 from regiopop.files.sheet import FILE, ROW
 from regiopop.geography.areas import Areas
+from regiopop.geography.boundary_changes import BoundaryChanges
 from regiopop.geography.places import with_codes
 from regiopop.geography.zoning import Zoning
 from regiopop.inputs import checks
 from regiopop.inputs.area_totals import check_area_totals
-from regiopop.inputs.unknowns import prorate, set_apart
+from regiopop.inputs.open_age import with_mortal_open_age
+from regiopop.inputs.unknowns import prorate, set_apart, without_the_worlds_share
 from regiopop.sources.cells import CELL, UNSTATED, cells_of, numbered, refuse_overlap
 from regiopop.sources.cohort_tables import COHORT_TABLES, by_age_reached
 from regiopop.sources.partitions import with_gaps, with_roles
@@ -22,6 +25,13 @@ from regiopop.sources.tables import SIGNED, Table
 from regiopop.sources.totals import check_totals
 from regiopop.support.errors import Problems, area_name, listing
 from regiopop.support.notes import Notes
+
+
+class Boundaries(NamedTuple):
+    """The two ways in which a project may say how its zones have changed."""
+
+    zoning: Zoning | None
+    changes: BoundaryChanges | None
 
 
 def _selections_joined(frames: list[pl.DataFrame]) -> list[pl.DataFrame]:
@@ -62,17 +72,20 @@ def _without_strange_parents(
 
 
 def _cells(
-    readings: list[Reading], areas: Areas, zoning: Zoning | None, settings: Settings, notes: Notes
+    readings: list[Reading], areas: Areas, boundaries: Boundaries, settings: Settings, notes: Notes
 ) -> pl.DataFrame:
     table, frames, problems = readings[0].table, [], Problems()
-    zoning = zoning if table.is_count else None
+    zoning, changes = boundaries if table.is_count else (None, None)
+    old = {*(zoning.old_only if zoning else ()), *(changes.dissolved if changes else ())}
     for number, reading in enumerate(readings, 1):
         with problems.gathered():
-            rows = with_codes(reading, areas, zoning.old_only if zoning else set(), notes)
+            rows = with_codes(reading, areas, old, notes)
             rows = by_age_reached(rows, table, settings) if table.name in COHORT_TABLES else rows
             cells = cells_of(rows, table)
             if zoning and len(cells):
                 cells = zoning.converted(cells, table.kind == "events", notes)
+            if changes and len(cells):
+                cells = changes.restated(cells, table.kind == "events", notes)
             cells = _without_strange_parents(cells, table, areas, notes)
             checks.check_places(cells, table, areas)
             # Eurostat gives completed age and age reached in one file: two sources to choose from.
@@ -135,11 +148,17 @@ def _note_missing(cells: pl.DataFrame, table: Table, notes: Notes) -> None:
 
 
 def observations(
-    readings: list[Reading], areas: Areas, zoning: Zoning | None, settings: Settings, notes: Notes
+    readings: list[Reading],
+    areas: Areas,
+    boundaries: Boundaries,
+    settings: Settings,
+    notes: Notes,
+    totals: dict[str, pl.DataFrame],
 ) -> pl.DataFrame:
-    """Combine a table's files, tell parts from totals, prorate the unknown and check the rest."""
+    """Combine a table's files, tell parts from totals, prorate the unknown and check the rest.
+    For flows between countries, `totals` has the tables of emigration and immigration."""
     table = readings[0].table
-    cells, unknown = set_apart(_cells(readings, areas, zoning, settings, notes), table)
+    cells, unknown = set_apart(_cells(readings, areas, boundaries, settings, notes), table)
     _note_missing(cells, table, notes)
     with_parts = with_roles(cells, table)
     # A missing cell is not needed if other cells cover it, but its flag is still recorded.
@@ -154,6 +173,7 @@ def observations(
         excess = check_totals(cells, amounts, table, notes)
         unknown = pl.concat([unknown, excess], how="diagonal")
         unknown = unknown.with_columns(pl.col("^no_.*$").fill_null(False))
+    unknown = without_the_worlds_share(cells, unknown, totals, areas)
     # Stayers take their share of those of unknown origin, so they are dropped only afterwards.
     cells = checks.counted_here(prorate(cells, unknown, table, areas, notes), table, notes)
     if table.name == "population" and any(each.rank for each in readings):
@@ -163,6 +183,8 @@ def observations(
     if table.name == "population" and cells["elapsed"].is_not_null().any():
         cells = _one_count_a_year(cells, notes)
     checks.check(cells, readings, settings)
+    if table.name == "mortality_rates":
+        cells = with_mortal_open_age(cells, notes)
     return pl.concat([cells, unused.with_columns(role=pl.lit("total"))], how="diagonal").select(
         pl.lit(table.name).alias("input_table"),
         *CELL,

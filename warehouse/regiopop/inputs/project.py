@@ -1,7 +1,7 @@
 """Read and check a whole project."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -9,26 +9,45 @@ import polars as pl
 
 from regiopop.config.project_file import read_settings
 from regiopop.config.settings import Settings
+from regiopop.files.sheet import FILE
 from regiopop.geography.areas import Areas
 from regiopop.groups.reading import Birthplaces, birthplaces_of
 from regiopop.inputs import checks, controls
+from regiopop.inputs.assumed import with_both_sexes, with_probabilities_as_rates
 from regiopop.inputs.backtest_checks import check_backtests
 from regiopop.inputs.checked_tables import CheckedTables, areas_of, checked_tables
-from regiopop.inputs.contents import Contents, contents
+from regiopop.inputs.contents import Contents, contents, layout_digest, rows_of
+from regiopop.inputs.future_counts import ASSUMED, assumed_rules, note_unused
+from regiopop.inputs.parts import may_be_a_part
 from regiopop.inputs.project_files import Inputs, read_inputs
+from regiopop.quality.data_checks import Verdict, judged
+from regiopop.quality.findings import Finding
 from regiopop.scenarios.ancestors import note_uncertainty, scenario_table
 from regiopop.scenarios.rules import rule_table
 from regiopop.scenarios.sheets import with_sheets
 from regiopop.scenarios.trend import with_trend
 from regiopop.sources.cohort_tables import refuse_both_forms
 from regiopop.sources.tables import TABLES
+from regiopop.support import cache
 from regiopop.support.digests import checksum
 from regiopop.support.errors import Problems, RegiopopError, listing
 from regiopop.support.notes import COLUMNS, Notes
 from regiopop.support.paths import DATA, PROJECT_FILE
 
 # What a project may have beside its input tables. Models name them under `needs` in their YAML.
-FEATURES = ("rates", "two_stocks", "rules", "top_down", "decompose", "uncertainty", "backtest")
+FEATURES = (
+    "rates",
+    "two_stocks",
+    "findings",
+    "exclusions",
+    "rules",
+    "top_down",
+    "decompose",
+    "uncertainty",
+    "backtest",
+    "rest_of_country",
+    "assumed_migrants",
+)
 
 
 @dataclass(frozen=True)
@@ -42,6 +61,7 @@ class Project:
     rules: pl.DataFrame
     controls: pl.DataFrame
     birthplaces: Birthplaces
+    verdict: Verdict
     files: pl.DataFrame
     notes: pl.DataFrame
     contents: Contents
@@ -58,10 +78,14 @@ class Project:
         has = {
             "rates": any(TABLES[name].kind == "rates" for name in self.tables),
             "two_stocks": self.tables.stock_dates["year"].n_unique() > 1,
+            "findings": len(self.verdict.findings) > 0,
+            "exclusions": len(self.verdict.excluded) > 0,
             "rules": len(self.rules) > 0,
             "top_down": "top_down" in self.scenarios["method"],
             "decompose": self.scenarios["decompose"].any(),
             "uncertainty": self.scenarios["uncertainty"].count() > 0,
+            "rest_of_country": may_be_a_part(self.tables, self.areas, self.settings),
+            "assumed_migrants": ASSUMED in self.rules["setting"],
             "backtest": bool(self.settings.backtest.base_years),
         }
         return frozenset({*self.tables, *(name for name in FEATURES if has[name])})
@@ -95,6 +119,23 @@ def _note_years(settings: Settings, notes: Notes) -> None:
         notes.add("warning", "end_year_moved", message)
 
 
+def _note_idle_conversion(inputs: Inputs, notes: Notes) -> None:
+    if inputs.weights is not None and not any(kind == "rezoned" for _, kind, *_ in notes.rows()):
+        message = (
+            f"{inputs.weights[FILE][0]}: geography.conversion changed nothing, as no file's codes show it "
+            "to be in the old zones. List the new zones in `regions`, or give the year of the change "
+            "in the table boundary_changes."
+        )
+        notes.add("warning", "conversion_unused", message)
+
+
+def _verdict(
+    settings: Settings, inputs: Inputs, areas: Areas, tables: CheckedTables, earlier: list[Finding]
+) -> Verdict:
+    key = "verdict", layout_digest(settings, inputs, areas), rows_of(inputs, None), earlier
+    return cache.kept(lambda: key, lambda: judged(tables, settings, areas, earlier))
+
+
 def assembled(
     folder: Path,
     settings: Settings,
@@ -109,6 +150,10 @@ def assembled(
     its scenarios are then taken as they are.
     """
     settings = settings.model_copy(update={"stock_date": inputs.stock_date or settings.stock_date})
+    stated, findings = inputs, list[Finding]()
+    inputs = replace(inputs, readings=with_both_sexes(inputs.readings, notes))
+    if "probabilities" not in settings.accept:
+        inputs.readings, findings = with_probabilities_as_rates(inputs.readings)
     with problems.gathered():
         settings = with_sheets(settings, inputs.sheets)
     if areas is None:
@@ -139,11 +184,15 @@ def assembled(
             check_backtests(settings, tables.stock_dates, areas)
     if settings.base_year:
         with problems.gathered():
-            rules = rule_table(settings, areas)
+            rules = rule_table(settings, areas, assumed_rules(tables, settings, areas, notes))
         with problems.gathered():
             refuse_both_forms(tables, settings.base_year)
     problems.stop_if_any()
+    verdict = _verdict(settings, inputs, areas, tables, findings)
+    notes.extend(verdict.notes)
     _note_years(settings, notes)
+    _note_idle_conversion(inputs, notes)
+    note_unused(tables, settings, notes)
     note_uncertainty(settings.scenarios, tables, notes)
     if settings.end_year is None:
         scenarios, rules = scenarios.clear(), rules.clear()
@@ -159,10 +208,11 @@ def assembled(
         rules,
         given,
         birthplaces,
+        verdict,
         files,
         noted,
         contents(settings, inputs, areas, scenarios, rules),
-        inputs if settings.backtest.base_years else None,
+        stated if settings.backtest.base_years else None,
     )
 
 

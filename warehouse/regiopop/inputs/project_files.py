@@ -19,11 +19,12 @@ from regiopop.inputs.side_by_side import side_by_side
 from regiopop.inputs.stock_dates import on_one_day
 from regiopop.labels.dictionary import fold
 from regiopop.scenarios.sheets import SHEETS, read_sheet
+from regiopop.sources.columns import pairs_of
 from regiopop.sources.eurostat import dataset_in_name, dataset_of, registry
 from regiopop.sources.listing import in_data_folder, matching, with_logs
 from regiopop.sources.mapping import mapped
 from regiopop.sources.reading import Reading, UnplacedError, expected_of, read_source
-from regiopop.sources.tables import TABLES, Table
+from regiopop.sources.tables import BOUNDARY_CHANGES, TABLES, Table
 from regiopop.sources.values import with_values
 from regiopop.support import cache
 from regiopop.support.digests import checksum, digest
@@ -131,6 +132,20 @@ def _read_unlisted(
     notes.add("warning", "file_unread", f"{name} was not read: {why}.")
 
 
+def _has_columns(project: Path, source: Source) -> bool:
+    """Whether a file that is named after a table has that table's columns."""
+    if source.table is None:
+        return False
+    try:
+        sheet = table_in(
+            open_file(project / source.file, source, Notes()), source, expected_of(source)
+        )
+        pairs_of(sheet, source, TABLES[source.table])
+    except RegiopopError:
+        return False
+    return True
+
+
 def _kept(project: Path, source: Source, lists_wanted: bool | None = None) -> tuple[Inputs, Notes]:
     """What one file holds. A file that was read in this way before comes from the cache.
 
@@ -144,7 +159,7 @@ def _kept(project: Path, source: Source, lists_wanted: bool | None = None) -> tu
     def make() -> tuple[Inputs, Notes]:
         report(f"reading {name}")
         found, notes, origin = Inputs(), Notes(), key()
-        if lists_wanted is None:
+        if lists_wanted is None or _has_columns(project, source):
             _read(project, source, found, notes)
         else:
             _read_unlisted(project, name, lists_wanted, found, notes)
@@ -201,7 +216,10 @@ def read_inputs(project: Path, settings: Settings, notes: Notes, problems: Probl
         if (project / name).resolve() in taken:
             continue
         if (stem := Path(name).name.lower().partition(".")[0]) in (*TABLES, *SHEETS):
-            others.append((Source(file=name, table=stem), None))
+            # Projects had files of this name before it was a table's, with other columns.
+            others.append(
+                (Source(file=name, table=stem), False if stem == BOUNDARY_CHANGES else None)
+            )
         else:
             others.append((Source(file=name), not (geography and geography.files)))
     read(others)

@@ -53,6 +53,41 @@ def set_apart(cells: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, pl.DataF
     return cells.filter(~vague), unknown.filter(pl.col("role") == "part", pl.col("value") != 0)
 
 
+def without_the_worlds_share(
+    flows: pl.DataFrame, unknown: pl.DataFrame, totals: dict[str, pl.DataFrame], areas: Areas
+) -> pl.DataFrame:
+    """Of the migrants whose other country is unknown, keep the share that the modelled countries
+    have among the known. `totals` has the tables of all emigrants and immigrants."""
+    value, pairs = pl.col("value"), flows.filter(role="part").drop_nulls(["origin", "destination"])
+    for name, end, other in (
+        ("emigration", "origin", "destination"),
+        ("immigration", "destination", "origin"),
+    ):
+        if name not in totals or unknown.is_empty():
+            continue
+        counts = totals[name].filter(
+            pl.col("role") == "part", pl.col("scenario").is_null(), pl.col("origin").is_null()
+        )
+        counts = counts.with_columns(areas.country_of("region").alias(end))
+        national, regional = pl.col("region") == pl.col(end), pl.col("region").is_in(areas.regions)
+        everyone = counts.group_by(end, "year").agg(
+            total=pl.when(national.any())
+            .then(value.filter(national).sum())
+            .otherwise(value.filter(regional).sum())
+        )
+        keys, lacking = [end, "year", "reporter"], pl.col(f"no_{other}")
+        known = pairs.group_by(keys).agg(known=value.sum())
+        placed = pl.col("total") - value.filter(lacking).sum().over(keys)
+        share = pl.when(lacking & (placed > pl.col("known"))).then(pl.col("known") / placed)
+        unknown = (
+            unknown.join(everyone, on=[end, "year"], how="left")
+            .join(known, on=keys, how="left", nulls_equal=True)
+            .with_columns(value * share.fill_null(1))
+            .drop("total", "known")
+        )
+    return unknown
+
+
 def _additions(
     parts: pl.DataFrame, unknown: pl.DataFrame, keys: list[str]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -110,7 +145,13 @@ def prorate(
             f"{files}: {gained['gain'].sum():,.0f} of unknown age, sex or place were spread in "
             f"proportion, adding up to {most:.1%} to one area's count."
         )
-        notes.add("warning" if most > 0.05 else "note", "unknown_spread", message, table.name)
+        # A publisher's tables always have some small area or distant year with many unknown.
+        telling = (cells["rank"] == 0).any() or gained["gain"].sum() > 0.01 * parts[
+            "value"
+        ].abs().sum()
+        notes.add(
+            "warning" if most > 0.05 and telling else "note", "unknown_spread", message, table.name
+        )
     if lost:
         message = f"{lost:,.0f} of unknown place have no known cells to join, and are left out."
         notes.add("warning", "unknown_lost", f"{files}: {message}", table.name)

@@ -51,6 +51,7 @@ def settings_row() -> pl.DataFrame:
         "step": settings.step,
         "open_age": settings.open_age,
         "stock_date": settings.stock_date,
+        "part_of_country": bool(settings.geography and settings.geography.part_of_country),
         "first_reference_year": first,
         "last_reference_year": last,
         **{f"{name}_smoothing": choice for name, choice in settings.smoothers if name != "level"},

@@ -7,6 +7,7 @@ from regiopop.config.settings import Settings
 from regiopop.geography.areas import SYSTEM, Areas
 from regiopop.labels.ages import parse_age
 from regiopop.support.errors import area_suggestion, listing, suggestion
+from regiopop_engine.assumptions.schedules import REST_OF_COUNTRY
 from regiopop_engine.core.grid import NO_LIMIT, WORLD
 
 
@@ -58,6 +59,22 @@ def _within(codes: list[str], key: str, areas: Areas, known: list[str]) -> set[s
     return areas.regions_in(codes)
 
 
+def end_outside(component: str, where: Where, areas: Areas) -> str | None:
+    """Which of `origin` and `destination` is the rest of the country, if either is."""
+    ends = [
+        key for key in ("origin", "destination") if REST_OF_COUNTRY in (getattr(where, key) or ())
+    ]
+    if not ends or REST_OF_COUNTRY in areas.code_set:
+        return None
+    if component != "internal_migration":
+        raise ValueError(f"moves with `{REST_OF_COUNTRY}` are `internal_migration`")
+    if len(ends) > 1:
+        raise ValueError(f"`{REST_OF_COUNTRY}` is either the origin or the destination, not both")
+    if len(getattr(where, ends[0])) > 1:
+        raise ValueError(f"`{REST_OF_COUNTRY}` needs a rule of its own, without other {ends[0]}s")
+    return ends[0]
+
+
 def reach(
     component: str, setting: str, where: Where, areas: Areas
 ) -> tuple[list[str], list[str] | None]:
@@ -70,7 +87,12 @@ def reach(
     if where.type or where.typology:
         regions &= _of_type(where, areas)
 
-    if component == "immigration":
+    if outside := end_outside(component, where, areas):
+        inside = "origin" if outside == "destination" else "destination"
+        if codes := getattr(where, inside):
+            regions &= _within(codes, inside, areas, areas.codes)
+        destinations = [REST_OF_COUNTRY] if outside == "destination" else None
+    elif component == "immigration":
         if where.origin not in (None, [WORLD], [SYSTEM] if setting == "share" else None):
             raise ValueError(
                 "`immigration` is from the rest of the world, so its origin can only be `world`. "

@@ -11,10 +11,10 @@ from regiopop.config.settings import Settings
 from regiopop.geography.areas import SYSTEM, Areas
 from regiopop.scenarios.age_schedules import Reading, on_groups
 from regiopop.scenarios.ancestors import ancestors_of, defined_in, method_of
-from regiopop.scenarios.cells import ages_of, areas_of, reach
+from regiopop.scenarios.cells import ages_of, areas_of, end_outside, reach
 from regiopop.support.errors import RegiopopError
 from regiopop.support.paths import PROJECT_FILE
-from regiopop_engine.assumptions.schedules import ROUTED
+from regiopop_engine.assumptions.schedules import INTERNAL, REST_OF_COUNTRY, ROUTED
 from regiopop_engine.core.grid import SEXES
 
 _RULES = {
@@ -53,7 +53,14 @@ _TREND_BOUNDS = (0.5, 2.0)
 
 def _check_where(component: str, rule: Statement, areas: Areas, regions: list[str]) -> None:
     where, setting = rule.where, rule.setting
-    for key in sorted(_NOT_BY.get(setting, ())):
+    outside = end_outside(component, where, areas)
+    if outside and setting == "share":
+        raise ValueError(
+            f"`share` cannot be of `{REST_OF_COUNTRY}`. Give `migrants` or a `multiplier`"
+        )
+    # Each region's moves with the rest of the country have their own past.
+    allowed = {"destination"} if outside and setting in ("mean", "trend") else set()
+    for key in sorted(set(_NOT_BY.get(setting, ())) - allowed):
         if getattr(where, key) is not None:
             raise ValueError(f"`{'hold' if setting == 'level' else setting}` cannot be by `{key}`")
     if setting == "share" and component in ROUTED and not where.destination:
@@ -100,10 +107,13 @@ def _check_years(rule: Statement, settings: Settings) -> None:
         raise ValueError(f"`record_gain` needs a gain from {base} on")
 
 
-def _details(component: str, rule: Statement, settings: Settings) -> dict[str, Any]:
-    """A rule's settings for the engine, with each schedule's values in place of its name."""
+def _details(component: str, rule: Statement, settings: Settings, arriving: bool) -> dict[str, Any]:
+    """A rule's settings for the engine, with each schedule's values in place of its name.
+
+    `arriving` says that the rule is on arrivals from the rest of the country.
+    """
     details, (low, until) = rule.details, ages_of(rule.where, settings)
-    reading: Reading = "rates" if component in ROUTED else "numbers"
+    reading: Reading = "rates" if component in ROUTED and not arriving else "numbers"
     reading = "activity" if component == "activity" else reading
     ages = np.arange(0, settings.open_age + 1, settings.step)
     reached = np.outer([rule.where.sex in (None, s) for s in SEXES], (ages >= low) & (ages < until))
@@ -126,6 +136,8 @@ def _details(component: str, rule: Statement, settings: Settings) -> dict[str, A
         details["since"] = ((last if latest else first) + last + 1) / 2
     if rule.where.origin == [SYSTEM]:
         details["origin"] = SYSTEM
+    if arriving:
+        details["origin"] = REST_OF_COUNTRY
     if component == "replacement":
         details["age_limits"] = settings.age_limits.model_dump()
     return details
@@ -134,13 +146,19 @@ def _details(component: str, rule: Statement, settings: Settings) -> dict[str, A
 def _row(component: str, rule: Statement, settings: Settings, areas: Areas) -> dict[str, Any]:
     where, setting = rule.where, rule.setting
     regions, destinations = reach(component, setting, where, areas)
+    outside = end_outside(component, where, areas)
     # A multiplier that applies to no flow does no harm, so it is not refused.
-    if destinations and setting != "multiplier":
+    if destinations and not outside and setting != "multiplier":
         regions = _able_to_reach(component, regions, destinations, areas)
     age_from, age_until = ages_of(where, settings)
     _check_where(component, rule, areas, regions)
     _check_years(rule, settings)
-    named = where.region or (where.origin if component in ROUTED else where.destination)
+    leaving = component in ROUTED and outside != "origin"
+    named = where.region or (where.origin if leaving else where.destination)
+    details = _details(component, rule, settings, outside == "origin")
+    if component == INTERNAL and not outside and (named or where.type):
+        # Its regions alone cannot tell a rule on all of them from one on every origin.
+        details["from_regions"] = True
     if setting in _CELLWISE or (setting == "share" and component not in ROUTED):
         named = None
     return {
@@ -151,7 +169,7 @@ def _row(component: str, rule: Statement, settings: Settings, areas: Areas) -> d
         "age_from": age_from,
         "age_until": age_until,
         "setting": "hold" if component == "replacement" else setting,
-        "details": json.dumps(_details(component, rule, settings), sort_keys=True),
+        "details": json.dumps(details, sort_keys=True),
         "areas": areas_of(regions, named, areas),
     }
 
@@ -167,12 +185,15 @@ def _of_top_down(settings: Settings, areas: Areas) -> list[dict[str, Any]]:
     ]
 
 
-def rule_table(settings: Settings, areas: Areas) -> pl.DataFrame:
-    """Each scenario's rules, after those of the scenarios that it extends."""
+def rule_table(
+    settings: Settings, areas: Areas, assumed: dict[str, list[dict[str, Any]]]
+) -> pl.DataFrame:
+    """Each scenario's rules, after those of the scenarios that it extends. Of its own, those
+    that stand for its `assumed` rows of counts come first."""
     own: dict[str, list[dict[str, Any]]] = {}
     problems = []
     for name, scenario in defined_in(settings).items():
-        own[name] = []
+        own[name] = [*assumed.get(name, [])]
         for component in COMPONENTS:
             for number, rule in enumerate(statements(scenario, component), 1):
                 place = f"scenarios.{name}.{component}" + f"[{number}]" * (rule.setting != "level")

@@ -9,7 +9,7 @@ from regiopop.files.sheet import DAY, FACTOR, FILE, ROW, SHEET, Sheet, refuse
 from regiopop.labels.dictionary import TOTAL, country_codes, fold, meaning
 from regiopop.sources.columns import column_named, needed, pairs_of
 from regiopop.sources.selection import spellings, without_direction
-from regiopop.sources.tables import Table
+from regiopop.sources.tables import PROBABLE, Table
 from regiopop.sources.units import factors
 from regiopop.support.errors import RegiopopError, Remedy, listing, suggestion
 
@@ -37,6 +37,8 @@ def _check_names(source: Source, table: Table) -> None:
         raise RegiopopError(
             f"{source.file}: '{min(both)}' is under both `columns` and `constants`. Keep one."
         )
+    if source.unit and table.name not in PROBABLE:
+        raise RegiopopError(f"{source.file}: `unit` is for {listing(PROBABLE)}. Remove it.")
     if source.sum_over and not table.is_count:
         raise RegiopopError(
             f"{source.file}: {table.name} cannot be summed. Choose rows with `where` instead."

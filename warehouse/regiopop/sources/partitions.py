@@ -12,12 +12,13 @@ from itertools import pairwise
 import polars as pl
 
 from regiopop.files.sheet import FILE, ROW, refuse
-from regiopop.labels.ages import Range, describe
+from regiopop.labels.ages import ALL_AGES, Range, describe
 from regiopop.sources.cells import AGES, SERIES, SERIES_AND_SEX, describe_cell
 from regiopop.sources.tables import LABOUR, Table
 from regiopop_engine.core.grid import NO_LIMIT, SEXES
 
 _BY_SEX = ["series", "sex"]
+_WORKING_AGES = (15, 75)
 # This packs a cell's ages and whether it has a value into one number, which is fast to group by.
 _CODE = (pl.col("age_from") * 1000 + pl.col("age_until")) * 2 + pl.col("value").is_not_null()
 
@@ -61,15 +62,21 @@ def _finest_run(known: list[Range]) -> list[Range]:
 
 
 @cache
-def _roles(codes: tuple[int, ...], zeros_left_out: bool, survey: bool) -> list[str | None]:
+def _roles(codes: tuple[int, ...], table: Table) -> list[str | None]:
     """Give the role of each cell of one series and sex, or None for a missing cell not needed."""
     known, missing = _unpack(codes)
+    activity = table.name == "activity_rates"
+    zeros_left_out = table.kind in ("events", "rates") and not activity
+    survey = table.name in LABOUR or activity
     roles: list[str | None] = []
     for code in codes:
         cell = divmod(code // 2, 1000)
         wide = cell[1] - cell[0] > 1
         inner = [r for r in known if wide and r != cell and cell[0] <= r[0] and r[1] <= cell[1]]
         holes = _holes(cell, inner)
+        if activity:
+            # A rate without ages does not say of whom it is a share, so it cannot fill a hole.
+            holes = [hole for hole in holes if cell != ALL_AGES and _overlap(hole, _WORKING_AGES)]
         # `Under 20` beside `Under 18` is a group of its own, and no total with its zeros left out.
         wider = len(inner) == 1 and inner[0][0] == cell[0] < inner[0][1] - 1 and cell[1] <= 25
         if inner and zeros_left_out and not wider:
@@ -105,8 +112,7 @@ def _age_roles(cells: pl.DataFrame, table: Table) -> pl.DataFrame:
     keys = cells.select(group=SERIES_AND_SEX, code=_CODE)
     groups = keys.group_by("group").agg(codes=pl.col("code").sort())
     shapes = groups.select("codes").unique().with_row_index("shape")
-    kind = table.kind in ("events", "rates"), table.name in LABOUR
-    roles = [_roles(tuple(codes), *kind) for codes in shapes["codes"]]
+    roles = [_roles(tuple(codes), table) for codes in shapes["codes"]]
     lookup = shapes.select(
         "shape", code="codes", role=pl.Series(roles, dtype=pl.List(pl.String))
     ).explode("code", "role")
@@ -132,7 +138,8 @@ def with_roles(cells: pl.DataFrame, table: Table) -> pl.DataFrame:
 
     part = pl.col("role") == "part"
     detail = pl.col("age_from").filter(part & sexed).n_unique()
-    complete = known.filter(part & sexed).all() & ~((pl.col("role") == "margin") & sexed).any()
+    lacking = (pl.col("role") == "margin") & sexed & (table.name != "activity_rates")
+    complete = known.filter(part & sexed).all() & ~lacking.any()
     both = pl.col("sex").drop_nulls().n_unique() >= (1 if table.kind == "events" else 2)
     as_fine = (detail >= (part & ~sexed).sum()) | (not table.is_count)
     made_up = (complete & both & as_fine).over("series")

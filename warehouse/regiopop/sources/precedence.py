@@ -13,7 +13,7 @@ _WHOLE = pl.col("sex").is_null() & (pl.col("age_from") == 0) & (pl.col("age_unti
 
 
 def _report(offers: pl.DataFrame, table: Table, notes: Notes) -> None:
-    chosen = offers.filter("chosen").select("series", best="total", used=FILE)
+    chosen = offers.filter("chosen").select("series", best="total", used=FILE, own_file="own")
     gap = (pl.col("total") - pl.col("best")).abs()
     conflicts = (
         offers.filter(~pl.col("chosen"))
@@ -29,7 +29,14 @@ def _report(offers: pl.DataFrame, table: Table, notes: Notes) -> None:
             f"differs for {len(part):,} areas and years; most for {describe_cell(worst)}: "
             f"{worst['best']:,.0f} against {worst['total']:,.0f}."
         )
-        notes.add("warning" if worst["gap"] > 0.02 else "note", "conflict", message, table.name)
+        people = (part["total"] - part["best"]).abs().sum()
+        telling = part["own_file"].any() or people > 0.001 * chosen["best"].abs().sum()
+        notes.add(
+            "warning" if worst["gap"] > 0.02 and telling else "note",
+            "conflict",
+            message,
+            table.name,
+        )
 
 
 def chosen_sources(cells: pl.DataFrame, table: Table, notes: Notes) -> pl.DataFrame:

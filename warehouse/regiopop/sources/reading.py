@@ -16,6 +16,7 @@ from regiopop.sources import eurostat
 from regiopop.sources.columns import with_joined_keys
 from regiopop.sources.mapping import SUMMED, mapped
 from regiopop.sources.parsing import parsed, require_filled
+from regiopop.sources.probabilities import as_rates
 from regiopop.sources.selection import kept_rows
 from regiopop.sources.tables import TABLES, Table
 from regiopop.sources.unused import attributes_of_areas, names_in, without_other_columns
@@ -75,7 +76,7 @@ class UnplacedError(RegiopopError):
 def expected_of(source: Source) -> Expected:
     table = TABLES.get(source.table or "")
     names = {
-        *(table.columns if table else _NATIVE_COLUMNS - {"name", "type", "parent"}),
+        *(table.columns if table else _NATIVE_COLUMNS - {"name", "type", "parent", "share"}),
         *(header for headers in source.columns.values() for header in headers),
         *source.where,
         *source.sum_over,
@@ -121,7 +122,7 @@ def read_source(folder: Path, source: Source, notes: Notes, sheet: Sheet | None 
     if table.kind == "zones":
         require_filled(rows, table)
         kept = [column for column in table.columns if column in rows.columns]
-        labels = [column for column in kept if column not in ("region", "name")]
+        labels = [column for column in kept if not column.endswith(("region", "name"))]
         rows = rows.with_columns(_one_spelling(rows[column]) for column in labels)
         return Reading(source.file, table, rows.select(FILE, ROW, *kept))
     places = [pairs[key] for key in ("region", "origin", "destination") if key in pairs]
@@ -134,6 +135,7 @@ def read_source(folder: Path, source: Source, notes: Notes, sheet: Sheet | None 
             before = f"^{SUMMED}year before recode$"
             rows = rows.with_columns(year_label=pl.coalesce(before, "year"))
     rows = parsed(rows, source, table, sheet.decimal_point, bool(dataset), notes)
+    rows = as_rates(rows) if source.unit else rows
     years = rows.select("year_label", "year").unique().rows() if "year_label" in rows else []
     return Reading(
         source.file,

@@ -26,6 +26,9 @@ class Table:
 LABOUR = ("labour_force", "employed", "unemployed")
 # These tables hold changes, which may be negative, so that parts may exceed their total.
 SIGNED = ("net_migration", "changes_by_birthplace")
+# These rates may be given as probabilities.
+PROBABLE = ("mortality_rates", "emigration_rates", "internal_migration_rates")
+BOUNDARY_CHANGES = "boundary_changes"
 COORDINATES = ("latitude", "longitude")
 _AGES = ("age", "age_reached", "triangle")
 _SEX_AGES = ("sex", *_AGES)
@@ -41,6 +44,7 @@ TABLES = {
     for table in (
         Table("regions", "zones", ("region",), ("name", "country", "parent", *COORDINATES)),
         Table("region_types", "zones", ("typology", "region", "type")),
+        Table(BOUNDARY_CHANGES, "zones", ("year", "old_region", "new_region"), ("share",)),
         Table("population", "stocks", ("region", "sex", "age", "year", "value"), ("date",)),
         Table(
             "population_by_birthplace", "stocks", ("birthplace", *_COUNT), (*_CENSUS, "citizenship")
@@ -51,9 +55,14 @@ TABLES = {
         Table("births", "events", _COUNT, _SEX_AGES),
         Table("deaths", "events", _COUNT, _SEX_AGES),
         Table("emigration", "events", _COUNT, _SEX_AGES),
-        Table("immigration", "events", _COUNT, ("origin", *_SEX_AGES)),
-        Table("net_migration", "events", _COUNT, _SEX_AGES),
-        Table("internal_migration", "events", ("year", "value"), (*_ENDS, *_SEX_AGES, "interval")),
+        Table("immigration", "events", _COUNT, ("origin", *_SEX_AGES, "scenario")),
+        Table("net_migration", "events", _COUNT, (*_SEX_AGES, "scenario")),
+        Table(
+            "internal_migration",
+            "events",
+            ("year", "value"),
+            (*_ENDS, *_SEX_AGES, "interval", "scenario"),
+        ),
         Table("last_residence", "events", ("duration", "year", "value"), (*_ENDS, "sex", "age")),
         Table(
             "international_migration", "events", (*_ENDS, "year", "value"), (*_SEX_AGES, "reporter")

@@ -104,6 +104,13 @@ def without_other_columns(
         )
         severity = "note" if "value" in source.columns else "warning"
         notes.add(severity, "columns_unused", message, table.name)  # type: ignore[arg-type]
+    unread = (c for c in rows.columns if c.casefold() == f"{UNUSED}scenario".casefold())
+    if "scenario" not in chosen and any(rows[column].count() for column in unread):
+        message = (
+            f"{source.file}: {table.name} takes no `scenario`, so that column is not read, and all "
+            "rows count as observed. Choose the observed ones with `where`."
+        )
+        notes.add("warning", "columns_unused", message, table.name)
     for text in sheet.left_out:
         notes.add("warning", "rows_unused", f"{source.file}: not read: {text}.", table.name)
     return rows

@@ -6,7 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from regiopop_engine.cohort_component.movement import Accounts, StepRates, project_step
+from regiopop_engine.cohort_component.movement import (
+    Accounts,
+    RestOfCountry,
+    StepRates,
+    project_step,
+)
 from regiopop_engine.cohort_component.origin_destination import ODRates
 from regiopop_engine.cohort_component.top_down.controls import Controls
 from regiopop_engine.cohort_component.top_down.rounding import Groups, Rounding
@@ -17,7 +22,10 @@ from regiopop_engine.demography.model_schedules import model_schedule_by_group
 
 @dataclass(frozen=True)
 class NationalAccounts:
-    """The countries' accounts. `children` has births by mother's cohort, in the female cells."""
+    """The countries' accounts. `children` has births by mother's cohort, in the female cells.
+
+    Internal migrants are those with the rest of a country of which only a part is projected.
+    """
 
     start: Floats
     births: Floats
@@ -29,6 +37,8 @@ class NationalAccounts:
     end: Floats
     children: Floats
     unmet_loss: Floats
+    internal_in: Floats
+    internal_out: Floats
 
 
 def fixed_exposure(reference: Floats) -> Floats:
@@ -47,6 +57,9 @@ def _national_rates(grid: Grid, weights: Floats, rates: StepRates) -> StepRates:
             movers, share = np.ones_like(movers[..., :1]), np.vecmat(movers, share)[:, :, None]
         rate = movers.sum(axis=2, keepdims=True)
         od_rates.append(ODRates(slice(country, country + 1), rate, share))
+    rest = rates.rest and RestOfCountry(
+        grid.by_country(rates.rest.departures * weights), grid.by_country(rates.rest.arrivals)
+    )
     return StepRates(
         death=grid.by_country(rates.death * weights),
         fertility=grid.by_country(rates.fertility * weights[FEMALE]),
@@ -54,9 +67,11 @@ def _national_rates(grid: Grid, weights: Floats, rates: StepRates) -> StepRates:
         internal=[],
         system=od_rates,
         system_arrival=np.ones((2, 1, len(grid.countries))),
-        external_out=grid.by_country(rates.external_out * weights),
-        immigrants=grid.by_country(rates.immigrants),
-        net_migrants=grid.by_country(rates.net_migrants),
+        external_out=grid.by_country(rates.to_the_world * weights),
+        # Gains and losses are summed apart, or a region's loss would vanish in another's gain.
+        immigrants=grid.by_country(rates.immigrants + np.maximum(rates.net_migrants, 0.0)),
+        net_migrants=grid.by_country(np.minimum(rates.net_migrants, 0.0)),
+        rest=rest,
     )
 
 
@@ -160,13 +175,17 @@ class Nations:
         born = self._fitted(year, "births", [sexes * rate * women for rate in schedules])[0]
         births, children = np.zeros((2, *born.shape))
         births[:, 0], children[FEMALE] = born.sum(axis=1), born.sum(axis=0)
-        for flows in (model.deaths, model.system_out, model.external_out):
+        for flows in (model.deaths, model.system_out, model.external_out, model.internal_out):
             flows[:, 0] *= ratio(births[:, 0], model.births[:, 0], 1.0)
 
         alive = model.start + births
         dying = model.deaths, self._models["mortality"] * alive
         deaths = self._fitted(year, "deaths", dying, alive)[0]
-        come, go = self._migration(year, model, alive, alive - deaths)
+        arrivals = self._rounding("arrivals", self._by_sex, model.internal_in)
+        come, go = self._migration(year, model, alive, alive - deaths + arrivals)
+        present = np.maximum(alive - deaths + arrivals + come - go, 0.0)
+        leaving = np.minimum(model.internal_out, present)
+        departures = self._rounding("departures", self._by_sex, leaving)
         system_in, system_out = self._within_the_system(model, come, go)
         return NationalAccounts(
             start=model.start,
@@ -176,7 +195,9 @@ class Nations:
             system_out=system_out,
             external_in=np.maximum(come - system_in, 0.0),
             external_out=np.maximum(go - system_out, 0.0),
-            end=np.maximum(alive - deaths + come - go, 0.0),
+            end=present - departures,
             children=children,
             unmet_loss=model.unmet_loss,
+            internal_in=arrivals,
+            internal_out=departures,
         )

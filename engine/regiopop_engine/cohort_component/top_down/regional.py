@@ -12,6 +12,7 @@ from regiopop_engine.cohort_component.movement import (
     Accounts,
     Moves,
     Outcome,
+    RestOfCountry,
     StepRates,
     population_shares,
 )
@@ -63,11 +64,14 @@ class Regions:
             "system_in": ratio(rates.system_arrival, self._sizes) * np.ones_like(people),
             "external_in": ratio(rates.immigrants + np.maximum(net, 0.0), people),
             "system_out": moves.system.out_rate(people),
-            "external_out": rates.external_out + ratio(np.maximum(-net, 0.0), people),
+            "external_out": rates.to_the_world + ratio(np.maximum(-net, 0.0), people),
         }
         old = slice(_NEVER_RISING_AFTER // self._grid.step, None)
         for each in result.values():
             each[:, old] = np.minimum.accumulate(each[:, old], axis=1)
+        if rates.rest:
+            arrivals = ratio(rates.rest.arrivals, people)
+            return {"internal_in": arrivals, **result, "internal_out": rates.rest.departures}
         return result
 
     def _break_down(
@@ -77,12 +81,19 @@ class Regions:
         alive: Floats,
         national: NationalAccounts,
         per_person: dict[str, Floats],
+        rest: RestOfCountry | None,
     ) -> None:
         """Steps 2 to 5, or 8 to 11: fill in the cohorts' flows, and `end` before internal moves."""
         alive, left = alive[:, cohorts], alive[:, cohorts].copy()
         for name, rates in per_person.items():
             totals, gain = getattr(national, name)[:, cohorts], name.endswith("_in")
+            weights: tuple[Floats, ...]
             weights = rates[:, cohorts] * alive, alive, self._reference.sum(axis=1, keepdims=True)
+            if rest and name == "internal_in":
+                weights = rest.arrivals[:, cohorts], *weights[1:]
+            elif rest and name == "internal_out":
+                at_risk = alive + flows["internal_in"][:, cohorts] / 2
+                weights = rates[:, cohorts] * at_risk, *weights[1:]
             people = self._share(f"{name} {cohorts.start}", totals, weights, None if gain else left)
             flows[name][:, cohorts] = people
             left = left + people if gain else np.maximum(left - people, 0.0)
@@ -105,7 +116,8 @@ class Regions:
         wanted = moves.internal.out_rate(at_risk) * at_risk
         able = np.minimum(wanted, present)
         out = self._rounding("internal_out", self._within_countries(able), able)
-        shares = self._shares(moves.internal.in_migrants(self._reference))
+        origins = np.where(rates.fixed_origins, self._reference, at_risk)
+        shares = self._shares(moves.internal.in_migrants(origins))
         shares = rates.own_arrivals * shares + (1 - rates.own_arrivals) * self._base_shares
         into = self._share("internal_in", self._grid.by_country(out), [shares, present])
         return out, into, np.where(wanted > present + 1, ratio(able, wanted), 1.0)
@@ -115,15 +127,17 @@ class Regions:
         per_person = {"deaths": probabilities, **self._per_person(rates, moves)}
         start = np.concatenate([np.zeros_like(population[:, :1]), population], axis=1)
         flows = {name: np.zeros_like(start) for name in (*per_person, "births", "end")}
-        self._break_down(flows, slice(1, None), start, national, per_person)
+        self._break_down(flows, slice(1, None), start, national, per_person, rates.rest)
         women = (start + flows["end"])[FEMALE] / 2
         children, flows["births"][:, 0] = self._births(national, rates.fertility, women)
         alive = start + flows["births"]
-        self._break_down(flows, slice(0, 1), alive, national, per_person)
+        self._break_down(flows, slice(0, 1), alive, national, per_person, rates.rest)
         out, into, cut = self._internal(rates, moves, exposed(alive, probabilities), flows["end"])
         flows["end"] = np.maximum(flows["end"] - out, 0.0) + into
         losses = np.maximum(-rates.net_migrants, 0.0)
         unmet = shared_out(self._within_countries(start), national.unmet_loss, [losses])
+        if rates.rest:
+            into, out = into + flows["internal_in"], out + flows["internal_out"]
         flows |= {"internal_in": into, "internal_out": out}
         accounts = Accounts(start=start, exit_scale=cut, unmet_loss=unmet, **flows)
         women = (start + accounts.end)[FEMALE] / 2

@@ -7,7 +7,8 @@ import numpy as np
 import polars as pl
 import scipy
 
-from regiopop_engine.core.grid import NO_LIMIT, SEXES, Floats, positions, ratio
+from regiopop_engine.core.errors import ImpossibleError, named
+from regiopop_engine.core.grid import NO_LIMIT, SEXES, Floats, Ints, positions, ratio
 
 FIRST_AGE = 15
 # Deviations from the model schedule at ages this far apart are about two-thirds alike.
@@ -17,6 +18,8 @@ _REACH = 8.0
 _EXACT, _ROUNDED = 1e-12, 1e-5
 _USUAL_UNEMPLOYMENT = 0.07
 _STEPS = 25
+# A survey's population differs from the project's, which may explain a miss of up to this much.
+_MOST_MISSED = 0.05
 
 
 def _model_schedule(ages: Floats) -> Floats:
@@ -29,14 +32,19 @@ def _model_schedule(ages: Floats) -> Floats:
     return np.where(ages > FIRST_AGE, rates, 0.0)
 
 
-def bent(standard: Floats, shares: Floats, targets: Floats, variances: Floats) -> Floats:
+def _smooth_covariance(ages: Ints) -> Floats:
+    distance = np.abs(ages[:, None] - ages) / _REACH * np.sqrt(3)
+    covariance: Floats = 1 + (1 + distance) * np.exp(-distance)
+    return covariance
+
+
+def bent(
+    standard: Floats, shares: Floats, targets: Floats, variances: Floats, covariance: Floats
+) -> Floats:
     """Rates [series, age] whose means, weighted by `shares[series, group, age]`, are `targets`.
 
     They are found by Gauss-Newton steps on a Gaussian process. Zeros of the standard stay zero.
     """
-    ages = np.arange(standard.shape[1])
-    distance = np.abs(ages[:, None] - ages) / _REACH * np.sqrt(3)
-    covariance = 1 + (1 + distance) * np.exp(-distance)
     start, change = scipy.special.logit(standard.clip(1e-12, 0.99)), np.zeros(standard.shape)
     noise = variances[..., None] * np.eye(targets.shape[1])
     for _ in range(_STEPS):
@@ -50,13 +58,29 @@ def bent(standard: Floats, shares: Floats, targets: Floats, variances: Floats) -
     return result
 
 
+def _refuse_missed(groups: pl.DataFrame) -> None:
+    """Refuse supplied rates of overlapping groups that cannot all hold. `reached` is the nearest."""
+    miss = (pl.col("reached") - pl.col("value")).abs()
+    closed = pl.col("age_until") < NO_LIMIT
+    missed = groups.filter("own", ~pl.col("exact"), closed, miss > _MOST_MISSED)
+    if len(missed):
+        row = missed.sort(miss, descending=True).row(0, named=True)
+        raise ImpossibleError(
+            f"activity_rates of {named(row['area'])}, {row['sex']}, {row['year_from']}: the rate "
+            f"{row['value']:g} at ages {row['age_from']}-{row['age_until'] - 1} cannot hold together "
+            f"with those of the groups that it overlaps. The nearest possible is "
+            f"{row['reached']:.2f}. Correct it, or leave it out with `where`."
+        )
+
+
 def single_age_rates(
     groups: pl.DataFrame, series: list[str], people: pl.DataFrame, open_age: int, smooth: bool
 ) -> pl.DataFrame:
     """Rows by single age: the `series` keys, with area and sex, and age_from, age_until and value.
 
-    `groups` has those too, with `measure` (labour_force, or employed and unemployed) and `exact`.
-    `people` has area, sex, age and population. Without `smooth`, a rate holds across its group.
+    `groups` has those too, with `measure` (labour_force, or employed and unemployed), `exact`, and
+    `own` for rates that the user supplied. `people` has area, sex, age and population. Without
+    `smooth`, a rate holds across its group, or across the ages that no finer group has.
     """
     keys = groups.select(series).unique(maintain_order=True).with_row_index("series")
     groups = groups.join(keys, on=series, nulls_equal=True).with_columns(
@@ -83,15 +107,24 @@ def single_age_rates(
         variances[at] = np.where(part["exact"].to_numpy(), _EXACT, _ROUNDED)
         exact = members * (variances == _EXACT)[..., None]
         constant: Floats = (exact * targets[..., None]).sum(axis=1)
-        if not smooth:
+        if not smooth and part["exact"].all():
             return constant
         shares = members * weights[:, None]
         shares = ratio(shares, shares.sum(axis=-1, keepdims=True))
         # The logit scale cannot reach 0 or 1, and no age outside all groups may gain workers.
         fixed = (exact * np.isin(targets, (0, 1))[..., None]).any(axis=1)
+        covariance = _smooth_covariance(ages)
+        if not smooth:
+            # Ages that lie in the same groups move together, from a level start.
+            fixed, standard = exact.any(axis=1), np.where(ages >= FIRST_AGE, 0.5, 0.0)
+            covariance = members.swapaxes(1, 2) @ members
         free = members.any(axis=1) & ~fixed
-        targets = targets - (shares * (constant * fixed)[:, None]).sum(axis=-1)
-        return np.where(fixed, constant, bent(standard * free, shares, targets, variances))
+        left = targets - (shares * (constant * fixed)[:, None]).sum(axis=-1)
+        rates = np.where(
+            fixed, constant, bent(standard * free, shares, left, variances, covariance)
+        )
+        _refuse_missed(part.with_columns(reached=(shares @ rates[..., None])[..., 0][at]))
+        return rates
 
     jobless = pl.col("measure") == "unemployed"
     model = np.tile(_model_schedule(ages + 0.5), (len(keys), 1))

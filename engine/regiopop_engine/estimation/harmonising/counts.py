@@ -131,7 +131,7 @@ class Harmoniser:
 
         return _for_each(sorted(years), refined)
 
-    def _keys(self, grid: Grid, method: Ints, year: int, **values: Floats) -> pl.DataFrame:
+    def _keys(self, grid: Grid, method: Ints, year: int, **values: Floats | Bools) -> pl.DataFrame:
         return (
             grid.keys()
             .with_columns(rows({**values, "method": method}))
@@ -142,7 +142,8 @@ class Harmoniser:
     def stocks(self, counts: pl.DataFrame, intercensal: Intercensal) -> pl.DataFrame:
         """The population by single age, in the years that a region has counts or an estimate for.
 
-        Each row's method is that of the project's age group in which it lies.
+        Each row's method is that of the project's age group in which it lies. `split` marks the
+        ages that were counted only together with others.
         """
         grid = self.grid
         model = model_schedule(self.models, "population", self._single_ages(counts))
@@ -154,7 +155,7 @@ class Harmoniser:
             lambda cells, then, now: aged(cells, model, now - then),
             np.full(len(grid.regions), False),
         )
-        stocks, elapsed = {}, {}
+        stocks, elapsed, split = {}, {}, {}
         for year, fitted in fits.items():
             own = counts.filter(pl.col("area").is_in(grid.regions), year=year).unique("area")
             elapsed[year] = np.full(len(grid.regions), np.nan)
@@ -163,9 +164,13 @@ class Harmoniser:
             value = np.add.reduceat(fitted.value, grid.by_single_age.ages, axis=1)
             method = np.maximum.reduceat(fitted.method, grid.ages, axis=1)
             stocks[year] = np.where(counted, value, np.nan), np.repeat(method, grid.widths, axis=1)
+            split[year] = fitted.shares_a_count[:, : value.shape[1]]
         stocks = intercensal.completed(stocks, elapsed)
+        nowhere = np.full(grid.by_single_age.shape, False)
         return pl.concat(
-            self._keys(grid.by_single_age, method, year, population=value)
+            self._keys(
+                grid.by_single_age, method, year, population=value, split=split.get(year, nowhere)
+            )
             for year, (value, method) in sorted(stocks.items())
         )
 

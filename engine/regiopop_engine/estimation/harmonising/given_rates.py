@@ -15,6 +15,18 @@ def _by_sex(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(sex=sexes).explode("sex")
 
 
+def _with_exact(groups: pl.DataFrame) -> pl.DataFrame:
+    """Add `exact`. Of two groups that overlap, the broader is met only to a survey's rounding."""
+    low, until = pl.col("age_from"), pl.col("age_until")
+    rows = groups.with_row_index().with_columns(order=(until - low) * 1000 + low)
+    others = rows.select(*_SERIES, low=low, until=until, finer="order")
+    broader = rows.join(others, on=_SERIES, nulls_equal=True).filter(
+        pl.col("finer") < pl.col("order"), pl.col("low") < until, low < pl.col("until")
+    )
+    exact = ~pl.col("index").is_in(broader["index"].implode())
+    return rows.select(*groups.columns, exact=exact)
+
+
 def shaped_rates(
     given: pl.DataFrame,
     counted: pl.DataFrame,
@@ -34,11 +46,12 @@ def shaped_rates(
         extended = extended_rates(deaths, _SERIES, open_age)
         frames.append(extended.with_columns(method=pl.lit("extended")))
 
-    active = given.filter(component="activity")
+    active = _with_exact(given.filter(component="activity"))
     width = pl.col("age_until") - pl.col("age_from")
     broad = (pl.col("age_until") < NO_LIMIT) & (width > _WIDEST) & (pl.col("value") > 0)
-    stated = active.filter(broad.any().over(_SERIES) & smooth_activity).with_columns(
-        measure=pl.lit("labour_force"), exact=True, method=pl.lit("graduated")
+    wanted = (broad & smooth_activity) | ~pl.col("exact")
+    stated = active.filter(wanted.any().over(_SERIES)).with_columns(
+        measure=pl.lit("labour_force"), method=pl.lit("graduated"), own=~pl.col("published")
     )
     for_all = active.filter(pl.col("scenario").is_null())
     from_counts = counted.join(for_all, on="area", how="anti").with_columns(
@@ -46,6 +59,7 @@ def shaped_rates(
         year_from=pl.lit(base_year, pl.Int32),
         year_to=pl.lit(base_year, pl.Int32),
         published=False,
+        own=False,
         method=pl.lit("graduated" if smooth_activity else "counted"),
     )
     groups = pl.concat([stated, from_counts], how="diagonal_relaxed")

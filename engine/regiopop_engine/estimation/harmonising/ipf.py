@@ -43,6 +43,13 @@ class Fit:
         return np.less(self.finest, self.finest.shape[1])
 
     @property
+    def shares_a_count(self) -> Bools:
+        """Whether a cell was counted together with the age before or after it."""
+        same = np.pad(self.count[:, 1:] == self.count[:, :-1], ((0, 0), (1, 1), (0, 0)))
+        either: Bools = same[:, 1:] | same[:, :-1]
+        return either
+
+    @property
     def groups(self) -> Floats:
         """About how many age groups the counts of each region tell apart."""
         groups: Floats = (1 / self.finest).sum(axis=1).mean(axis=0)

@@ -126,6 +126,9 @@ class Calibration:
         exposure, regions = self.exposure[..., block], grid.regions[block]
         # A pool may exist only for one scenario's rates. Nobody moves through it in the base rates.
         od_rates = [od for od in self.rates.internal if od.origins == block and od.rate.any()]
+        # Neither the data nor the stocks show that anyone moves, so no flows are made up.
+        if not od_rates and not self.residual[..., block].any():
+            return
         internal = Network.from_rates(grid, od_rates, inside=True)
         out: Floats = internal.out_rate(self.exposure)[..., block] * exposure
         into = known_in[..., block]

@@ -8,14 +8,17 @@ import polars as pl
 from regiopop_engine.cohort_component.movement import Moves, StepRates
 from regiopop_engine.core.cohorts import at_later_ages
 from regiopop_engine.core.grid import FEMALE, Bools, Floats, Grid, ratio, rows
+from regiopop_engine.demography.graduation import WIDTH
 from regiopop_engine.demography.life_table import survivorship
-from regiopop_engine.estimation.migration import survival
+from regiopop_engine.estimation.migration import split_ages, survival
 from regiopop_engine.estimation.schedule_rows import by_region, step_rates
 
 # Above this age, errors in ages outweigh migration, so the cohorts share one residual rate.
 _POOLED_FROM = 85
 # This is added to both sides of a cohort's ratio, so that one or two people cannot make it wild.
 _STEADYING = 0.5
+# Rates of these methods come from a region's own counts, but their level may have been moved.
+_FROM_COUNTS = ["smoothed", "parent", "modelled", "standardised"]
 
 RESIDUALS = pl.Schema(
     {
@@ -33,6 +36,8 @@ def known_migration(grid: Grid, rates: StepRates, exposure: Floats) -> tuple[Flo
     internal_in, system_in = moves.in_migrants(exposure)
     abroad = moves.system.out_rate(exposure) + rates.external_out
     internal = internal_in - moves.internal.out_rate(exposure) * exposure
+    if rates.rest:
+        internal += rates.rest.arrivals - rates.rest.departures * exposure
     return internal, system_in + rates.immigrants + rates.net_migrants - abroad * exposure
 
 
@@ -45,6 +50,31 @@ def _as_cohorts(by_later_age: Floats, start: Floats) -> Floats:
 
 def _with_newborn(stock: Floats) -> Floats:
     return np.concatenate([np.zeros_like(stock[:, :1]), stock], axis=1)
+
+
+def at_counted_levels(schedules: pl.DataFrame, counts: pl.DataFrame) -> pl.DataFrame:
+    """Scale fertility and mortality to give the births and deaths of the pooled `counts`.
+
+    Otherwise the births that smoothing gives a small region would leave it again as emigrants.
+    """
+    series = ["component", "area", "sex"]
+    rate_of = pl.col("component").replace({"births": "fertility", "deaths": "mortality"})
+    counts = counts.select(rate_of, "sex", "age", "events", "exposure", area="region")
+    expected = (pl.col("value") * pl.col("exposure")).sum()
+    factors = (
+        schedules.join(counts, on=[*series, "age"])
+        .group_by(series)
+        .agg(
+            factor=pl.sum("events") / expected,
+            wanted=pl.col("method").is_in(_FROM_COUNTS).any() & (expected > 0),
+        )
+        .filter("wanted")
+    )
+    return (
+        schedules.join(factors, on=series, how="left", maintain_order="left")
+        .with_columns(pl.col("value", "lower_value") * pl.col("factor").fill_null(1))
+        .select(schedules.columns)
+    )
 
 
 @dataclass(frozen=True)
@@ -82,14 +112,43 @@ class _Change:
             end = np.maximum(start * (1 - half) + self.births(end) + net, 0.0) / (1 + half)
         return end
 
-    def chained_end(self, years: dict[int, Bools]) -> Floats:
-        """Where the mean stock ends if its cohorts change as they did in each region's `years`."""
-        fertility = by_region(self.grid, self.schedules, "fertility").value[FEMALE]
+    def mean_stocks(self, years: dict[int, Bools]) -> tuple[Floats, Floats]:
+        """The mean stocks at the start and at the end of each region's `years`."""
         count = np.maximum(sum(years.values()), 1)
         first, second = (
             sum(self.stocks[year + later] * used for year, used in years.items()) / count
             for later in (0, 1)
         )
+        return first, second
+
+    def without_split_error(
+        self, net: Floats, known: Floats, exposure: Floats, years: dict[int, Bools]
+    ) -> Floats:
+        """Draw `net` to the region's counted total on the usual ages, unless it clearly differs."""
+        grid, (first, second) = self.grid, self.mean_stocks(years)
+        lived = self.grouped(first + second) / 2
+        births, deaths = (
+            by_region(grid, self.schedules, component).value * lived
+            for component in ("fertility", "mortality")
+        )
+        total = (second - first).sum(axis=(0, 1)) + (deaths - births).sum(axis=(0, 1))
+        count = np.maximum(np.sum(list(years.values()), axis=0), 1.0)
+        closed = np.abs(total) * count < 0.5
+        total *= ~closed * grid.step * ratio(exposure.sum(axis=(0, 1)), lived.sum(axis=(0, 1)))
+        reached = np.append(0, grid.ages + grid.step)
+        shares = split_ages.usual_ages(reached.astype(float), exposure)
+        usual = known + (total - known.sum(axis=(0, 1))) * shares
+        events = np.concatenate([self.by_sex(births.sum(axis=(0, 1)))[:, None] / 2, deaths], axis=1)
+        bands = np.flatnonzero((reached % WIDTH == 0) & (reached <= _POOLED_FROM))
+        deviation = (net - usual) / grid.step
+        weight = split_ages.credibility(deviation, exposure, events, bands, count, closed)
+        result: Floats = usual + weight * (net - usual)
+        return result
+
+    def chained_end(self, years: dict[int, Bools]) -> Floats:
+        """Where the mean stock ends if its cohorts change as they did in each region's `years`."""
+        fertility = by_region(self.grid, self.schedules, "fertility").value[FEMALE]
+        first, second = self.mean_stocks(years)
         born = self.by_sex((fertility * self.grouped(first + second)[FEMALE] / 2).sum(axis=0))
 
         def a_year_on(stock: Floats) -> Floats:
@@ -132,6 +191,21 @@ class _Change:
                 sum(at_later_ages(net, years) for years in range(1, grid.step)) + net
             )
         return _as_cohorts(net, self.start)
+
+
+def _split_years(grid: Grid, stocks: pl.DataFrame, years: dict[int, Bools]) -> Bools:
+    """The regions where, at either end of one of their `years`, most people's ages were split."""
+    people = pl.col("population")
+    split = (
+        stocks.group_by("region", "year")
+        .agg(most=(people * pl.col("split")).sum() > people.sum() / 2)
+        .filter("most")
+    )
+    found = np.full(len(grid.regions), False)
+    for year, used in years.items():
+        ends = split.filter(pl.col("year").is_between(year, year + 1))
+        found |= used & np.isin(grid.regions, ends["region"].to_list())
+    return found
 
 
 def residuals(
@@ -177,6 +251,10 @@ def residuals(
     shares = ratio(size, size.sum(axis=1, keepdims=True))
     net[:, old] = net[:, old].sum(axis=1, keepdims=True) * shares
     exposure = (cohorts + change.end_with(net)) / 2
+    if (split := _split_years(grid, stocks, annual)).any():
+        known = np.add(*known_migration(grid, rates, exposure))
+        np.copyto(net, change.without_split_error(net, known, exposure, annual), where=split)
+        exposure = (cohorts + change.end_with(net)) / 2
     internal, international = known_migration(grid, rates, exposure)
     # Census survival ratios include the nation's net migration, so it is added back to the
     # residual.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from regiopop_engine.core.cohorts import ByAge
-from regiopop_engine.core.grid import Floats, Grid
+from regiopop_engine.core.cohorts import ByAge, age_groups, at_later_ages, cohort_numbers
+from regiopop_engine.core.grid import Bools, Floats, Grid, ratio
 from regiopop_engine.demography.life_table import cohort_death_rates
 from regiopop_engine.estimation.schedule_rows import from_cohorts
 from regiopop_engine.estimation.smoothing.smoothers import Counts
@@ -25,6 +25,7 @@ class Pooled:
     start: Floats
     end: Floats
     births: Floats  # [sex, 1, region]
+    triangles: Bools  # [region]: whether events were counted by age reached or Lexis triangle
 
     @classmethod
     def of(cls, grid: Grid, rows: pl.DataFrame, male_share: Floats) -> "Pooled":
@@ -33,10 +34,37 @@ class Pooled:
             for name in ("events", "lower_events", "exposure", "start", "end", "births")
         )
         by_sex = births[:, :1] * np.stack([1 - male_share, male_share])[:, None]
-        return cls(grid, ByAge(events, lower), exposure, start, end, by_sex)
+        triangles = np.isin(grid.regions, rows.filter("triangles")["region"].unique().to_list())
+        return cls(grid, ByAge(events, lower), exposure, start, end, by_sex, triangles)
 
     def by_age(self) -> Counts:
         return Counts(self.grid.ages + self.grid.step / 2, self.events.value, self.exposure)
+
+    def by_cohort(self) -> Counts:
+        """Each cohort's events, and its mean size in the year. The last two cohorts are one."""
+        events = age_groups(cohort_numbers(self.events, 1))
+        people = (at_later_ages(self.start, 1) + self.end) / 2
+        return Counts(self.grid.ages.astype(float), events, people)
+
+    def cohort_rates(self, otherwise: ByAge, needs_events: bool) -> ByAge:
+        """The rates with which the movement accounts give each cohort its counted events.
+
+        A cohort without people takes `otherwise`. So does the open one without events, if it
+        `needs_events`.
+        """
+        cohorts, events = self.by_cohort(), self.events
+        people, usual_upper = cohorts.exposure, otherwise.value - otherwise.lower
+        # The newborn spend all of their exposure in one triangle, so its rate is doubled in use.
+        people[:, 0] *= 2
+        lower = ratio(events.lower, people, otherwise.lower)
+        upper = usual_upper.copy()
+        upper[:, :-1] = ratio((events.value - events.lower)[:, :-1], people[:, 1:], upper[:, :-1])
+        # The two cohorts that end in the open group have one rate, in all three of their triangles.
+        shared = ratio(cohorts.events[:, -1:], 2 * people[:, -1:])
+        known = (people[:, -1:] > 0) & ((shared > 0) | (not needs_events))
+        np.copyto(lower[:, -1:], np.where(known, shared, otherwise.lower[:, -1:]))
+        np.copyto(upper[:, -2:], np.where(known, shared, usual_upper[:, -2:]))
+        return ByAge(lower + upper, lower)
 
     def deaths_by_cohort(self) -> Counts:
         """Each cohort's deaths, and its people alive at the start. The last two cohorts are one."""

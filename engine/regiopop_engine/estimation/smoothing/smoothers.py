@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from regiopop_engine.demography import rogers_castro
 from regiopop_engine.estimation.smoothing.heligman_pollard import heligman_pollard
 from regiopop_engine.estimation.smoothing.hierarchy import Hierarchy
 from regiopop_engine.estimation.smoothing.splines import concave_spline, rising_spline
-from regiopop_engine.estimation.smoothing.topals import topals
+from regiopop_engine.estimation.smoothing.topals import chance_of_peak, smooth_curve, with_own_rates
 
 # These are TOPALS' knots for a region, and the likely change of its ratio to the country between.
 _KNOTS = {
@@ -21,9 +22,6 @@ _KNOTS = {
 # These are the same for a country's ratio to the model schedule.
 _COUNTRY_KNOTS = (0, 1, 5, 10, 15, 17, 19, 22, *range(25, 101, 5))
 _COUNTRY_CHANGE = 0.25
-# A single age's true rate is taken to lie about 5% from the curve, which is the Poisson error of
-# this many events.
-_TRUST = 400.0
 _LOWEST_MORTALITY, _CHILDBEARING = 10, (14, 50)
 CERTAIN = 1 - 1e-9
 
@@ -79,20 +77,34 @@ def _relational(family: str, areas: Counts, hierarchy: Hierarchy, model: Floats)
     """Fit TOPALS to each country against the model, then to each region against its country."""
     some = areas.events.sum(axis=1) > 0
     place = np.arange(some.shape[1])
-
-    def fitted(chosen: Bools, standard: Floats, *how: object) -> Floats:
-        def fit(*arrays: Floats) -> Floats:
-            return topals(areas.ages, *arrays, *how)  # type: ignore[arg-type]
-
-        return _by_fit(fit, chosen & some, areas.events, areas.exposure, standard)
-
-    standard = np.broadcast_to(np.maximum(model, 1e-9), areas.events.shape)
+    ages, regions = areas.ages, hierarchy.chain.shape[1]
     is_country = np.isin(place, hierarchy.countries)
-    result = fitted(is_country, standard, _COUNTRY_KNOTS, _COUNTRY_CHANGE, _TRUST)
-    regions = hierarchy.chain.shape[1]
-    standard = result[..., np.append(hierarchy.countries, place[regions:])]
     own = (place < regions) & ~is_country
-    return np.where(own, fitted(own, standard, *_KNOTS[family], _TRUST), result)
+    model = np.broadcast_to(np.maximum(model, 1e-9), areas.events.shape)
+
+    def of_countries(events: Floats, exposure: Floats) -> Floats:
+        fit = partial(smooth_curve, ages, knots=_COUNTRY_KNOTS, change=_COUNTRY_CHANGE)
+        curves = _by_fit(fit, is_country & some, events, exposure, model)
+        return _by_fit(partial(with_own_rates, ages), is_country & some, events, exposure, curves)
+
+    def of_regions(national: Floats) -> Floats:
+        knots, change = _KNOTS[family]
+        standard = national[..., np.append(hierarchy.countries, place[regions:])]
+        fit = partial(smooth_curve, ages, knots=knots, change=change)
+        return _by_fit(fit, own & some, areas.events, areas.exposure, standard)
+
+    national = of_countries(areas.events, areas.exposure)
+    curves = of_regions(national)
+    # A student town's peaks would bend the standard of all other regions, so they are left out. The
+    # first standard is still bent and hides some of them, which a second pass finds.
+    for _ in range(2 if family == "migration" else 0):
+        fitted = curves * areas.exposure
+        peaks = _by_fit(partial(chance_of_peak, ages, reach=0), own & some, areas.events, fitted)
+        usual = 1 - np.nan_to_num(peaks[..., :regions])
+        parts = (usual * each[..., :regions] for each in (areas.events, areas.exposure))
+        curves = of_regions(of_countries(*map(hierarchy.summed, parts)))
+    blend = partial(with_own_rates, ages)
+    return np.where(own, _by_fit(blend, own & some, areas.events, areas.exposure, curves), national)
 
 
 def smoothed(
@@ -126,9 +138,11 @@ def smoothed(
     return curves[..., :regions], ~good[:, 0, :regions]
 
 
-def at_level(curves: Floats, counts: Counts, most: float = np.inf) -> Floats:
-    """Scale the curves so that each region and sex gets its observed number of events."""
-    events = counts.events.sum(axis=1, keepdims=True)
+def at_level(
+    curves: Floats, counts: Counts, most: float = np.inf, events: Floats | None = None
+) -> Floats:
+    """Scale the curves so that each region and sex gets these `events`, or else its observed ones."""
+    events = counts.events.sum(axis=1, keepdims=True) if events is None else events
     # What the cap takes from one age goes to the others.
     for _ in range(1 if np.isinf(most) else 20):
         expected = (curves * counts.exposure).sum(axis=1, keepdims=True)

@@ -15,7 +15,7 @@ from regiopop.support.errors import area_name, listing
 from regiopop.support.paths import DATA, DOWNLOADS
 
 # These details of a rule come from the project's settings, so the report does not list them.
-_UNSTATED = ("since", "age_limits")
+_UNSTATED = ("since", "age_limits", "given_for")
 _IN_WORDS = {
     "improvement": "death rates fall by {:.1%} a year, and by less above age 75",
     "damping": "net migration with other countries is {:.0%} smaller",
@@ -46,6 +46,8 @@ with counts as (
         case component
             when 'internal_out' then 'internal out-migration'
             when 'internal_in' then 'internal in-migration'
+            when 'to_rest_of_country' then 'migration to the rest of the country'
+            when 'from_rest_of_country' then 'migration from the rest of the country'
             when 'world_immigration' then 'immigration from the rest of the world'
             else replace(component, '_', ' ')
         end,

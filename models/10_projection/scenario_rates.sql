@@ -1,6 +1,6 @@
 {{ config(materialized='plain_view') }}
 
-{% set weighted %}
+{% set scheduled %}
     select
         schedules.scenario,
         weights.year,
@@ -16,10 +16,16 @@
         schedules.lower_value
     from {{ ref('scenario_schedules') }} as schedules
     inner join {{ ref('scenario_weights') }} as weights on schedules.period = weights.period
-    where schedules.component in (
-        'mortality', 'fertility', 'internal_migration', 'emigration', 'immigration',
-        'net_migration', 'activity'
+{% endset %}
+
+{% set weighted %}
+    select * from ({{ scheduled }})
+    where component in (
+        'mortality', 'fertility', 'internal_migration', 'emigration', 'net_migration', 'activity',
+        'to_rest_of_country', 'from_rest_of_country'
     )
+    union all by name
+    select * from ({{ settled_immigrants(scheduled) }})
 {% endset %}
 
 select * from ({{ yearly_rates(weighted, added_rates()) }})

@@ -1,0 +1,19 @@
+{{ config(materialized='plain_view') }}
+
+-- Stocks before a break are scaled to the level after it, so that the step is not taken for
+-- migration, and the migration that remains is that of the area as it is now.
+with factors as (
+    select
+        breaks.region,
+        years.year,
+        product(breaks.observed / breaks.expected) as factor
+    from {{ ref('harmonised_data_checks') }} as breaks
+    inner join (select distinct stocks.year from {{ ref('harmonised_stocks') }} as stocks) as years
+        on breaks.year > years.year
+    where breaks.check_name = 'stock_break' and breaks.action = 'left_out' and breaks.expected > 0
+    group by breaks.region, years.year
+)
+
+select stocks.* replace (stocks.population * coalesce(factors.factor, 1) as population)
+from {{ ref('int_single_age_stocks') }} as stocks
+left join factors on stocks.region = factors.region and stocks.year = factors.year

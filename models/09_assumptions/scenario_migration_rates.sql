@@ -1,3 +1,0 @@
-{{ config(materialized='plain_view') }}
-
-{{ migration_rates(pools=true) }}

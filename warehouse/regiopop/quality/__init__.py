@@ -1,0 +1,1 @@
+"""Judge the data before anything is estimated from it."""
