@@ -1,4 +1,4 @@
-"""The back-tests of docs/methods/validation.md: `trend`, each of its parts, and its intervals."""
+"""The back-tests of docs/methods/validation.md: `trend`, its intervals, and the reference years."""
 
 import tempfile
 from pathlib import Path
@@ -12,10 +12,6 @@ from benchmarks.measure import SHARED, timed_build
 _SCENARIOS = {
     "status_quo": {},
     "trend": {"uncertainty": {"draws": 400, "seed": 1}},
-    "improvement": {"mortality": {"improvement": 0.015}},
-    "age_damping": {"internal_migration": {"age_damping": 0.3}},
-    "fewer_moves": {"internal_migration": {"multiplier": 0.75}},
-    "damping": {"net_migration": {"damping": 0.4}},
 }
 _ERRORS = pl.col("weighted_error", "median_ape")
 

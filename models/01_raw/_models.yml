@@ -31,8 +31,19 @@ models:
           role]
         needs: [population_by_birthplace, population_by_citizenship]
 
+  - name: raw_other_projections
+    description: >-
+      A row per cell of the other projections, without their totals, in age groups that begin and
+      end where the project's do. A row without a sex is of both.
+    config:
+      meta:
+        grain: [name, year, region, sex, age_from]
+        needs: [other_projections]
+
   - name: raw_scenarios
-    description: A row per scenario, with its ancestors, which are itself and those that it extends.
+    description: >-
+      A row per scenario, with its ancestors, which are itself and those that it extends. Its `role`
+      is `forecast`, `constant_rates` or null.
     config: {meta: {grain: [scenario]}}
 
   - name: raw_rules

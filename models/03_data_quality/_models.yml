@@ -41,3 +41,7 @@ models:
       The years of a region that are not pooled, by a data check or by `exclude_years`. For the
       population, it is the change during that year.
     config: {meta: {grain: [input_table, region, year], needs: [exclusions]}}
+
+  - name: int_avoided_years
+    description: The years that may not lie between two stocks from which migration is estimated.
+    config: {meta: {grain: [country, year]}}

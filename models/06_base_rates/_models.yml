@@ -25,3 +25,26 @@ models:
       Events and the people at risk, summed over the pooled years. Rows marked `latest` are of the
       last of those years alone. `triangles` marks events that were counted by cohort.
     config: {meta: {grain: [component, latest, region, sex, age]}}
+
+  - name: int_stocks_without_breaks
+    description: The stocks by single age, with those before a break scaled to the level after it.
+    config: {meta: {grain: [region, sex, age, year]}}
+
+  - name: int_stock_pairs
+    description: >-
+      The two counted stocks of each country that best frame the reference years, and the ages at
+      which their open groups begin.
+    config: {meta: {grain: [country]}}
+
+  - name: int_estimated_vital_rates
+    description: >-
+      Fertility and mortality as two stocks show them, where there are no rates and no regional
+      counts. `own_value` is the rate before a small region's level is drawn to its parent's.
+    config:
+      meta:
+        grain: [component, region, sex, age]
+        needs: [vital_gaps]
+
+  - name: int_latest_births
+    description: The births of each region's last pooled year, with the women at risk.
+    config: {meta: {grain: [region, sex, age]}}

@@ -27,6 +27,44 @@ used as (
         -- Fitting leaves tiny modelled values where the source has nobody. Those need no note.
         base_rates.annual_method != 'modelled' or base_rates.annual > 1e-6 as matters
     from {{ ref('int_base_rates') }} as base_rates
+    anti join {{ ref('int_estimated_vital_rates') }} as vital
+        on
+            {{ rate_of('base_rates.component') }} = vital.component
+            and base_rates.region = vital.region
+),
+
+from_stocks as (
+    select
+        'warning' as severity,
+        'estimated' as kind,
+        component,
+        component || ' in ' || {{ area_listing('country') }} || ' is an estimate from the '
+        || 'populations of ' || first_year || ' and ' || last_year || case
+            when component = 'fertility'
+                then ': the children under 5 and the women give each region''s level. '
+            else ': the survival of cohorts and a model life table give the same rates everywhere. '
+        end || case
+            when method = 'apportioned' then 'They are scaled to the counts of larger areas.'
+            when component = 'fertility' then 'Add births or rates if you can.'
+            else 'Add deaths or rates if you can.'
+        end as message
+    from {{ ref('int_estimated_vital_rates') }}
+    group by component, method, first_year, last_year
+    union all
+    select
+        'warning' as severity,
+        'estimate_doubtful' as kind,
+        component,
+        'The estimate of ' || component || ' in ' || {{ area_listing('country') }} || case
+            when component = 'fertility' then ' is unlike any country''s. Check the youngest ages.'
+            else
+                ' is weak: the cohorts do not shrink as is usual, or the open age is too low. '
+                || 'Life expectancy may be off by several years. If you know it, state '
+                || '`life_expectancy` in the scenarios.'
+        end as message
+    from {{ ref('int_estimated_vital_rates') }}
+    where doubtful
+    group by component
 ),
 
 years as (
@@ -167,7 +205,7 @@ margins as (
     group by component
 )
 
-{% for part in ['years', 'estimated', 'borrowed', 'stocks', 'margins'] %}
+{% for part in ['years', 'from_stocks', 'estimated', 'borrowed', 'stocks', 'margins'] %}
     select * from {{ part }}
     {{ 'union all' if not loop.last }}
 {% endfor %}

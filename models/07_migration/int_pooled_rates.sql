@@ -17,6 +17,18 @@ with pooled as (
     where int_base_rates.component in ('births', 'deaths', 'internal_out', 'to_rest_of_country')
 ),
 
+estimated as (
+    select
+        component,
+        region,
+        sex,
+        age,
+        value,
+        value / 2 as lower_value,
+        method
+    from {{ ref('int_estimated_vital_rates') }}
+),
+
 arrivals as (
     select
         'from_rest_of_country' as component,
@@ -47,7 +59,10 @@ given as (
 ),
 
 together as (
-    select * from pooled
+    select pooled.* from pooled
+    anti join estimated using (component, region)
+    union all by name
+    select * from estimated
     union all by name
     select * from {{ ref('int_external_migration') }}
     union all by name

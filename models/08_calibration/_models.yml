@@ -29,7 +29,8 @@ models:
           As in `harmonised.events`; or `given`; `raised` to cover flows inside the system;
           `residual` after taking those flows out; from a `census` or `last_residence`; `smoothed`;
           `calibrated` to the observed change; `counted` from the labour force; `parent` where a
-          curve could not be fitted. With `cohort_` in front, the rates were those of cohorts.
+          curve could not be fitted; `estimated` from two stocks, or `apportioned` by them.
+          With `cohort_` in front, the rates were those of cohorts.
 
   - name: harmonised_shares
     description: Where migrants go, and the share of boys in births.
@@ -144,10 +145,6 @@ models:
   - name: int_migration_diagnostics
     description: A row per note on what was estimated of migration, or is left unexplained.
     config: {meta: {grain: [kind, message]}}
-
-  - name: int_stocks_without_breaks
-    description: The stocks by single age, with those before a break scaled to the level after it.
-    config: {meta: {grain: [region, sex, age, year]}}
 
   - name: int_net_loss_rates
     description: The annual rates that stand for the observed losses in net migration.

@@ -7,6 +7,7 @@ with schedules as (
             as has_internal,
         bool_or(component in ('emigration', 'immigration', 'net_migration')) as has_international,
         bool_or(component = 'net_migration') as as_net,
+        bool_or(component = 'internal_destinations' and area != country) as has_pairs,
         bool_or(component = 'internal_migration' and year_from is not null) as internal_given,
         bool_or(component like 'emigration%' and year_from is not null) as international_given
     from {{ ref('int_uncalibrated_schedules') }}
@@ -30,6 +31,8 @@ countries as (
     select
         regions.country,
         count(distinct regions.region) > 1 as has_regions,
+        2 * ({{ setting('open_age') }} / {{ setting('step') }} + 1)
+        * count(distinct regions.region) ** 2 as flow_cells,
         bool_or(intervals.method like 'census%') as relative
     from {{ ref('harmonised_regions') }} as regions
     left join {{ ref('int_residual_intervals') }} as intervals on regions.region = intervals.region
@@ -50,7 +53,12 @@ select
                 regional_counts.country is null
                 and not (schedules.has_internal and schedules.has_international)
         else {{ setting('calibrate') }} = 'always'
-    end as international
+    end as international,
+    -- A forecast from history changes counted flows too, unless they would make a huge matrix.
+    not countries.relative and {{ setting('calibrate') }} != 'never' as by_history,
+    countries.has_regions and schedules.has_internal and not schedules.internal_given
+    and not (schedules.has_pairs and countries.flow_cells > 2e6) as counted_by_history,
+    not schedules.international_given as international_by_history
 from countries
 inner join schedules on countries.country = schedules.country
 left join regional_counts on countries.country = regional_counts.country

@@ -15,7 +15,8 @@ vital as (
     select
         country,
         count(distinct area) filter (where component = 'mortality') as with_mortality,
-        count(distinct area) filter (where component = 'fertility') as with_fertility
+        count(distinct area) filter (where component = 'fertility') as with_fertility,
+        bool_or(method = 'estimated') as estimated
     from {{ ref('int_pooled_schedules') }}
     where component in ('mortality', 'fertility') and scenario is null
     group by country
@@ -26,32 +27,11 @@ countries as (
         regions.country,
         count(*) as regions,
         coalesce(any_value(vital.with_mortality), 0) = count(*) as has_mortality,
-        has_mortality and coalesce(any_value(vital.with_fertility), 0) = count(*) as has_both
+        has_mortality and coalesce(any_value(vital.with_fertility), 0) = count(*) as has_both,
+        coalesce(any_value(vital.estimated), false) as estimated
     from {{ ref('harmonised_regions') }} as regions
     left join vital on regions.country = vital.country
     group by regions.country
-),
-
-excluded as (
-    select
-        regions.country,
-        years.region,
-        years.year
-    from {{ ref('int_excluded_years') }} as years
-    inner join {{ ref('harmonised_regions') }} as regions on years.region = regions.region
-    where years.input_table = 'population'
-),
-
--- A break is scaled out of the stocks, so only the years that the user excludes must be avoided.
-avoided as (
-    select distinct
-        excluded.country,
-        excluded.year
-    from excluded
-    anti join {{ ref('harmonised_data_checks') }} as breaks
-        on
-            breaks.check_name = 'stock_break'
-            and excluded.region = breaks.region and excluded.year + 1 = breaks.year
 ),
 
 -- The best case: stocks a year apart in the reference years, with births and deaths between them.
@@ -67,11 +47,20 @@ annual as (
         stock_years as later
         on earlier.region = later.region and earlier.year + 1 = later.year
     inner join countries on earlier.country = countries.country
-    anti join excluded on earlier.region = excluded.region and earlier.year = excluded.year
+    anti join {{ ref('int_excluded_years') }} as excluded
+        on
+            excluded.input_table = 'population'
+            and earlier.region = excluded.region and earlier.year = excluded.year
     where
         countries.has_both and {{ setting('residual') }} = 'auto'
         and earlier.year
         between {{ setting('first_reference_year') }} and {{ setting('last_reference_year') }}
+    -- Estimated rates fit a span of years, which a year or two cannot stand for. Over a span,
+    -- five-year cohorts also need no splitting.
+    qualify not countries.estimated or (
+        {{ setting('step') }} = 1
+        and count(distinct earlier.year) over (partition by earlier.country) > 2
+    )
 ),
 
 complete_years as (
@@ -95,7 +84,7 @@ spans as (
     from complete_years as earlier
     inner join complete_years as later
         on earlier.country = later.country and later.year - earlier.year between 1 and 15
-    anti join avoided
+    anti join {{ ref('int_avoided_years') }} as avoided
         on
             earlier.country = avoided.country
             and earlier.year <= avoided.year and later.year > avoided.year

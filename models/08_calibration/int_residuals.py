@@ -1,8 +1,8 @@
 from typing import Any
 
-from regiopop.modelling.estimation import settings_of
+from regiopop.modelling.estimation import settings_of, unsmoothed_levels
 from regiopop.modelling.graph import grid_of
-from regiopop_engine.estimation.migration.residual import RESIDUALS, at_counted_levels, residuals
+from regiopop_engine.estimation.migration.residual import RESIDUALS, residuals
 
 
 def model(dbt: Any, session: Any) -> Any:
@@ -15,6 +15,6 @@ def model(dbt: Any, session: Any) -> Any:
     base_year = settings_of(settings)["base_year"]
     years = sorted({base_year, *plan["first_year"], *plan["last_year"]})
     needed = stocks.filter(f"year in {years}").pl()
-    counts = dbt.ref("int_pooled_counts").filter("component in ('births', 'deaths') and not latest")
-    counted = at_counted_levels(schedules.pl(), counts.pl())
+    counts, estimates = dbt.ref("int_pooled_counts"), dbt.ref("int_estimated_vital_rates")
+    counted = unsmoothed_levels(schedules.pl(), counts, estimates)
     return residuals(grid_of(settings, regions), plan, needed, base_year, counted)

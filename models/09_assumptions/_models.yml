@@ -55,6 +55,7 @@ models:
       - {name: decompose, description: 'Whether `results.decomposition` has it.'}
       - {name: whole_persons, description: 'True where `top_down` rounds to whole persons.'}
       - {name: uncertainty, description: 'The settings of its draws, as JSON; null if it has none.'}
+      - {name: base_rates, description: '`reference_years`, or `history` for a forecast from that.'}
 
   - name: scenario_spreads
     description: The standard deviations by which the draws vary, for each scenario with draws.
@@ -76,6 +77,42 @@ models:
           That of a region against its country; for internal migration, of its net migration rate.
       - {name: regional_method, description: '`stated`, `estimated` from history, or `default`.'}
       - {name: persistence, description: The share of a deviation that lasts into the next year.}
+
+  - name: scenario_net_spreads
+    description: How each region's net migration rate varies, for each scenario with draws.
+    config:
+      meta:
+        grain: [scenario, region]
+        needs: [uncertainty]
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - name: national
+        description: >-
+          The least standard deviation of a year's change in the country's net migration rate; 0
+          where `scenario.spreads` alone decides.
+      - {name: regional, description: That of the region's rate against its country's.}
+
+  - name: int_history_errors
+    description: The same two standard deviations, as a region's past errors of forecast give them.
+    config:
+      meta:
+        grain: [region]
+        needs: [uncertainty]
+
+  - name: int_history_schedules
+    description: Migration as the history of the stocks forecasts it, and the latest fertility.
+    config:
+      meta:
+        grain: [component, area, destination, sex, age]
+        needs: [history]
+
+  - name: int_offered_schedules
+    description: All schedules. Those with a `base_rates` hold only in the scenarios that have it.
+    config:
+      meta:
+        grain: [component, area, destination, sex, age, scenario, year_from, base_rates]
 
   - name: scenario_years
     description: A row per year with a projected stock.

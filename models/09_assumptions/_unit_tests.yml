@@ -10,11 +10,14 @@ unit_tests:
         rows: select 2020 as base_year
       - input: ref('raw_scenarios')
         format: sql
-        rows: from (values ('main', ['main']), ('high', ['high', 'main'])) t(scenario, ancestors)
-      - input: ref('int_schedules')
+        rows: >-
+          select *, 'history' as base_rates
+          from (values ('main', ['main']), ('high', ['high', 'main'])) t(scenario, ancestors)
+      - input: ref('int_offered_schedules')
         format: sql
         rows: |
-          select *, 'A' as area, 'female' as sex, null::varchar as pair
+          select *, 'A' as area, 'female' as sex, null::varchar as pair,
+            null::varchar as base_rates
           from (values
             ('mortality', null,   null, null),
             ('fertility', null,   null, null),
@@ -45,11 +48,11 @@ unit_tests:
         rows: select 2020 as base_year
       - input: ref('raw_scenarios')
         format: sql
-        rows: from (values ('high', ['high'])) t(scenario, ancestors)
-      - input: ref('int_schedules')
+        rows: select 'high' as scenario, ['high'] as ancestors, 'history' as base_rates
+      - input: ref('int_offered_schedules')
         format: sql
         rows: |
-          select *, 'female' as sex, year_from as year_to
+          select *, 'female' as sex, year_from as year_to, null::varchar as base_rates
           from (values
             ('mortality',          'A', null, null,   null),
             ('mortality',          'A', null, 'high', 2020),
@@ -115,6 +118,9 @@ unit_tests:
         rows: >-
           select 'main' as scenario,
           '{"scale": 2, "fertility": {"national": 0.125, "persistence": 0.5} }' as uncertainty
+      - input: ref('int_history_errors')
+        format: sql
+        rows: select 'B' as country, 0.5 as regional
       - input: ref('int_yearly_variances')
         format: sql
         rows: |

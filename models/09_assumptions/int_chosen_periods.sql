@@ -6,8 +6,9 @@ with offered as (
         sex,
         scenario as given_for,
         year_from,
-        year_to
-    from {{ ref('int_schedules') }}
+        year_to,
+        base_rates
+    from {{ ref('int_offered_schedules') }}
 ),
 
 -- A scenario prefers its own rows, then those it inherits, those for all, and last the base rates.
@@ -24,6 +25,7 @@ ranked as (
     from {{ ref('raw_scenarios') }} as scenarios
     inner join offered
         on offered.given_for is null or list_contains(scenarios.ancestors, offered.given_for)
+    where coalesce(offered.base_rates = scenarios.base_rates, true)
 ),
 
 -- An origin's rates to each destination replace its total out-migration rate. Where only scenarios
@@ -131,6 +133,7 @@ select
     pair,
     sex,
     given_for,
+    base_rates,
     year_from,
     year_to,
     falls_to,

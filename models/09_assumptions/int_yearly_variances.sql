@@ -47,37 +47,6 @@ levels as (
     window nation as (partition by events.component, regions.country, events.year)
 ),
 
-stocks as (
-    select
-        region,
-        year,
-        sum(population) as population
-    from {{ ref('harmonised_stocks') }}
-    where
-        method != 'interpolated'
-        and year in (select unnest([p.year, p.year + 1]) from people as p)
-    group by region, year
-),
-
-net_migration as (
-    select
-        born.country,
-        born.region,
-        born.year,
-        born.people,
-        later.population - earlier.population - born.events + died.events as migrants
-    from levels as born
-    inner join levels as died using (region, year)
-    inner join stocks as earlier using (region, year)
-    inner join stocks as later on born.region = later.region and born.year + 1 = later.year
-    where
-        born.component = 'fertility' and died.component = 'mortality' and born.own and died.own
-        and ('population', born.region, born.year) not in (
-            select (excluded.input_table, excluded.region, excluded.year)
-            from {{ ref('int_excluded_years') }} as excluded
-        )
-),
-
 series as (
     select distinct
         component,
@@ -102,20 +71,6 @@ series as (
         1 / events - 1 / all_events as poisson_variance
     from levels
     where own and events >= 10 and regions > 1 and component != 'internal_migration'
-    union all by name
-    select
-        'internal_migration' as component,
-        country,
-        'regional' as part,
-        region as area,
-        year,
-        count(*) over nation as regions,
-        migrants / people - sum(migrants) over nation / sum(people) over nation as value,
-        -- As if in-migrants and out-migrants were each 3% of the people.
-        0.06 / people as poisson_variance
-    from net_migration
-    window nation as (partition by country, year)
-    qualify regions > 1
 ),
 
 by_area as (

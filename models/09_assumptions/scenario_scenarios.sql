@@ -4,5 +4,6 @@ select
     method,
     decompose,
     whole_persons,
-    uncertainty
+    uncertainty,
+    base_rates
 from {{ ref('raw_scenarios') }}

@@ -20,13 +20,14 @@ select
     schedules.lower_value,
     starts_with(schedules.method, 'cohort') as by_cohort
 from {{ ref('int_chosen_periods') }} as chosen
-inner join {{ ref('int_schedules') }} as schedules
+inner join {{ ref('int_offered_schedules') }} as schedules
     on
         chosen.component = schedules.component
         and chosen.area = schedules.area
         and chosen.pair is not distinct from schedules.pair
         and chosen.sex = schedules.sex
         and chosen.given_for is not distinct from schedules.scenario
+        and chosen.base_rates is not distinct from schedules.base_rates
         and chosen.year_from is not distinct from schedules.year_from
 -- Net numbers stand in place of emigration to the rest of the world.
 where
@@ -45,4 +46,4 @@ select
 from {{ ref('int_chosen_periods') }} as chosen
 inner join {{ ref('int_net_loss_rates') }} as losses
     on chosen.area = losses.region and chosen.sex = losses.sex
-where chosen.component = 'net_migration'
+where chosen.component = 'net_migration' and chosen.base_rates is distinct from 'history'

@@ -24,6 +24,16 @@ history as (
     where changes >= 3
 ),
 
+of_net_migration as (
+    select
+        country,
+        'internal_migration' as component,
+        'regional' as part,
+        median(regional) as spread
+    from {{ ref('int_history_errors') }}
+    group by country
+),
+
 parts as (
     select
         scenarios.scenario,
@@ -46,13 +56,14 @@ parts as (
             scenarios.uncertainty ->> ('$.' || parts.component || '.' || parts.part) as double
         ) as stated,
         -- The default counts as much as ten years of history.
-        sqrt(
+        coalesce(of_net_migration.spread, sqrt(
             (10 * parts.usual ** 2 + history.changes * history.variance) / (10 + history.changes)
-        ) as estimated
+        )) as estimated
     from {{ ref('scenario_scenarios') }} as scenarios
     cross join countries
     cross join default_parts as parts
     left join history using (component, country, part)
+    left join of_net_migration using (component, country, part)
     where scenarios.uncertainty is not null
 )
 

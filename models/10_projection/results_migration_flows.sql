@@ -123,9 +123,11 @@ with_the_rest as (
     select
         scenario,
         year,
-        if(origin = 'rest_of_country', destination, origin) as region,
+        case when origin = 'rest_of_country' then destination else origin end as region,
         sex,
-        if(origin = 'rest_of_country', 'internal_in', 'internal_out') as component,
+        case
+            when origin = 'rest_of_country' then 'internal_in' else 'internal_out'
+        end as component,
         migrants
     from between_places
     where 'rest_of_country' in (origin, destination)

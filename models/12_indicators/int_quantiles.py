@@ -18,6 +18,7 @@ def model(dbt: Any, session: Any) -> Any:
         controls=dbt.ref("scenario_national_controls"),
         model_schedules=dbt.ref("int_model_schedules"),
         spreads=dbt.ref("scenario_spreads"),
+        net_spreads=dbt.ref("scenario_net_spreads"),
         activity=dbt.ref("scenario_rates").filter("component = 'activity'"),
         population=dbt.ref("results_population").select("* exclude (country)"),
         memberships=dbt.ref("int_memberships"),

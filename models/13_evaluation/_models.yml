@@ -110,3 +110,28 @@ models:
       - *regions
       - {name: coverage, description: 'The regions that came to lie within theirs, in per cent.'}
       - {name: median_width, description: 'From low to high, in per cent of the observed people.'}
+
+  - name: results_comparisons
+    description: >-
+      Each of the other projections beside each scenario and what happened, at the detail that it
+      has. Within a name, scenario and year, nobody is counted twice.
+    config:
+      meta:
+        grain: [name, scenario, year, region, sex, age]
+        needs: [other_projections]
+    columns:
+      - {name: name, description: The other projection.}
+      - {name: scenario, description: The scenario beside it; null if the project projects none.}
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: region, description: 'The code of a region, of a parent area or of a country.'}
+      - {name: sex, description: '`female` or `male`; null for both.'}
+      - name: age
+        description: >-
+          The lower bound of the finest age group that both projections can be summed to; null for
+          all ages.
+      - {name: theirs, description: The people in the other projection.}
+      - {name: ours, description: The people in the scenario; null in a year that it does not have.}
+      - name: observed
+        description: >-
+          The people in `harmonised.stocks`; null if a region's stock of that year is missing or
+          interpolated.

@@ -101,3 +101,53 @@ unit_tests:
         B,births,2020
         B,growth,2020
         B,sex_ratio,2025
+
+  - name: ours_and_the_stocks_are_summed_to_their_cells
+    model: results_comparisons
+    description: >-
+      Each sex and age has 1 person in A and 10 in B in the scenario, and twice that in the stocks.
+      The country's six cells in each make 66 and 132. A's women of 5 and over are two cells. In
+      2025 B was not counted, and 2022 is between steps and interpolated.
+    given:
+      - input: ref('raw_settings')
+        format: sql
+        rows: select 5 as step, 10 as open_age
+      - input: ref('scenario_scenarios')
+        format: sql
+        rows: select 'main' as scenario
+      - input: ref('raw_area_hierarchy')
+        format: sql
+        rows: from (values ('A', 'A'), ('A', 'X'), ('B', 'B'), ('B', 'X')) t(region, area)
+      - input: ref('raw_other_projections')
+        format: sql
+        rows: |
+          from (values
+            ('totals', 'X', null, 2020, 0, 999, 70),
+            ('totals', 'X', null, 2022, 0, 999, 71),
+            ('totals', 'X', null, 2025, 0, 999, 72),
+            ('ages', 'A', 'female', 2025, 0, 5, 3),
+            ('ages', 'A', 'female', 2025, 5, 999, 5)
+          ) t(name, region, sex, year, age_from, age_until, value)
+      - input: ref('results_population')
+        format: sql
+        rows: |
+          select *, 'main' as scenario
+          from (values ('A', 1), ('B', 10)) r(region, population), (values (2020), (2025)) y(year),
+            (values ('female'), ('male')) s(sex), (values (0), (5), (10)) a(age)
+      - input: ref('harmonised_stocks')
+        format: sql
+        rows: |
+          from (values
+            ('A', 2020, 2, 'observed'), ('B', 2020, 20, 'observed'), ('A', 2025, 2, 'observed'),
+            ('A', 2022, 2, 'interpolated'), ('B', 2022, 20, 'observed')
+          ) r(region, year, population, method),
+            (values ('female'), ('male')) s(sex), (values (0), (5), (10)) a(age)
+    expect:
+      format: csv
+      rows: |
+        name,scenario,year,region,sex,age,theirs,ours,observed
+        totals,main,2020,X,,,70,66,132
+        totals,main,2022,X,,,71,,
+        totals,main,2025,X,,,72,66,
+        ages,main,2025,A,female,0,3,1,2
+        ages,main,2025,A,female,5,5,2,4

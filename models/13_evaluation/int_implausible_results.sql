@@ -71,8 +71,10 @@ stocks as (
         region,
         year,
         sum(population) as people,
-        100 * {{ per("sum(population) filter (where sex = 'male')", "sum(population) filter (where sex = 'female')") }}
-            as sex_ratio
+        100 * {{ per(
+            "sum(population) filter (where sex = 'male')",
+            "sum(population) filter (where sex = 'female')"
+        ) }} as sex_ratio
     from {{ ref('harmonised_stocks') }}
     where year <= {{ base_year }}
     group by region, year
@@ -108,8 +110,8 @@ steps as (
         scenario,
         region,
         year,
-        100 * ln(lead(value) over (partition by scenario, region order by year) / value) / {{ step }}
-            as growth,
+        100 * ln(lead(value) over (partition by scenario, region order by year) / value)
+        / {{ step }} as growth,
         1.5 + 0.04 * (year - {{ base_year }}) + 150 / sqrt(value) as margin
     from projected
     where indicator = 'population' and value >= 1
@@ -159,7 +161,8 @@ final_year as (
         region,
         {{ setting('final_year') }} as year,
         unnest(['population', 'sex_ratio']) as indicator,
-        unnest([males + females, if(sex_ratio > 0, 100 * {{ per('males', 'females') }}, null)]) as value,
+        unnest([males + females, if(sex_ratio > 0, 100 * {{ per('males', 'females') }}, null)])
+            as value,
         unnest([people * national / 4, 0.75 * least(sex_ratio, 100)]) as low,
         unnest([people * national * 3, greatest(sex_ratio, 100) / 0.75]) as high
     from at_end
@@ -171,7 +174,9 @@ last_counts as (
         component,
         sum(events) as events
     from {{ ref('int_accepted_events') }}
-    where component in ('births', 'deaths') and year between {{ base_year }} - 2 and {{ base_year }} - 1
+    where
+        component in ('births', 'deaths')
+        and year between {{ base_year }} - 2 and {{ base_year }} - 1
     group by region, component, year
     having bool_and(method != 'borrowed')
     qualify year = max(year) over (partition by region, component)
@@ -190,7 +195,8 @@ first_step as (
     from {{ ref('results_accounts') }} as accounts
     inner join last_counts using (region, component)
     where accounts.year = {{ base_year }}
-    group by accounts.scenario, accounts.region, accounts.year, accounts.component, last_counts.events
+    group by
+        accounts.scenario, accounts.region, accounts.year, accounts.component, last_counts.events
 )
 
 {% for part in ['vital', 'growth', 'final_year', 'first_step'] %}

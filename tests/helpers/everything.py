@@ -43,6 +43,7 @@ SCENARIOS = {
         "activity": {"multiplier": 1.2},
     },
     "held": {"extends": "scaled", "replacement": {"hold": "odr", "schedule": "young"}},
+    "damped": {"internal_migration": {"age_damping": 0.3}, "net_migration": {"damping": 0.4}},
     "official": {"method": "top_down"},
 }
 
@@ -62,6 +63,7 @@ def project(folder):
         SCENARIOS,
         more={"backtest": {"base_years": 2015, "scenarios": "trend"}},
         population_by_birthplace=[row | {"flag": "e"} for row in born],
+        other_projections=table(9000, name="office", region=["A", "B1"], year=[2020, 2025]),
         national_controls=table(4000, country="A", component="births", year=range(2020, 2025)),
         fertility_rates=table(0.1, region="A", age="20-34", year=2030, scenario="scaled"),
     )

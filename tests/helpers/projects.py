@@ -33,6 +33,14 @@ def table(value, **keys):
     return [{**row, "value": value(**row) if callable(value) else value} for row in rows]
 
 
+def no_births_or_deaths(areas, age="20-24"):
+    """Rates of zero, without which two stocks would be used to estimate them."""
+    return {
+        "fertility_rates": table(0, region=areas, age=age),
+        "mortality_rates": table(0, region=areas),
+    }
+
+
 def write(folder, settings, **tables):
     """Each table is CSV text, a frame or a list of rows; a name with a dot is a file's name."""
     (folder / "data").mkdir(parents=True, exist_ok=True)

@@ -20,7 +20,7 @@ def download(shared, tmp_path, name, table="population", **source):
 
 
 def beside_a_population(shared, tmp_path, name, table, regions, **source):
-    people = [{"region": r, "sex": "T", "age": "0+", "year": 2000, "value": 1} for r in regions]
+    people = [{"region": r, "sex": "T", "age": "0+", "year": 2000, "value": 1e6} for r in regions]
     entry = {"file": str(shared / "downloads" / name), "table": table, **source}
     return read(write(tmp_path, {"sources": [entry]}, population=people))
 

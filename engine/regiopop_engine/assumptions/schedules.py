@@ -26,7 +26,7 @@ INTERNAL, EMIGRATION = ROUTED = "internal_migration", "emigration"
 # Departures to the rest of the country are rates, and arrivals from it are numbers.
 TO_REST, FROM_REST = "to_rest_of_country", "from_rest_of_country"
 REST_OF_COUNTRY = "rest_of_country"
-_NET, _LOSS_RATES = "net_migration", "net_loss_rates"
+_NET, LOSS_RATES = "net_migration", "net_loss_rates"
 _BY_REGION = (
     *ROUTED,
     "mortality",
@@ -128,7 +128,7 @@ class Schedules:
         self._levels = {
             name: self._placed(of(name).filter(totals), "area", grid.regions) for name in _BY_REGION
         }
-        loss_rates = of(_LOSS_RATES)
+        loss_rates = of(LOSS_RATES)
         losses = (_losses(of(_NET), loss_rates), loss_rates) if len(loss_rates) else ()
         self._losses = [self._placed(rows, "area", grid.regions) for rows in losses]
         self._male_share = self._placed(of("male_births"), "area", grid.countries)

@@ -130,3 +130,10 @@ def scaled_to(rates: Floats, population: Floats, crude_rate: float | Floats) -> 
     """
     people = population.sum(axis=(0, 1))
     return rates * ratio(crude_rate * people, (rates * population).sum(axis=(0, 1)))
+
+
+def usual_ages(ages: Floats, exposure: Floats) -> Floats:
+    """Each cohort's share of its region's migrants, on the model schedule at these exact ages."""
+    parameters = np.array(list(usual_parameters().values()))
+    movers = schedule(ages, parameters)[:, None] * exposure
+    return ratio(movers, movers.sum(axis=(0, 1)))

@@ -11,6 +11,8 @@ from regiopop_engine.cohort_component.movement import StepRates
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import SEXES, Floats, Grid
 
+# Rates from the stocks alone, and those that share out the births or deaths of a larger area.
+ESTIMATED, APPORTIONED = FROM_STOCKS = "estimated", "apportioned"
 SCHEDULES = pl.Schema(
     {
         **dict.fromkeys(("component", "country", "area", "destination", "sex"), pl.String()),

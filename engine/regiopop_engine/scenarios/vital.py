@@ -19,7 +19,7 @@ from regiopop_engine.scenarios.rules import Cells, Rule
 _FACTORS, _TILTS = (-14.0, 7.0), (-1.0, 1.0)
 _ADULT_AGE = 20
 # Death rates have hardly fallen among the oldest, so their part of the fall tapers with age.
-_SHARE_OF_IMPROVEMENT = (75, 100), (1.0, 0.1)
+SHARE_OF_IMPROVEMENT = (75, 100), (1.0, 0.1)
 
 
 def _solve(
@@ -106,7 +106,7 @@ def improvement(rule: Rule, context: Context) -> Action:
     """Let death rates fall by a constant share each year, from the time they were observed."""
     calendar = context.calendar
     values = context.record(rule, np.full(len(calendar.years), rule.stated))
-    by_age = np.interp(context.grid.ages, *_SHARE_OF_IMPROVEMENT)[:, None]
+    by_age = np.interp(context.grid.ages, *SHARE_OF_IMPROVEMENT)[:, None]
     elapsed = np.maximum(calendar.years + 0.5 - rule.details["since"], 0)
     factors = (1 - values[:, None, None] * by_age) ** elapsed[:, None, None]
     states = set()

@@ -16,7 +16,8 @@ from regiopop_engine.core.runs import Calendar, Run
 from regiopop_engine.demography.indicators import AGE_TOTALS, age_totals
 from regiopop_engine.uncertainty.shocks import Central, Shocks, Volatility, demographic_noise
 
-_TABLES = ("base", "reference", "schedules", "weights", "factors", "patterns", "spreads")
+_TABLES = ("base", "reference", "schedules", "weights", "factors", "patterns")
+_SPREADS = ("spreads", "net_spreads")
 # The steps' rates are kept between batches while they take no more than this.
 _KEPT_BYTES = 300_000_000
 # The solver may stop early: most of its error is the same in a draw and the scenario, and cancels.
@@ -41,7 +42,7 @@ class Simulation:
         cls, run: Run, age_limits: tuple[int, int, int], seed: int, chance: float
     ) -> "Simulation":
         """A region without activity rates for both sexes has NaN for them."""
-        names = (*_TABLES, *("model_schedules", "controls") * (run.method == "top_down"))
+        names = (*_TABLES, *_SPREADS, *("model_schedules", "controls") * (run.method == "top_down"))
         dates, rates = (*run.calendar.steps, run.calendar.final_year), run.load("activity")
         activity = np.array([run.grid.array(rates.filter(year=d), "value", np.nan) for d in dates])
         known = (~np.isnan(activity)).any(axis=2, keepdims=True)
@@ -52,6 +53,10 @@ class Simulation:
     @cached_property
     def _run(self) -> Run:
         return Run("", self.grid, self.calendar, self.tables.__getitem__, self.method, False)
+
+    @cached_property
+    def _volatility(self) -> Volatility:
+        return Volatility.of(self.grid, *(self.tables[name] for name in _SPREADS))
 
     def totals(self, date: int, population: Floats) -> Floats:
         """The age totals [total, region] of a population, at the date with that number."""
@@ -74,7 +79,8 @@ class Simulation:
             rates = replace(rates, tolerance=_TOLERANCE)
             accounts = method.step(year, population, rates).accounts
             population = age_groups(accounts.end)
-            step = rates, Central.of(self.grid, accounts, rates), self.totals(date, population)
+            central = Central.of(self.grid, accounts, rates, self._volatility)
+            step = rates, central, self.totals(date, population)
             size += 10 * rates.death.nbytes + sum(each.share.nbytes for each in rates.internal)
             if size <= _KEPT_BYTES:
                 steps.append(step)
@@ -89,7 +95,7 @@ class Simulation:
         A draw's numbers depend on the seed and its own number alone.
         """
         grid, calendar = self.grid, self.calendar
-        sd = Volatility.of(grid, self.tables["spreads"])
+        sd = self._volatility
         randoms = [np.random.default_rng([self.seed, draw]) for draw in draws]
         shocks = [Shocks.drawn(grid, calendar, sd, random) for random in randoms]
         methods = [METHODS[self.method](self._run) for _ in draws]

@@ -19,6 +19,7 @@ from regiopop_engine.cohort_component.movement import (
 from regiopop_engine.cohort_component.origin_destination import ODRates
 from regiopop_engine.core.grid import Bools, Floats, Grid, ratio
 from regiopop_engine.core.runs import Calendar
+from regiopop_engine.demography.rogers_castro import usual_ages
 
 COMPONENTS = ("fertility", "mortality", "internal_migration", "emigration", "immigration")
 _FERTILITY, _MORTALITY, _INTERNAL, _EMIGRATION, _IMMIGRATION = range(len(COMPONENTS))
@@ -34,18 +35,25 @@ _GROSS_RATE = 0.005
 
 @dataclass(frozen=True)
 class Volatility:
-    """The standard deviations of yearly changes, and the persistence, each [component, country]."""
+    """The standard deviations of yearly changes, and the persistence, each [component, country].
+    `regional` is [component, region], and `net` [country] is the least for the net migration rate."""
 
     national: Floats
     regional: Floats
     persistence: Floats
+    net: Floats
 
     @classmethod
-    def of(cls, grid: Grid, table: pl.DataFrame) -> "Volatility":
-        rows = table.sort(pl.col("component").cast(pl.Enum(COMPONENTS)), "country")
+    def of(cls, grid: Grid, spreads: pl.DataFrame, net_spreads: pl.DataFrame) -> "Volatility":
+        rows = spreads.sort(pl.col("component").cast(pl.Enum(COMPONENTS)), "country")
         shape = len(COMPONENTS), len(grid.countries)
         names = ("national", "regional", "persistence")
-        return cls(*(rows[name].to_numpy().reshape(shape) for name in names))
+        national, regional, persistence = (rows[name].to_numpy().reshape(shape) for name in names)
+        net = net_spreads.sort("country", "region")
+        regional = regional[:, grid.country_of]
+        regional[_INTERNAL] = net["regional"].to_numpy()
+        firsts = [block.start for block in grid.blocks]
+        return cls(national, regional, persistence, net["national"].to_numpy()[firsts])
 
 
 @cache
@@ -79,7 +87,7 @@ class Shocks:
             common, own, local = np.split(paths, [1, 1 + countries], axis=1)
             whole = np.sqrt(_COMMON) * common + np.sqrt(1 - _COMMON) * own
             national[:, index] = (whole * sd.national[index])[:, grid.country_of]
-            regional[:, index] = local * sd.regional[index, grid.country_of]
+            regional[:, index] = local * sd.regional[index]
         return cls(grid, national, regional)
 
     def applied(self, number: int, rates: StepRates, central: "Central") -> StepRates:
@@ -96,6 +104,10 @@ class Shocks:
         )
         arrival = rates.system_arrival * np.exp(regional[_IMMIGRATION])
         kept = ratio(grid.by_country(rates.system_arrival), grid.by_country(arrival))
+        more = central.net_profile * np.log(factor[_IMMIGRATION])
+        # A region without internal flows gains or loses its share as net migrants.
+        unseen = central.unseen * national[_IMMIGRATION] + net * central.without_flows
+        more += central.migrants * unseen
         fertility, reached = factor[_FERTILITY], rates.fertility_reached
         return replace(
             rates,
@@ -111,7 +123,7 @@ class Shocks:
             system_arrival=arrival * kept[..., grid.country_of],
             external_out=rates.external_out * factor[_EMIGRATION],
             immigrants=rates.immigrants * factor[_IMMIGRATION],
-            net_migrants=rates.net_migrants + central.net_profile * np.log(factor[_IMMIGRATION]),
+            net_migrants=rates.net_migrants + more,
         )
 
 
@@ -130,20 +142,44 @@ class Central:
     shares: Floats  # [region]: of its country's people
     net_profile: Floats  # people, where migration with the world is given as net
     is_part: Bools  # [region]: whether its country's regions have moves with the rest of it
+    migrants: Floats  # a region's people, on the usual ages of migrants
+    unseen: Floats  # [region]: the flow per person that, beside the known, varies as the past did
+    without_flows: Bools  # [region]: whether it has net migration, but no internal flows
 
     @classmethod
-    def of(cls, grid: Grid, accounts: Accounts, rates: StepRates) -> "Central":
-        people = (accounts.start + accounts.end).sum(axis=(0, 1)) / 2
+    def of(cls, grid: Grid, accounts: Accounts, rates: StepRates, sd: Volatility) -> "Central":
+        exposure = (accounts.start + accounts.end) / 2
+        people = exposure.sum(axis=(0, 1))
         moves = (accounts.internal_in + accounts.internal_out).sum(axis=(0, 1))
         net, is_part = np.abs(rates.net_migrants), np.full(len(people), False)
         if rates.net_loss is not None:
-            net = np.abs(rates.net_migrants - rates.net_loss * (accounts.start + accounts.end) / 2)
+            net = np.abs(rates.net_migrants - rates.net_loss * exposure)
         if rates.rest:
             outside = (rates.rest.arrivals + rates.rest.departures).sum(axis=(0, 1))
             is_part = grid.by_country(outside)[grid.country_of] > 0
-        more = ratio(_GROSS_RATE * grid.step * people, net.sum(axis=(0, 1)))
-        shares = population_shares(grid, accounts.start)
-        return cls(ratio(moves, people), shares, net * np.maximum(more, 1.0), is_part)
+        into = rates.immigrants.sum(axis=(0, 1))
+        out = (rates.external_out * exposure + accounts.system_out).sum(axis=(0, 1))
+        balance = net.sum(axis=(0, 1))
+        # Net migrants stand in for gross flows only as far as there are none.
+        more = ratio(_GROSS_RATE * grid.step * people, balance + into + out)
+        net = net * np.maximum(more, 1.0)
+
+        nation = grid.by_country(people)
+        arriving = grid.by_country(into + net.sum(axis=(0, 1))) * sd.national[_IMMIGRATION]
+        leaving = grid.by_country(out) * sd.national[_EMIGRATION]
+        wanted = np.sqrt(np.maximum((sd.net * grid.step * nation) ** 2 - leaving**2, 0))
+        lacking = ratio(np.maximum(wanted - arriving, 0), nation * sd.national[_IMMIGRATION])
+        is_open = grid.by_country(balance + into + out) > 0
+        ages = np.append(0, grid.ages + grid.step).astype(float)
+        return cls(
+            ratio(moves, people),
+            population_shares(grid, accounts.start),
+            net,
+            is_part,
+            usual_ages(ages, exposure) * people,
+            (lacking * is_open)[grid.country_of],
+            (moves == 0) & (balance > 0),
+        )
 
 
 def demographic_noise(

@@ -19,9 +19,9 @@ open_age: 100                   # the last age group is this age and over
 #     recode: {sex: {1: male, 2: female}}
 
 scenarios:
-  status_quo: {}                # the base rates, held constant
-  trend: {}                     # built in: falling mortality and damped migration, as back-tests favour
+  trend: {}                     # the forecast, which is built in
   # trend: {uncertainty: {draws: 1000, seed: 1}}      # the same, with prediction intervals
+  status_quo: {}                # only constant rates, to compare with
   # low_migration:
   #   extends: trend
   #   fertility: {tfr: {2040: 1.7}}                   # from today's level to 1.7 by 2040

@@ -2,6 +2,7 @@
 
 import pytest
 
+from graph import assert_keys_are_unique
 from projects import build
 from register import register
 
@@ -53,6 +54,7 @@ def test_each_flaw_is_listed(sound, flawed):
         *(("stock_break", "population", region, 2018, "left_out") for region in ("R0", "R1")),
         *(("partial_year", table, "all", 2020, "left_out") for table in ("births", "deaths")),
     }
+    assert_keys_are_unique(flawed, "harmonised_data_checks")
 
 
 def test_the_summary_leads_with_the_flaws(flawed):

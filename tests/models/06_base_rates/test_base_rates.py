@@ -20,7 +20,7 @@ def people(region, sex, age, year):
 @pytest.fixture(scope="module")
 def warehouse(tmp_path_factory):
     cell = {"sex": SEXES, "age": AGES}
-    deaths = {2016: 99, 2017: 10, 2019: 30, 2020: 99}
+    deaths = {2016: 33, 2017: 24, 2019: 30, 2020: 33}
     folder = write(
         tmp_path_factory.mktemp("benchmarks"),
         {
@@ -83,7 +83,7 @@ def flow(warehouse, region, component):
 
 
 def test_only_reference_years_with_events_are_pooled(warehouse):
-    assert rate(warehouse, "mortality", "P1") == approx((10 + 30) / (1050 + 1250))
+    assert rate(warehouse, "mortality", "P1") == approx((24 + 30) / (1050 + 1250))
 
 
 def test_without_a_reference_year_the_latest_earlier_one_is_used_and_named(warehouse):

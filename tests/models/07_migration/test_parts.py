@@ -2,7 +2,7 @@
 
 import pytest
 
-from projects import SEXES, build, read, refusal, table, write
+from projects import SEXES, build, no_births_or_deaths, read, refusal, table, write
 
 AGES = [*(f"{age}-{age + 4}" for age in range(0, 60, 5)), "60+"]
 REST = "rest_of_country"
@@ -45,6 +45,7 @@ def project(folder, countries, step=1, **settings):
         regions=[{"region": region, "country": region[0]} for region in regions],
         population=table(1000, region=regions, sex=SEXES, age=AGES, year=[2019, 2020]),
         internal_migration=moves,
+        **no_births_or_deaths(list(countries)),
     )
 
 

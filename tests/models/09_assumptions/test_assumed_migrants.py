@@ -43,6 +43,7 @@ def project(folder, step=1, **tables):
         "regions": [{"region": region, "country": region[0]} for region in REGIONS],
         "population": table(1000, region=REGIONS, sex=SEXES, age=AGES, year=[2019, 2020]),
         "births": table(400, region=REGIONS, year=2019),
+        "mortality_rates": table(0, region=REGIONS),
         "emigration": table(80, region=REGIONS[:4], year=2019),
         "immigration": IMMIGRATION,
         "arrival_shares": "region,value\nB1,0.2\nB2,0.8\n",

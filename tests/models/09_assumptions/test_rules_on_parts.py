@@ -2,7 +2,7 @@
 
 import pytest
 
-from projects import SEXES, build, table, write
+from projects import SEXES, build, no_births_or_deaths, table, write
 
 pytestmark = pytest.mark.builds
 
@@ -55,6 +55,7 @@ def warehouse(tmp_path_factory):
         regions=[{"region": region, "country": region[0]} for region in regions],
         population=table(1000, region=regions, sex=SEXES, age=AGES, year=[2018, 2019, 2020]),
         internal_migration=moves,
+        **no_births_or_deaths(regions),
     )
     return build(folder)
 

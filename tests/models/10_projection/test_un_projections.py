@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from projects import build, table, write
+from projects import build, no_births_or_deaths, table, write
 from regiopop_engine.scenarios.moves import scaled_in_migrants
 
 AGES = [*(f"{age}-{age + 4}" for age in range(0, 75, 5)), "75+"]
@@ -135,6 +135,7 @@ def test_tables_15_and_16(tmp_path):
     settings = SETTINGS | {
         "open_age": 15,
         "reference_years": [1975, 1975],
+        "estimation": {"calibrate": "never"},
         "scenarios": {"scaled": scaled, "shares": shares},
     }
     ages, years = ["0-4", "5-9", "10-14", "15+"], [1975, 1976, 1980]
@@ -144,6 +145,7 @@ def test_tables_15_and_16(tmp_path):
             settings,
             population=table(people, region=ISLANDS, sex=["female", "male"], age=ages, year=years),
             migration_proportions=table(proportion, origin=ISLANDS, destination=ISLANDS, age="0+"),
+            **no_births_or_deaths(ISLANDS, age="15+"),
         )
     )
     moved = warehouse.pairs(

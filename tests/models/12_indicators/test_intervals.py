@@ -283,7 +283,7 @@ def test_trend_may_say_how_it_is_run(tmp_path):
     asked = {"quantiles": [0.5], "internal_migration": {"regional": 0.05}}
     trend = {"method": "transition", "decompose": True, "uncertainty": asked}
     found = read(history.project(tmp_path, {"trend": trend}, more={"smoothing": "europop"}))
-    assert len(found.project.rules) == 3
+    assert len(found.project.rules) == 1
     # These smoothers give back the deaths of 2019.
     assert '"since": 2019.5' in found.project.rules.filter(setting="improvement")["details"].item()
     assert "0.1 and 0.9" in found.said("uncertainty")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import duckdb
 import polars as pl
+import polars.selectors as cs
 import pytest
 from pytest import approx
 
@@ -25,6 +26,7 @@ READ_ALL = """
 import duckdb, json, sys
 file, attach = sys.argv[1:]
 client = duckdb.connect(":memory:" if attach else file, read_only=not attach)
+client.execute("set enable_progress_bar = false")
 if attach:
     client.execute(f"attach '{file}' as {attach} (read_only)")
 found = {}
@@ -87,6 +89,19 @@ def test_a_file_that_is_no_warehouse_is_left_alone(built):
     assert (built.folder / "warehouse.duckdb").read_text() == "notes"
 
 
+def assert_carried_over(before, after):
+    """Every row and column is there again, with the same counts. Estimates may have been corrected."""
+    counted = ("harmonised.stocks", "harmonised.events", "scenario.base_population")
+    del before["results.diagnostics"]
+    for name, frame in before.items():
+        assert after[name].select(frame.columns).schema == frame.schema
+        assert_same({name: frame if name in counted else frame.drop(cs.float())}, after)
+    old, new = (
+        each["results.population"].filter(year=2025)["population"].sum() for each in (before, after)
+    )
+    assert new == pytest.approx(old, rel=0.01)
+
+
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_each_format_opens_and_is_rebuilt_over(tmp_path, version):
     stored = Warehouse(shutil.copytree(FORMATS / str(version), tmp_path / "project"))
@@ -95,13 +110,12 @@ def test_each_format_opens_and_is_rebuilt_over(tmp_path, version):
     assert run("query", "-p", stored.folder, "from meta.format").stdout.split()[-1] == str(version)
     before = contents(stored)
     build(stored.folder)
-    del before["results.diagnostics"]
     after, known = contents(stored), set(before["results.indicators"]["indicator"])
     # Later releases may add indicators.
     after["results.indicators"] = after["results.indicators"].filter(
         pl.col("indicator").is_in(known)
     )
-    assert_same(before, after)
+    assert_carried_over(before, after)
     assert stored.one("from my_view") == 2 * stored.one("select count(*) from results.runs")
 
 
@@ -117,8 +131,7 @@ def test_the_released_warehouse_opens_and_keeps_what_its_user_made(tmp_path):
     for command in (["report"], ["export", "xlsx"], ["export", "multipoles"]):
         assert run(*command, "-p", stored.folder).exit_code == 0
     before = contents(stored)
-    before["results.diagnostics"] = before["results.diagnostics"].drop("message")
-    assert_same(before, contents(build(stored.folder)))
+    assert_carried_over(before, contents(build(stored.folder)))
     assert stored.rows("from mine, results.my_notes") == [(2, "kept")]
     # The models of that release whose names have gone leave no table behind.
     assert not stored.select("count(*)", "information_schema.tables", table_name="int_benchmarks")

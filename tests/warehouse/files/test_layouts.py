@@ -185,3 +185,11 @@ def test_two_stocks_recoded_to_one_year_are_not_added(tmp_path):
     text = "region,year,age,male,female\nA,2020K1,0+,5,6\nA,2020K2,0+,5,7\n"
     with pytest.raises(RegiopopError, match="a duplicate"):
         people(tmp_path, text, recode={"year": {"2020K1": 2020, "2020K2": 2020}})
+
+
+@pytest.mark.parametrize("codes", [["A1", "A2", "B1", "B2"], ["A1", "B1", "B2"], ["N", "A1", "A2"]])
+def test_codes_of_regions_that_look_like_ages_stay_regions(tmp_path, codes):
+    people = [{"region": c, "sex": "T", "age": "0+", "year": 2020, "value": 900} for c in codes]
+    rates = "\n".join(["region,value", *(f"{code},0.01" for code in codes)])
+    got = read(write(tmp_path, {}, population=people, mortality_rates=rates))
+    assert sorted(got.parts("mortality_rates")["region"]) == sorted(codes)

@@ -10,8 +10,9 @@ SETTINGS = {"open_age": 50}
 
 
 def deaths(tmp_path, text):
+    people = [row | {"value": 10_000} for row in PEOPLE]
     return read(
-        write(tmp_path, SETTINGS, population=PEOPLE, deaths="region,sex,age,year,value\n" + text)
+        write(tmp_path, SETTINGS, population=people, deaths="region,sex,age,year,value\n" + text)
     )
 
 

@@ -47,7 +47,7 @@ def test_overlapping_ages_without_a_complete_set_are_refused(tmp_path):
 
 def test_an_open_group_of_mothers_beside_its_parts(tmp_path):
     births = "region,year,age,value\nA,2019,15-44,90\nA,2019,45+,7\nA,2019,45-49,5\nA,2019,50+,2\n"
-    got = read(write(tmp_path, SETTINGS, population=table({"0+": 9}), births=births))
+    got = read(write(tmp_path, SETTINGS, population=table({"0+": 9000}), births=births))
     assert got.total("births") == 97
 
 
@@ -67,7 +67,7 @@ def test_sum_over_leaves_out_a_subtotal(tmp_path, subtotal):
 
 def test_a_group_of_mothers_that_holds_a_younger_one(tmp_path):
     births = "region,year,age,value\nA,2019,Under 18,30\nA,2019,Under 20,90\nA,2019,20+,500\n"
-    got = read(write(tmp_path, SETTINGS, population=table({"0+": 9}), births=births))
+    got = read(write(tmp_path, SETTINGS, population=table({"0+": 9000}), births=births))
     assert got.project.observations.filter(role="margin").select("age_until", "value").rows() == [
         (20, 90)
     ]

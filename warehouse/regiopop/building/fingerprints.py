@@ -63,6 +63,7 @@ def of_sources(project: "Project", stated: Settings) -> dict[str, str]:
         "raw_observations": project.contents.files,
         "raw_scenarios": rows_digest(project.scenarios),
         "raw_rules": rows_digest(project.rules),
+        "raw_other_projections": rows_digest(project.other_projections),
         "raw_files": rows_digest(project.files),
         "raw_notes": rows_digest(project.notes),
         "scenario_national_controls": rows_digest(project.controls),

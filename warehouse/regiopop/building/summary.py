@@ -6,6 +6,7 @@ from typing import Any, TypedDict
 
 from duckdb import DuckDBPyConnection
 
+from regiopop.database.forecast import in_words, roles
 from regiopop.database.query import print_list, print_table, records
 
 _MOST_WARNINGS = 20
@@ -13,7 +14,7 @@ _MOST_WARNINGS = 20
 _WEIGHTY = (
     *("no_data", "wrong_scale", "probabilities", "one_sex", "rule_far_off", "conversion_unused"),
     *("stock_break", "empty_year", "partial_year", "implausible", "arrivals_scaled"),
-    *("stock_jump", "sex_ratio"),
+    *("stock_jump", "sex_ratio", "no_projection", "estimate_doubtful", "estimated"),
 )
 
 _TOTALS = """
@@ -33,6 +34,8 @@ class Summary(TypedDict):
     countries: int
     projected: list[str]
     scenarios: list[dict[str, Any]]
+    forecast: str | None
+    constant_rates: str | None
     diagnostics: list[dict[str, Any]]
 
 
@@ -42,6 +45,7 @@ def summarise(
     ((regions, countries),) = warehouse.sql(
         "select count(*), count(distinct country) from harmonised.regions"
     ).fetchall()
+    forecast, constant_rates = roles(warehouse)
     return Summary(
         status=status,
         warehouse=str(path),
@@ -49,6 +53,8 @@ def summarise(
         countries=countries,
         projected=projected,
         scenarios=records(warehouse, _TOTALS),
+        forecast=forecast,
+        constant_rates=constant_rates,
         diagnostics=records(
             warehouse, "from results.diagnostics order by kind, component, message"
         ),
@@ -68,6 +74,9 @@ def print_summary(summary: Summary, seconds: float) -> None:
         columns = ["scenario", f"population {totals[0]['base_year']}", str(totals[0]["final_year"])]
         rows = [(t["scenario"], t["base_population"], t["final_population"]) for t in totals]
         print_table(columns, rows)
+    names = [t["scenario"] for t in totals if t["scenario"] != "observed"]
+    if said := in_words(summary["forecast"], summary["constant_rates"], names):
+        print(f"\n{said}")
     kept = [t["scenario"] for t in totals if t["scenario"] not in summary["projected"]]
     if kept and kept != ["observed"]:
         print(f"\nUnchanged, so not projected again: {', '.join(kept)}.")

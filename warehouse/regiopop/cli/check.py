@@ -16,7 +16,7 @@ from regiopop.labels.ages import describe
 from regiopop.labels.dictionary import TOTAL, column_meaning, fold, meaning
 from regiopop.labels.years import NEW_YEAR, day_name
 from regiopop.sources.cells import AGES
-from regiopop.sources.tables import TABLES
+from regiopop.sources.tables import LABOUR, TABLES
 from regiopop.support.errors import FILL_IN, Problems, listing
 from regiopop.support.notes import Notes
 from regiopop_engine.core.grid import NO_LIMIT
@@ -93,7 +93,10 @@ def _files(project: Project) -> list[tuple[object, ...]]:
             f"{regions:,}" + f" and {larger:,} larger" * bool(larger),
             groups(ages),
             _spans(years),
-            f"{total:,.0f} in {years[-1]}" if TABLES[table].is_count else "",
+            # Age groups of the labour force may overlap, so their sum would mean nothing.
+            f"{total:,.0f} in {years[-1]}"
+            if TABLES[table].is_count and table not in LABOUR
+            else "",
         )
         for file, table, regions, larger, ages, years, total in files.rows()
     ]
@@ -143,6 +146,9 @@ def check_project(folder: Path) -> None:
     print(f"\nStocks are taken to be of {day_name(project.settings.stock_date or NEW_YEAR)}.\n")
     columns = ["table", "years", "regions", "larger areas", "ages", "lacking in the last year"]
     print_table(columns, _coverage(project))
+    if len(names := project.other_projections["name"].unique().sort()):
+        print(f"\nOther projections to compare with: {listing(names)}.")
     for severity, title in (("warning", "Warnings"), ("note", "Notes")):
         print_list(title, project.notes.filter(severity=severity)["message"].to_list())
-    print("\nNo problems found.")
+    warned = "warning" in project.notes["severity"]
+    print("\nNo problems found." + " Read the warnings before you publish." * warned)

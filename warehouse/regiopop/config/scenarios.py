@@ -320,6 +320,10 @@ class Scenario(Section):
     """Adds prediction intervals by simulation. Scenarios that extend this one do not inherit it."""
     whole_persons: bool | None = None
     """Whether `method: top_down` rounds to whole persons. Default: true."""
+    base_rates: Literal["reference_years", "history"] | None = None
+    """The rates that the rules start from: those of the reference years, or with `history` a forecast
+    of migration from all past stocks, and the latest year's fertility. Default: that of the scenario
+    extended, or else `reference_years`."""
     fertility: Annotated[list[Fertility], one_or_many(Fertility)] = []
     """Rules on age-specific fertility rates."""
     mortality: Annotated[list[Mortality], one_or_many(Mortality)] = []

@@ -37,6 +37,11 @@ def _levels(rows: pl.DataFrame, column: str, wanted: list[str]) -> pl.DataFrame 
     rows = rows.with_columns(kind=pl.coalesce("kind", pl.when(heads).then(above), pl.lit(inner)))
     if rows["kind"][0] != outer[0] or rows["kind"][-1] != inner:
         return None
+    # Codes such as A1 look like ages too, so the inner labels must come again, or stand under one area.
+    repeats = rows.filter(kind=inner)[column].is_duplicated().any()
+    alone = (rows["kind"] != inner).sum() == len(outer) and _AREA not in (inner, column)
+    if not repeats and not alone:
+        return None
     levels = {}
     for depth, name in enumerate([*outer, inner]):
         own = pl.when(pl.col("kind") == name).then(column)

@@ -45,9 +45,16 @@ def rows_of(inputs: Inputs, scenario: str | None) -> list[str]:
 
 
 def contents(
-    settings: Settings, inputs: Inputs, areas: Areas, scenarios: pl.DataFrame, rules: pl.DataFrame
+    settings: Settings,
+    inputs: Inputs,
+    areas: Areas,
+    scenarios: pl.DataFrame,
+    rules: pl.DataFrame,
+    vital_gaps: pl.DataFrame,
 ) -> Contents:
-    data = digest(layout_digest(settings, inputs, areas), rows_of(inputs, None))
+    # Rates that each scenario has of its own take the place of an estimate.
+    estimated = sorted(vital_gaps.select("component", "country").unique().rows())
+    data = digest(layout_digest(settings, inputs, areas), rows_of(inputs, None), estimated)
     named = {name for each in inputs.readings for name in each.contents if name is not None}
     own = {name: digest(rows_of(inputs, name)) for name in named}
     by_scenario = {

@@ -30,6 +30,11 @@ from regiopop_engine.core.grid import NO_LIMIT
 _MOST_TRIES = 8
 # While the year is unknown, any will do to find out the rest.
 _ANY_YEAR = "2000"
+_SCENARIOS = (
+    "scenarios:",
+    "  trend: {}  # the forecast, which is built in",
+    "  status_quo: {}  # only constant rates, to compare with",
+)
 
 
 @dataclass
@@ -184,6 +189,8 @@ def _project_file(project: Project | None, entries: list[_Entry], left: tuple[st
     lines = [
         "# yaml-language-server: $schema=regiopop.schema.json",
         *_horizon(project, entries),
+        "",
+        *_SCENARIOS,
         "",
     ]
     for problem in left:

@@ -18,16 +18,19 @@ from regiopop.inputs.backtest_checks import check_backtests
 from regiopop.inputs.checked_tables import CheckedTables, areas_of, checked_tables
 from regiopop.inputs.contents import Contents, contents, layout_digest, rows_of
 from regiopop.inputs.future_counts import ASSUMED, assumed_rules, note_unused
+from regiopop.inputs.other_projections import other_projections
 from regiopop.inputs.parts import may_be_a_part
 from regiopop.inputs.project_files import Inputs, read_inputs
+from regiopop.inputs.scenario_roles import with_role
+from regiopop.inputs.vital_gaps import vital_gaps
 from regiopop.quality.data_checks import Verdict, judged
 from regiopop.quality.findings import Finding
 from regiopop.scenarios.ancestors import note_uncertainty, scenario_table
 from regiopop.scenarios.rules import rule_table
 from regiopop.scenarios.sheets import with_sheets
-from regiopop.scenarios.trend import with_trend
+from regiopop.scenarios.trend import TREND, has_trend, with_trend
 from regiopop.sources.cohort_tables import refuse_both_forms
-from regiopop.sources.tables import TABLES
+from regiopop.sources.tables import OTHER_PROJECTIONS, TABLES
 from regiopop.support import cache
 from regiopop.support.digests import checksum
 from regiopop.support.errors import Problems, RegiopopError, listing
@@ -38,9 +41,11 @@ from regiopop.support.paths import DATA, PROJECT_FILE
 FEATURES = (
     "rates",
     "two_stocks",
+    "vital_gaps",
     "findings",
     "exclusions",
     "rules",
+    "history",
     "top_down",
     "decompose",
     "uncertainty",
@@ -60,8 +65,10 @@ class Project:
     scenarios: pl.DataFrame
     rules: pl.DataFrame
     controls: pl.DataFrame
+    other_projections: pl.DataFrame
     birthplaces: Birthplaces
     verdict: Verdict
+    vital_gaps: pl.DataFrame
     files: pl.DataFrame
     notes: pl.DataFrame
     contents: Contents
@@ -78,9 +85,11 @@ class Project:
         has = {
             "rates": any(TABLES[name].kind == "rates" for name in self.tables),
             "two_stocks": self.tables.stock_dates["year"].n_unique() > 1,
+            "vital_gaps": len(self.vital_gaps) > 0,
             "findings": len(self.verdict.findings) > 0,
             "exclusions": len(self.verdict.excluded) > 0,
             "rules": len(self.rules) > 0,
+            "history": "history" in self.scenarios["base_rates"],
             "top_down": "top_down" in self.scenarios["method"],
             "decompose": self.scenarios["decompose"].any(),
             "uncertainty": self.scenarios["uncertainty"].count() > 0,
@@ -88,7 +97,8 @@ class Project:
             "assumed_migrants": ASSUMED in self.rules["setting"],
             "backtest": bool(self.settings.backtest.base_years),
         }
-        return frozenset({*self.tables, *(name for name in FEATURES if has[name])})
+        others = [OTHER_PROJECTIONS] * (len(self.other_projections) > 0)
+        return frozenset({*self.tables, *others, *(name for name in FEATURES if has[name])})
 
 
 def _checksums(folder: Path, files: set[str]) -> pl.DataFrame:
@@ -117,6 +127,28 @@ def _note_years(settings: Settings, notes: Notes) -> None:
             f"{settings.final_year}."
         )
         notes.add("warning", "end_year_moved", message)
+
+
+def _lacks_change(
+    settings: Settings, inputs: Inputs, tables: CheckedTables, rules: pl.DataFrame, notes: Notes
+) -> bool:
+    """Whether there is only one stock, and no events, rates or rules of the user's own."""
+    built_in = ["method: ", *[f"scenarios.{TREND}."] * has_trend(settings)]
+    if (
+        tables.stock_dates["year"].n_unique() > 1
+        or any(
+            each.table.kind in ("events", "rates") and len(each.rows) for each in inputs.readings
+        )
+        or not rules["stated_in"].str.contains_any(built_in).all()
+    ):
+        return False
+    message = (
+        f"There is nothing to project from: the population of {settings.base_year} is the only "
+        "one, and there are no events or rates. No projection is published. Add an earlier "
+        "population, or births and deaths, or their rates."
+    )
+    notes.add("warning", "no_projection", message)
+    return True
 
 
 def _note_idle_conversion(inputs: Inputs, notes: Notes) -> None:
@@ -194,9 +226,11 @@ def assembled(
     _note_idle_conversion(inputs, notes)
     note_unused(tables, settings, notes)
     note_uncertainty(settings.scenarios, tables, notes)
-    if settings.end_year is None:
+    gaps = vital_gaps(tables, areas, scenarios)
+    if settings.end_year is None or _lacks_change(settings, inputs, tables, rules, notes):
         scenarios, rules = scenarios.clear(), rules.clear()
     given = controls.control_table(by_table[controls.TABLE], settings, areas, scenarios, notes)
+    others = other_projections(inputs, settings, areas, tables.stock_dates, notes)
     files = _checksums(folder, inputs.files)
     birthplaces = birthplaces_of(tables, settings, areas, notes)
     noted = pl.DataFrame(notes.rows(), dict.fromkeys(COLUMNS, pl.String), orient="row")
@@ -204,14 +238,16 @@ def assembled(
         settings,
         areas,
         tables,
-        scenarios,
+        with_role(scenarios, settings, inputs.readings, rules, given),
         rules,
         given,
+        others,
         birthplaces,
         verdict,
+        gaps,
         files,
         noted,
-        contents(settings, inputs, areas, scenarios, rules),
+        contents(settings, inputs, areas, scenarios, rules, gaps),
         stated if settings.backtest.base_years else None,
     )
 

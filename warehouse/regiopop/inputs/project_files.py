@@ -16,7 +16,7 @@ from regiopop.files.stacking import table_in
 from regiopop.files.workbook import read_workbook
 from regiopop.geography import nuts
 from regiopop.inputs.side_by_side import side_by_side
-from regiopop.inputs.stock_dates import on_one_day
+from regiopop.inputs.stock_dates import on_one_day, on_the_day
 from regiopop.labels.dictionary import fold
 from regiopop.scenarios.sheets import SHEETS, read_sheet
 from regiopop.sources.columns import pairs_of
@@ -24,17 +24,19 @@ from regiopop.sources.eurostat import dataset_in_name, dataset_of, registry
 from regiopop.sources.listing import in_data_folder, matching, with_logs
 from regiopop.sources.mapping import mapped
 from regiopop.sources.reading import Reading, UnplacedError, expected_of, read_source
-from regiopop.sources.tables import BOUNDARY_CHANGES, TABLES, Table
+from regiopop.sources.tables import BOUNDARY_CHANGES, OTHER_PROJECTIONS, TABLES, Table
 from regiopop.sources.values import with_values
 from regiopop.support import cache
 from regiopop.support.digests import checksum, digest
-from regiopop.support.errors import Problems, RegiopopError, suggestion
+from regiopop.support.errors import Problems, RegiopopError, listing, suggestion
 from regiopop.support.notes import Notes
 from regiopop.support.paths import PROJECT_FILE
 from regiopop.support.progress import report
 from regiopop.support.text import decode
 
 _WEIGHTS = Table("weights", "stocks", ("old", "new", "value"))
+# Projects had files of these names before they were tables', with other columns.
+_NEWER = (BOUNDARY_CHANGES, OTHER_PROJECTIONS)
 
 
 @dataclass
@@ -54,6 +56,8 @@ class Inputs:
     sheets: list[tuple[str, str, Sheet]] = field(default_factory=list)
     # The day of the year to which the stocks refer.
     stock_date: str | None = None
+    # These stay apart from the readings, so that no estimate, check or back-test can see them.
+    other_projections: list[Reading] = field(default_factory=list)
 
     def extend(self, other: "Inputs") -> None:
         self.readings += other.readings
@@ -128,6 +132,8 @@ def _read_unlisted(
         if expected_to_read:
             raise
         why, sheet = "it is not named after a table, nor listed under `sources:`", None
+    if Path(name).name.lower().partition(".")[0] == OTHER_PROJECTIONS:
+        why = f"it lacks one of the columns {listing(TABLES[OTHER_PROJECTIONS].required)}"
     inputs.unplaced[name] = sheet
     notes.add("warning", "file_unread", f"{name} was not read: {why}.")
 
@@ -216,12 +222,12 @@ def read_inputs(project: Path, settings: Settings, notes: Notes, problems: Probl
         if (project / name).resolve() in taken:
             continue
         if (stem := Path(name).name.lower().partition(".")[0]) in (*TABLES, *SHEETS):
-            # Projects had files of this name before it was a table's, with other columns.
-            others.append(
-                (Source(file=name, table=stem), False if stem == BOUNDARY_CHANGES else None)
-            )
+            others.append((Source(file=name, table=stem), False if stem in _NEWER else None))
         else:
             others.append((Source(file=name), not (geography and geography.files)))
     read(others)
-    inputs.stock_date, inputs.readings = on_one_day(inputs.readings, settings, notes)
+    theirs = [each for each in inputs.readings if each.table.name == OTHER_PROJECTIONS]
+    ours = [each for each in inputs.readings if each.table.name != OTHER_PROJECTIONS]
+    inputs.stock_date, inputs.readings = on_one_day(ours, settings, notes)
+    inputs.other_projections = on_the_day(theirs, inputs.stock_date, notes)
     return inputs

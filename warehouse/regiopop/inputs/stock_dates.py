@@ -87,6 +87,11 @@ def _dated_from(reading: Reading, stock_date: str) -> Reading:
     return replace(reading, rows=rows, origin=digest(reading.origin, stock_date))
 
 
+def on_the_day(readings: list[Reading], day: str, notes: Notes) -> list[Reading]:
+    """Date stocks that have no say in the project's day or its base year."""
+    return [_dated_from(_without_year_ends(each, None, notes), day) for each in readings]
+
+
 def on_one_day(
     readings: list[Reading], settings: Settings, notes: Notes
 ) -> tuple[str, list[Reading]]:

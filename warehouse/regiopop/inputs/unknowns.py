@@ -146,9 +146,8 @@ def prorate(
             f"proportion, adding up to {most:.1%} to one area's count."
         )
         # A publisher's tables always have some small area or distant year with many unknown.
-        telling = (cells["rank"] == 0).any() or gained["gain"].sum() > 0.01 * parts[
-            "value"
-        ].abs().sum()
+        is_much = gained["gain"].sum() > parts["value"].abs().sum() / 100
+        telling = (cells["rank"] == 0).any() or is_much
         notes.add(
             "warning" if most > 0.05 and telling else "note", "unknown_spread", message, table.name
         )

@@ -2,13 +2,20 @@
 
 from typing import Any
 
+import polars as pl
 from pydantic import TypeAdapter
 
 from regiopop.modelling.graph import grid_of
+from regiopop_engine.core.grid import Grid
+from regiopop_engine.demography.model_schedules import model_schedule_by_group
 from regiopop_engine.estimation.birthplace.setting import Choices
 from regiopop_engine.estimation.harmonising.censuses import Intercensal
 from regiopop_engine.estimation.harmonising.counts import Harmoniser
+from regiopop_engine.estimation.history.series import YEARS_OF_HISTORY, History, histories
+from regiopop_engine.estimation.migration.calibration import SeedFlows
 from regiopop_engine.estimation.migration.matrix import Gravity
+from regiopop_engine.estimation.migration.residual import at_counted_levels
+from regiopop_engine.estimation.vital_rates.estimates import at_own_levels
 
 
 def settings_of(relation: Any) -> dict[str, Any]:
@@ -27,6 +34,35 @@ def intercensal_of(settings: Any) -> Intercensal:
 
 def choices_of(settings: Any) -> Choices:
     return TypeAdapter(Choices).validate_json(settings_of(settings)["birthplace"])
+
+
+def seed_flows_of(grid: Grid, settings: Any, models: Any, places: Any) -> SeedFlows:
+    chosen = settings_of(settings)
+    return SeedFlows(
+        model_schedule_by_group(models.pl(), "migration", grid),
+        chosen["internal_rate"],
+        by_pair=chosen["internal_flows"] in ("matrix", "gravity"),
+        gravity=gravity_of(chosen, places),
+    )
+
+
+def unsmoothed_levels(schedules: pl.DataFrame, pooled_counts: Any, estimates: Any) -> pl.DataFrame:
+    """The schedules at each region's own levels of fertility and mortality, as residuals need."""
+    counts = pooled_counts.filter("component in ('births', 'deaths') and not latest")
+    return at_own_levels(at_counted_levels(schedules, counts.pl()), estimates.pl())
+
+
+def past_of(
+    grid: Grid, settings: Any, stocks: Any, excluded: Any
+) -> tuple[list[History], pl.DataFrame]:
+    """Each country's history up to the end of the reference years, with its stocks as rows. Those
+    include the jump-off population."""
+    chosen = settings_of(settings)
+    base_year, end = chosen["base_year"], chosen["last_reference_year"] + 1
+    counted = f"method != 'interpolated' and year between {end - YEARS_OF_HISTORY} and {end}"
+    rows = stocks.filter(f"{counted} or year = {base_year}").pl()
+    past = rows.filter(pl.col("method") != "interpolated", pl.col("year") <= end)
+    return list(histories(grid, past, excluded.pl())), rows
 
 
 def gravity_of(settings: dict[str, Any], places: Any) -> Gravity:

@@ -18,6 +18,7 @@ _SCENARIOS = {
     "decompose": pl.Boolean(),
     "whole_persons": pl.Boolean(),
     "uncertainty": pl.String(),
+    "base_rates": pl.String(),
     "ancestors": pl.List(pl.String),
 }
 
@@ -69,7 +70,15 @@ def scenario_table(settings: Settings) -> pl.DataFrame:
             stated = (defined[each].whole_persons for each in chain)
             whole = method == "top_down" and next((x for x in stated if x is not None), True)
             asked = scenario.uncertainty and scenario.uncertainty.model_dump_json(exclude_none=True)
-            rows.append((name, scenario.extends, method, scenario.decompose, whole, asked, chain))
+            bases = (defined[each].base_rates for each in chain)
+            how = (
+                method,
+                scenario.decompose,
+                whole,
+                asked,
+                next(filter(None, bases), "reference_years"),
+            )
+            rows.append((name, scenario.extends, *how, chain))
     problems.stop_if_any()
     return pl.DataFrame(rows, schema=_SCENARIOS, orient="row")
 

@@ -9,13 +9,7 @@ from regiopop.support.notes import Notes
 TREND = "trend"
 # These keys say how a scenario is run, and make no demographic assumption.
 _HOW_TO_RUN = ("uncertainty", "method", "decompose", "whole_persons")
-_RULES = Scenario.model_validate(
-    {
-        "mortality": {"improvement": 0.015},
-        "internal_migration": {"age_damping": 0.3},
-        "net_migration": {"damping": 0.4},
-    }
-)
+_RULES = Scenario.model_validate({"base_rates": "history", "mortality": {"improvement": 0.01}})
 
 
 def _with_options(rules: Scenario, listed: Scenario) -> Scenario:

@@ -12,8 +12,9 @@ from regiopop.sources.ages import with_ages
 from regiopop.sources.cells import KINDS, PLACE, UNSTATED
 from regiopop.sources.cohort_tables import COHORT_TABLES, with_newborn
 from regiopop.sources.dates import with_dates, with_years
+from regiopop.sources.projected_ages import with_projected_ages
 from regiopop.sources.subtotals import with_totals_named, without_subtotals
-from regiopop.sources.tables import Table
+from regiopop.sources.tables import OTHER_PROJECTIONS, Table
 from regiopop.sources.translation import looked_up, translated
 from regiopop.sources.values import with_values
 from regiopop.support.errors import Problems, RegiopopError, listing
@@ -146,6 +147,9 @@ def parsed(
         pl.lit(None, pl.String).alias(column) for column in keys if column not in rows.columns
     )
     rows = with_newborn(rows) if table.name in COHORT_TABLES else rows
+    others = table.name == OTHER_PROJECTIONS
+    # A name keeps its rows apart from the others' just as a scenario does.
+    rows = rows.with_columns(scenario="name") if others else rows
     steps: tuple[Callable[[pl.DataFrame], pl.DataFrame], ...] = (
         lambda rows: with_values(rows, source, table, decimal_point),
         lambda rows: _without_factor(rows, table, notes),
@@ -156,7 +160,7 @@ def parsed(
         _intervals,
         _durations,
         _reporters,
-        lambda rows: with_ages(rows, table),
+        lambda rows: (with_projected_ages if others else with_ages)(rows, table),
     )
     problems = Problems()
     for step in steps:

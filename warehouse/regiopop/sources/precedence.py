@@ -30,7 +30,7 @@ def _report(offers: pl.DataFrame, table: Table, notes: Notes) -> None:
             f"{worst['best']:,.0f} against {worst['total']:,.0f}."
         )
         people = (part["total"] - part["best"]).abs().sum()
-        telling = part["own_file"].any() or people > 0.001 * chosen["best"].abs().sum()
+        telling = part["own_file"].any() or people > chosen["best"].abs().sum() / 1000
         notes.add(
             "warning" if worst["gap"] > 0.02 and telling else "note",
             "conflict",

@@ -29,6 +29,7 @@ SIGNED = ("net_migration", "changes_by_birthplace")
 # These rates may be given as probabilities.
 PROBABLE = ("mortality_rates", "emigration_rates", "internal_migration_rates")
 BOUNDARY_CHANGES = "boundary_changes"
+OTHER_PROJECTIONS = "other_projections"
 COORDINATES = ("latitude", "longitude")
 _AGES = ("age", "age_reached", "triangle")
 _SEX_AGES = ("sex", *_AGES)
@@ -91,5 +92,6 @@ TABLES = {
             (*_COHORT, "scenario"),
         ),
         Table("male_birth_shares", "shares", ("country", "value"), ("year",)),
+        Table(OTHER_PROJECTIONS, "stocks", ("name", *_COUNT), ("sex", "age")),
     )
 }

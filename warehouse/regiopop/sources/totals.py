@@ -122,7 +122,7 @@ def check_totals(
             + (", raised to a total that is clearly larger." if file in excess[FILE] else ".")
         )
         # In a publisher's long series, a few such totals change nothing that is estimated.
-        telling = not worst["rank"] or part["gap"].sum() > 0.01 * parts["value"].abs().sum()
+        telling = not worst["rank"] or part["gap"].sum() > parts["value"].abs().sum() / 100
         severity = "warning" if worst["beyond_rounding"] > 0 and telling else "note"
         notes.add(severity, "total_differs", message, table.name)  # type: ignore[arg-type]
     return excess.with_columns(value="gap", no_age=True).drop(measures)

@@ -1,6 +1,6 @@
 """Stocks and events, however they were counted, on a project's regions and age groups."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
@@ -24,6 +24,7 @@ from regiopop_engine.demography.old_ages import extended_deaths
 from regiopop_engine.estimation.harmonising.censuses import Intercensal
 from regiopop_engine.estimation.harmonising.ipf import Fit, fit
 from regiopop_engine.estimation.harmonising.margins import Method, margins_of
+from regiopop_engine.estimation.harmonising.open_group import continued
 from regiopop_engine.estimation.harmonising.other_years import aged, donors
 
 _MODEL_OF = {"births": "fertility", "deaths": "mortality"}
@@ -139,11 +140,14 @@ class Harmoniser:
             .with_columns(year=pl.lit(year, pl.Int32), method=pl.lit(_NAMES).gather("method"))
         )
 
-    def stocks(self, counts: pl.DataFrame, intercensal: Intercensal) -> pl.DataFrame:
+    def stocks(
+        self, counts: pl.DataFrame, intercensal: Intercensal, without_deaths: Sequence[str] = ()
+    ) -> pl.DataFrame:
         """The population by single age, in the years that a region has counts or an estimate for.
 
         Each row's method is that of the project's age group in which it lies. `split` marks the
-        ages that were counted only together with others.
+        ages that were counted only together with others. In the regions `without_deaths`, the model
+        for an open group is tilted to suit the ages below it.
         """
         grid = self.grid
         model = model_schedule(self.models, "population", self._single_ages(counts))
@@ -156,12 +160,16 @@ class Harmoniser:
             np.full(len(grid.regions), False),
         )
         stocks, elapsed, split = {}, {}, {}
+        rates = model_schedule(self.models, "mortality", model.shape[1])
+        tilted = np.isin(grid.regions, without_deaths)
         for year, fitted in fits.items():
             own = counts.filter(pl.col("area").is_in(grid.regions), year=year).unique("area")
             elapsed[year] = np.full(len(grid.regions), np.nan)
             elapsed[year][positions(own["area"], grid.regions)] = own["elapsed"].fill_null(0)
             counted = ~np.isnan(elapsed[year])
-            value = np.add.reduceat(fitted.value, grid.by_single_age.ages, axis=1)
+            is_open = fitted.is_open & (fitted.method == Method.EXTENDED) & tilted
+            value = continued(grid, fitted.value, is_open, model, rates)
+            value = np.add.reduceat(value, grid.by_single_age.ages, axis=1)
             method = np.maximum.reduceat(fitted.method, grid.ages, axis=1)
             stocks[year] = np.where(counted, value, np.nan), np.repeat(method, grid.widths, axis=1)
             split[year] = fitted.shares_a_count[:, : value.shape[1]]

@@ -68,7 +68,9 @@ def _nesting(counts: pl.DataFrame) -> pl.DataFrame:
         schema={**counts.select("age_from", "age_until").schema, "nesting": pl.Int64},
         orient="row",
     )
-    return counts.join(table, on=["age_from", "age_until"], maintain_order="left")
+    ranges_of = counts.select("age_from", "age_until")
+    found = ranges_of.join(table, on=ranges_of.columns, maintain_order="left")
+    return counts.with_columns(found["nesting"])
 
 
 def _paint(counts: pl.DataFrame, areas: int, ages: int) -> Ints:
@@ -136,8 +138,11 @@ def margins_of(
     """
     is_region = (pl.col("area") == pl.col("region")).any()
     areas = area_hierarchy.group_by("area", "depth").agg(own=is_region)
-    counts = counts.filter(~pl.col("area").is_in(_redundant(counts, area_hierarchy).implode()))
-    counts = _nesting(counts.join(areas, on="area", maintain_order="left"))
+    if not counts["area"].unique().is_in(grid.regions).all():
+        counts = counts.filter(~pl.col("area").is_in(_redundant(counts, area_hierarchy).implode()))
+    # Only the keys are joined, since a join copies every column of what may be a million rows.
+    found = counts.select("area").join(areas, on="area", how="left", maintain_order="left")
+    counts = _nesting(counts.with_columns(found["depth"], found["own"]).drop_nulls("depth"))
     margins = []
     for depth in sorted(counts["depth"].unique(), reverse=True):
         level = counts.filter(pl.col("depth") == depth)

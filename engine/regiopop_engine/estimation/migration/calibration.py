@@ -82,8 +82,11 @@ class Calibration:
         rates = step_rates(grid, schedules, arrays[0, :, 1:])
         return cls(grid, rates, arrays[0], arrays[1], arrays[2], seed)
 
-    def _international(self, country: int, as_net: bool) -> tuple[list[pl.DataFrame], Floats]:
-        """A country's calibrated international rows, and what they add to its regions' balances."""
+    def _international(
+        self, country: int, as_net: bool, by_region: bool
+    ) -> tuple[list[pl.DataFrame], Floats]:
+        """A country's calibrated international rows, and what they add to its regions' balances.
+        With `by_region`, net migration takes each region's own residual."""
         grid, rates, block = self.grid, self.rates, self.grid.blocks[country]
         exposure = self.exposure[..., block]
         gap = self.residual[..., block].sum(axis=-1, keepdims=True)
@@ -91,6 +94,7 @@ class Calibration:
         at_risk = exposure.sum(axis=-1, keepdims=True)
         if as_net:
             added = gap * ratio(exposure, at_risk, by_size)
+            added = self.residual[..., block] if by_region else added
             numbers = from_cohort_numbers(rates.net_migrants[..., block] + added, grid.step)
             return [country_rows(grid, country, "net_migration", numbers, METHOD)], added
 
@@ -163,7 +167,9 @@ class Calibration:
             country = self.grid.countries.index(row["country"])
             residual = self.residual[..., self.grid.blocks[country]]
             if row["international"]:
-                frames, added = self._international(country, row["as_net"])
+                frames, added = self._international(
+                    country, row["as_net"], "by_region" in row and row["by_region"]
+                )
                 residual = residual - added
                 yield from frames
             if row["internal"]:

@@ -10,6 +10,7 @@ from regiopop_engine.core.cohorts import at_later_ages
 from regiopop_engine.core.grid import FEMALE, Bools, Floats, Grid, ratio, rows
 from regiopop_engine.demography.graduation import WIDTH
 from regiopop_engine.demography.life_table import survivorship
+from regiopop_engine.demography.rogers_castro import usual_ages
 from regiopop_engine.estimation.migration import split_ages, survival
 from regiopop_engine.estimation.schedule_rows import by_region, step_rates
 
@@ -136,7 +137,7 @@ class _Change:
         closed = np.abs(total) * count < 0.5
         total *= ~closed * grid.step * ratio(exposure.sum(axis=(0, 1)), lived.sum(axis=(0, 1)))
         reached = np.append(0, grid.ages + grid.step)
-        shares = split_ages.usual_ages(reached.astype(float), exposure)
+        shares = usual_ages(reached.astype(float), exposure)
         usual = known + (total - known.sum(axis=(0, 1))) * shares
         events = np.concatenate([self.by_sex(births.sum(axis=(0, 1)))[:, None] / 2, deaths], axis=1)
         bands = np.flatnonzero((reached % WIDTH == 0) & (reached <= _POOLED_FROM))

@@ -6,8 +6,7 @@ passed from one group to the next is only estimated. Arrays are [sex, cohort, re
 
 import numpy as np
 
-from regiopop_engine.core.grid import Bools, Floats, Ints, ratio
-from regiopop_engine.demography import rogers_castro
+from regiopop_engine.core.grid import Bools, Floats, Ints
 from regiopop_engine.demography.graduation import WIDTH
 
 # Splitting gives one year's residual in a five-year band of n people a variance of about this × n.
@@ -17,13 +16,6 @@ _VARIANCE = 0.3
 # Chance alone seldom gives more than this many times the expected squared error.
 # Real migration seldom sums to exactly nobody, so a region where it does needs more evidence.
 _MARGIN, _MARGIN_IF_CLOSED = 1.5, 4.0
-
-
-def usual_ages(ages: Floats, exposure: Floats) -> Floats:
-    """Each cohort's share of its region's migrants, on the model schedule at these exact ages."""
-    parameters = np.array(list(rogers_castro.usual_parameters().values()))
-    movers = rogers_castro.schedule(ages, parameters)[:, None] * exposure
-    return ratio(movers, movers.sum(axis=(0, 1)))
 
 
 def credibility(

@@ -11,7 +11,7 @@ import polars as pl
 from regiopop_engine.core.cohorts import ByAge, cohort_rates
 from regiopop_engine.core.grid import FEMALE, Bools, Floats, Grid, positions, ratio, rows
 from regiopop_engine.demography.model_schedules import model_schedule_by_group
-from regiopop_engine.estimation.schedule_rows import SCHEDULES, by_region, from_cohorts
+from regiopop_engine.estimation.schedule_rows import FROM_STOCKS, SCHEDULES, by_region, from_cohorts
 from regiopop_engine.estimation.smoothing.hierarchy import Hierarchy
 from regiopop_engine.estimation.smoothing.levels import drawn_events
 from regiopop_engine.estimation.smoothing.lexis import Pooled, from_probabilities
@@ -215,6 +215,8 @@ class BaseRates:
         vital = component in _VITAL
         choice = self.settings[f"{component if vital else 'migration'}_smoothing"]
         own, series = self.schedules.filter(component=component), ["area", "sex"]
+        # Estimates from the stocks are smooth already, and their levels are drawn.
+        own = own.filter(~pl.col("method").is_in(FROM_STOCKS))
         new = SCHEDULES.to_frame()
         for frame in self._estimates(component, choice, own):
             new = pl.concat([new, frame.join(new, on=series, how="anti")])

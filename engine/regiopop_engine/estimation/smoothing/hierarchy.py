@@ -34,9 +34,11 @@ class Hierarchy:
 
     def summed(self, values: Floats) -> Floats:
         """Sum the last axis, from regions to all areas."""
-        members = np.zeros((self.chain.shape[1], self.chain.max() + 1))
-        members[np.arange(self.chain.shape[1]), self.chain] = 1
-        return values @ members
+        sums = np.zeros((self.chain.max() + 1, *values.shape[:-1]))
+        # A region that is repeated at the bottom of its chain counts once.
+        levels, regions = np.nonzero(np.diff(self.chain, axis=0, prepend=-1))
+        np.add.at(sums, self.chain[levels, regions], np.moveaxis(values, -1, 0)[regions])
+        return np.ascontiguousarray(np.moveaxis(sums, 0, -1))
 
     def nearest(self, values: Floats, usable: Bools, top: int = 0) -> Floats:
         """Each area's own value if it is usable, and else that of the smallest area above it.

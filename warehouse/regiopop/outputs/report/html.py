@@ -11,6 +11,7 @@ from typing import Any
 from jinja2 import Environment
 from markupsafe import Markup
 
+from regiopop.database.forecast import in_words, roles
 from regiopop.database.query import chosen_scenarios, has_table, reading
 from regiopop.outputs.report import background
 from regiopop.outputs.report.boundaries import outlines
@@ -29,6 +30,12 @@ def _content(folder: Path, scenarios: Sequence[str]) -> dict[str, Any]:
                 "An earlier release built this warehouse. Run `regiopop build` first."
             )
         names = chosen_scenarios(warehouse, scenarios)
+        forecast, constant = roles(warehouse)
+        # The page opens on the first scenario.
+        names = names if scenarios else sorted(names, key=lambda name: name != forecast)
+        said = in_words(
+            forecast, constant if constant in names else None, chosen_scenarios(warehouse, [])
+        )
         projects = warehouse.sql("from scenario.years where starts_step").fetchall()
         named_observed = warehouse.sql("from results.runs where scenario = 'observed'").fetchall()
         if projects and OBSERVED in names and not named_observed:
@@ -41,7 +48,11 @@ def _content(folder: Path, scenarios: Sequence[str]) -> dict[str, Any]:
         content |= background.of_project(warehouse, folder)
     shown = {None, OBSERVED, *names}
     content["notes"] = [note for note in content["notes"] if note["scenario"] in shown]
-    return content | {"areas": areas, "map": outlines(folder, regions)}
+    return content | {
+        "roles": said.replace("`", ""),
+        "areas": areas,
+        "map": outlines(folder, regions),
+    }
 
 
 def write_report(folder: Path, to: Path, scenarios: Sequence[str], title: str | None) -> None:

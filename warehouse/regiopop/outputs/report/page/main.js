@@ -35,6 +35,7 @@ async function start() {
   const [regions, countries] = [data.names.internal.size, data.names.international.size];
   const places = `${number(regions)} region${regions > 1 ? "s" : ""}${countries > 1 ? ` in ${countries} countries` : ""}`;
   say("subtitle", `${places}, ${data.projected ? "projected" : "observed"} from ${data.years[0]} to ${last(data.years)}.`);
+  say("roles", data.roles);
   const levels = { system: "Whole system", country: "Country", region: "Region" };
   const offered = data.areas.filter((area) => area.level !== "country" || countries > 1);
   offer("level", [...new Map(offered.map((area) => [levelOf(area), levels[area.level] ?? `Type: ${words(area.typology)}`]))]);

@@ -2,14 +2,17 @@
 
 -- Stocks before a break are scaled to the level after it, so that the step is not taken for
 -- migration, and the migration that remains is that of the area as it is now.
-with factors as (
+with years as (
+    select distinct year from {{ ref('harmonised_stocks') }}
+),
+
+factors as (
     select
         breaks.region,
         years.year,
         product(breaks.observed / breaks.expected) as factor
     from {{ ref('harmonised_data_checks') }} as breaks
-    inner join (select distinct stocks.year from {{ ref('harmonised_stocks') }} as stocks) as years
-        on breaks.year > years.year
+    inner join years on breaks.year > years.year
     where breaks.check_name = 'stock_break' and breaks.action = 'left_out' and breaks.expected > 0
     group by breaks.region, years.year
 )

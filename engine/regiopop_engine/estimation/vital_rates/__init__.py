@@ -1,0 +1,1 @@
+"""Fertility and mortality from two stocks, where births and deaths are not counted."""
