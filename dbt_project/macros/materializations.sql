@@ -46,9 +46,9 @@ def materialize(rows, connection):
     connection.unregister("new_rows")
 {%- endmacro %}
 
-{# Stores a public table's descriptions in the file, where any client can read them, and commits. #}
-{% macro commented(relation) %}
-    {% if relation.schema in public_schemas() %}
+{# Stores a new public table's descriptions in the file, where any client can read them, and commits. #}
+{% macro commented(relation, is_new=true) %}
+    {% if is_new and relation.schema in public_schemas() %}
         {% call statement('comments') %}
             {{ alter_relation_comment(relation, model.description) }}
             {% for name, column in model.columns.items() %}
@@ -72,8 +72,8 @@ def materialize(rows, connection):
     {% set kept = "select name from meta.fingerprints where kind = 'scenario'" %}
     {% set scenarios = ref('scenario_scenarios') %}
     {% set wanted = 'select scenario from ' ~ scenarios ~ ' where scenario not in (' ~ kept ~ ') order by scenario' %}
-    {% set keeps = run_query(kept).rows | length > 0 %}
-    {% set count = run_query(wanted).rows | length %}
+    {% set counts = run_query('select (select count(*) from (' ~ kept ~ ')) as kept, count(*) as wanted from (' ~ wanted ~ ')') %}
+    {% set keeps, count = counts[0]['kept'] > 0, counts[0]['wanted'] | int %}
     {% set past = model.config.meta.observed_from %}
     {% set has_past = past and run_query('from ' ~ ref(past) ~ ' limit 1').rows | length > 0 %}
     {% set start = 'insert into ' ~ table if keeps else 'create or replace table ' ~ table ~ ' as' %}
@@ -101,5 +101,5 @@ def materialize(rows, connection):
         {% endcall %}
     {% endif %}
 
-    {{ return(commented(table)) }}
+    {{ return(commented(table, is_new=not keeps)) }}
 {% endmaterialization %}

@@ -1,5 +1,3 @@
-{{ config(materialized='plain_view') }}
-
 with methods (method, meaning) as (
     values
     ('prorated', 'those of unknown age, sex or place are prorated'),

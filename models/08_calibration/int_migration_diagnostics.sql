@@ -1,5 +1,3 @@
-{{ config(materialized='plain_view') }}
-
 with by_region as (
     select
         country,

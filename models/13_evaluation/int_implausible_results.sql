@@ -1,4 +1,4 @@
-{{ config(materialized='ephemeral') }}
+{{ config(materialized='plain_view') }}
 
 {% set base_year, step = setting('base_year'), setting('step') %}
 

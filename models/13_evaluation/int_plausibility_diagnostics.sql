@@ -1,4 +1,4 @@
-{{ config(materialized='ephemeral') }}
+{{ config(materialized='plain_view') }}
 
 with wordings (indicator, component, what, digits) as (
     values

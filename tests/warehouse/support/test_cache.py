@@ -11,7 +11,7 @@ from regiopop.inputs import project_files
 from regiopop.inputs.project import read_project
 from regiopop.sources.reading import Reading
 from regiopop.sources.tables import TABLES
-from regiopop.support import cache
+from regiopop.support import cache, packing
 from small import SETTINGS, small
 
 
@@ -126,3 +126,23 @@ def test_only_a_changed_file_is_read_again(folder, tmp_path, monkeypatch):
     fresh = read_project(project)
     assert_frame_equal(again.observations, fresh.observations, check_row_order=False)
     assert (again.contents, again.notes.rows()) == (fresh.contents, fresh.notes.rows())
+
+
+def test_a_changed_scenario_leaves_the_events_packed(folder, tmp_path, monkeypatch):
+    monkeypatch.setattr(packing, "_LARGE", 1)
+    project = small(tmp_path / "project")
+    with cache.in_use():
+        read_project(project)
+        write(project, SETTINGS | {"scenarios": {"low": {"fertility": {"tfr": {2030: 1.2}}}}})
+        readings = []
+        read_inputs = project_files.read_inputs
+
+        def noting(*arguments):
+            readings.extend((inputs := read_inputs(*arguments)).readings)
+            return inputs
+
+        monkeypatch.setattr("regiopop.inputs.project.read_inputs", noting)
+        assert "low" in read_project(project).scenarios["scenario"]
+    events = [each for each in readings if each.table.kind == "events"]
+    assert events
+    assert [each.file for each in events if "rows" in vars(each)] == []

@@ -31,9 +31,9 @@ def _relations(warehouse: DuckDBPyConnection) -> dict[Relation, bool]:
 
 
 def _row_counts(warehouse: DuckDBPyConnection, tables: list[Relation]) -> dict[Relation, int]:
-    counts = ", ".join(f"(select count(*) from {_quoted(table)})" for table in tables)
-    (row,) = warehouse.execute(f"select {counts}").fetchall() if tables else [()]
-    return dict(zip(tables, row, strict=True))
+    counts = [f"select {at}, count(*) from {_quoted(table)}" for at, table in enumerate(tables)]
+    rows = warehouse.execute(" union all ".join(counts)).fetchall() if tables else []
+    return {tables[at]: count for at, count in rows}
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,7 @@ class _Checked(PacksRows):
     rows: pl.DataFrame
     notes: Notes
     dates: pl.DataFrame
+    last_years: pl.DataFrame
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,11 @@ class CheckedTables(Mapping[str, pl.DataFrame]):
     def stock_dates(self) -> pl.DataFrame:
         """A row per area, date and file of the population. `value` is null if all its cells are."""
         return self._tables["population"].dates
+
+    def last_years(self, name: str) -> pl.DataFrame:
+        """A table's last `year` by `scenario` and `published`. Unlike its rows, this costs nothing
+        to take from the cache."""
+        return self._tables[name].last_years
 
 
 def _used(labels: list[str], readings: list[Reading]) -> frozenset[str]:
@@ -113,7 +119,8 @@ def checked_tables(
             readings, areas, Boundaries(zoning, changes), settings, own := Notes(), totals
         )
         stocks = rows.filter(input_table="population").group_by("region", "year", "elapsed", "file")
-        return _Checked(rows, own, stocks.agg(pl.max("value")))
+        last_years = rows.group_by("scenario", "published").agg(pl.max("year"))
+        return _Checked(rows, own, stocks.agg(pl.max("value")), last_years)
 
     def kept(readings: list[Reading]) -> _Checked:
         # Rows that name a scenario are checked against the project's list of those.

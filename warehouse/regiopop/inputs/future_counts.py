@@ -58,11 +58,10 @@ def note_unused(tables: CheckedTables, settings: Settings, notes: Notes) -> None
     last_stock = tables.stock_dates.select(pl.max("year")).item()
     first = max(last_stock, settings.first_year, settings.reference_period[1] + 1)
     for name in (each for each in _REMEDIES if each in tables):
-        own = _rows(tables, name).filter(
-            ~pl.col("published"), ~_NAMED, pl.col("interval").is_null()
-        )
-        if own.filter(first <= _YEAR).is_empty():
+        observed = ~pl.col("published") & ~_NAMED
+        if tables.last_years(name).filter(observed, first <= _YEAR).is_empty():
             continue
+        own = _rows(tables, name).filter(observed, pl.col("interval").is_null())
         # An area with nothing earlier takes its base rates from its first year.
         earliest = _YEAR.min().over("region", "origin", "destination")
         if len(unused := own.filter(first <= _YEAR, earliest < _YEAR)):
@@ -130,9 +129,9 @@ def assumed_rules(
     """For each scenario, a row of `raw.rules` for each table in which it assumes numbers."""
     rules, base = defaultdict(list), settings.first_year
     for name in (each for each in _COMPONENTS if each in tables):
-        rows = _rows(tables, name).filter(_NAMED, pl.col("role") != "total")
-        if rows.is_empty():
+        if tables.last_years(name).filter(_NAMED).is_empty():
             continue
+        rows = _rows(tables, name).filter(_NAMED, pl.col("role") != "total")
         _check(rows, name, tables, settings, areas)
         if len(past := rows.filter(base > _YEAR)):
             message = (

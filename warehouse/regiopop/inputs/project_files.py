@@ -170,9 +170,9 @@ def _kept(project: Path, source: Source, lists_wanted: bool | None = None) -> tu
         else:
             _read_unlisted(project, name, lists_wanted, found, notes)
         found.readings = [replace(each, origin=origin) for each in found.readings]
-        # Asking for the digests now lets the cache keep them with the rows.
+        # Asking now lets the cache keep the answers beside the rows, which can then stay packed.
         for each in found.readings:
-            _ = each.contents
+            _ = each.contents, each.states_days
         return found, notes
 
     return cache.kept(key, make)

@@ -24,9 +24,10 @@ def _passed(day: pl.Expr) -> pl.Expr:
 
 def _without_year_ends(reading: Reading, base_year: int | None, notes: Notes) -> Reading:
     """Make each stock that a title puts on 31 December the stock at the start of the next year."""
-    rows, ends = reading.rows, pl.col(DAY).eq_missing(YEAR_END)
-    if DAY not in rows or not rows.select(ends.any()).item():
+    ends = pl.col(DAY).eq_missing(YEAR_END)
+    if not reading.states_days or not reading.rows.select(ends.any()).item():
         return reading
+    rows = reading.rows
     moved = rows.with_columns(pl.col("year", "year_to") + ends.cast(pl.Int32))
     # A project that starts from such a stock under its old year would be left without a base.
     shift = int(base_year in moved["year"] or base_year not in rows["year"] or not base_year)
@@ -53,7 +54,7 @@ def _stated_day(readings: list[Reading], notes: Notes) -> str:
     stated = {
         (year, day): each.file
         for each in stocks
-        if DAY in each.rows
+        if each.states_days
         for year, day in each.rows.select("year", DAY).drop_nulls().unique().rows()
     }
     years = Counter(day for _, day in sorted(stated, reverse=True))
@@ -70,10 +71,10 @@ def _stated_day(readings: list[Reading], notes: Notes) -> str:
 
 def _dated_from(reading: Reading, stock_date: str) -> Reading:
     """Count `year` and `elapsed` from the stock date. A stock that states no day is on that date."""
-    rows = reading.rows
-    if reading.table.kind != "stocks" or (DAY not in rows and stock_date == NEW_YEAR):
+    if reading.table.kind != "stocks" or (not reading.states_days and stock_date == NEW_YEAR):
         return reading
-    if DAY not in rows:
+    rows = reading.rows
+    if not reading.states_days:
         # Eurostat's populations are those of 1 January, but its labour force is a year's average.
         known = reading.rank and reading.table.name.startswith("population")
         rows = rows.with_columns(pl.lit(NEW_YEAR if known else None, pl.String).alias(DAY))

@@ -9,7 +9,7 @@ import polars as pl
 from regiopop.config.settings import Source
 from regiopop.files.expected import Expected
 from regiopop.files.reader import open_file
-from regiopop.files.sheet import FILE, ROW, SHEET, Sheet
+from regiopop.files.sheet import DAY, FILE, ROW, SHEET, Sheet
 from regiopop.files.stacking import table_in
 from regiopop.labels.dictionary import fold
 from regiopop.sources import eurostat
@@ -57,6 +57,11 @@ class Reading(PacksRows):
             parts = {name: part for (name,), part in by_name.items()}
         how = self.table.name, self.rank, self.names, self.total
         return {name: digest(how, rows_digest(part)) for name, part in parts.items()}
+
+    @cached_property
+    def states_days(self) -> bool:
+        """Whether the file says to which day of the year its rows refer."""
+        return DAY in self.rows
 
 
 class UnplacedError(RegiopopError):
