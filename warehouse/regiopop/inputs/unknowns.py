@@ -94,7 +94,7 @@ def _additions(
     """Give the people that each known cell gains, and the unknown cells that match none."""
     size = pl.col("value").abs()
     amounts = unknown.group_by(keys).agg(amount=pl.sum("value"))
-    matched = parts.join(amounts, on=keys, nulls_equal=True)
+    matched = parts.select("index", "value", *keys).join(amounts, on=keys, nulls_equal=True)
     gains = matched.select("index", gain=pl.col("amount") * size / size.sum().over(keys))
     return gains, unknown.join(matched, on=keys, how="anti", nulls_equal=True)
 

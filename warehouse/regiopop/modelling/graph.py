@@ -34,10 +34,10 @@ def current_project() -> Project:
 def observation_rows() -> pl.DataFrame:
     """Totals have been checked by now, and are a third of Eurostat's cells. Those with a flag are
     stored for harmonised.flags, and those of the labour force since its age groups overlap."""
-    return current_project().observations.filter(
-        (pl.col("role") != "total")
-        | pl.col("flag").is_not_null()
-        | pl.col("input_table").is_in(LABOUR)
+    stored = (pl.col("role") != "total") | pl.col("flag").is_not_null()
+    return pl.concat(
+        rows.filter(stored | (name in LABOUR)).drop("component")
+        for name, rows in current_project().tables.items()
     )
 
 

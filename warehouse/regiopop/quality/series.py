@@ -1,6 +1,5 @@
 """Totals by area and year, as arrays [area, year] that are NaN where nothing is known."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,9 +15,14 @@ SETTLED_AGE = 50
 
 
 def median(values: Floats, axis: int = -1) -> Floats:
-    """The median of what is known, or NaN."""
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        return np.asarray(np.nanmedian(values, axis=axis))
+    """The median of what is known, or NaN. On short rows, NumPy's own takes ten times as long."""
+    # Sorting puts NaN last, and one is added so that even an empty row has a value to take.
+    rows = np.moveaxis(values, axis, -1)
+    ordered = np.sort(np.concatenate([rows, np.full((*rows.shape[:-1], 1), np.nan)], axis=-1))
+    known = np.count_nonzero(~np.isnan(rows), axis=-1, keepdims=True)
+    middle = np.concatenate([(known - 1) // 2, known // 2], axis=-1)
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1))
 
 
 def others(values: Floats, reach: int) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -23,7 +24,7 @@ from regiopop_engine.demography.model_schedules import model_schedule
 from regiopop_engine.demography.old_ages import extended_deaths
 from regiopop_engine.estimation.harmonising.censuses import Intercensal
 from regiopop_engine.estimation.harmonising.ipf import Fit, fit
-from regiopop_engine.estimation.harmonising.margins import Method, margins_of
+from regiopop_engine.estimation.harmonising.margins import Margin, Method, margins_of
 from regiopop_engine.estimation.harmonising.open_group import continued
 from regiopop_engine.estimation.harmonising.other_years import aged, donors
 
@@ -108,9 +109,13 @@ class Harmoniser:
         years = {int(y): part for (y,), part in counts.partition_by("year", as_dict=True).items()}
         signed, by_sex = name == "net_migration", name != "births"
 
+        @cache
+        def margins(year: int, ages: int) -> list[Margin]:
+            return margins_of(years[year], self.area_hierarchy, self.grid, ages, by_sex)
+
         def fitted(year: int, seed: Floats) -> Fit:
-            margins = margins_of(years[year], self.area_hierarchy, self.grid, seed.shape[1], by_sex)
-            return fit(seed, margins, signed, smooth=self.age_split != "prorate")
+            smooth = self.age_split != "prorate"
+            return fit(seed, margins(year, seed.shape[1]), signed, smooth)
 
         alone = _for_each(sorted(years), lambda year: fitted(year, seed_of(year)))
 

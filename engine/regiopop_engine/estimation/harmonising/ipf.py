@@ -21,6 +21,7 @@ from regiopop_engine.estimation.harmonising.margins import Margin, Method
 
 _MOST_ITERATIONS = 50
 _TOLERANCE = 1e-7
+_ROUNDING = 1e-12
 # Each smooth iteration about halves the gap to the counts, which leaves about 1% of it as steps.
 _SMOOTH_ITERATIONS = 7
 # A plain mean of five would leave a corner at each group's middle, and so a step in the residual.
@@ -148,6 +149,8 @@ def fit(seed: Floats, margins: list[Margin], signed: bool = False, smooth: bool 
         if not free.any():
             continue
         left = margin.value - margin.sums(final)[:-1]
+        # A remainder of rounding error is nobody. Later stages would take shares of it.
+        left[np.abs(left) <= _ROUNDING * np.abs(margin.value)] = 0.0
         left = left if signed else np.maximum(left, 0.0)
         part = _fitted_to(margin, cells * free, seed * free, left, signed)
         # A count of one cell is copied, so that rounding error cannot touch an observed value.

@@ -5,6 +5,7 @@ Each count covers a block of cells: an area's regions, one sex or both, and a ra
 
 from dataclasses import dataclass
 from enum import IntEnum, auto
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -42,14 +43,27 @@ class Margin:
     width: Ints  # in single ages; 1 for a count of nobody, which leaves no doubt about any age
     is_open: Bools
 
+    @cached_property
+    def _run_starts(self) -> Ints | None:
+        """Where each run of cells under one count begins, if runs are long, as a country's are."""
+        block = self.block.ravel()
+        starts = np.append(0, np.flatnonzero(block[1:] != block[:-1]) + 1)
+        return starts if 8 * len(starts) < len(block) else None
+
     def sums(self, cells: Floats) -> Floats:
         """Sum the cells under each count. The last sum is of the cells outside all counts."""
-        return np.bincount(self.block.ravel(), cells.ravel(), len(self.value) + 1).astype(
-            float, copy=False
-        )
+        block, cells = self.block.ravel(), cells.ravel()
+        # Adding cell after cell to one sum is several times slower than summing a run at once.
+        if (starts := self._run_starts) is not None:
+            block, cells = block[starts], np.add.reduceat(cells, starts)
+        return np.bincount(block, cells, len(self.value) + 1).astype(float, copy=False)
 
     def expand(self, per_count: Floats | Ints | Bools, outside: float) -> Floats:
-        return np.append(per_count, outside).take(self.block)
+        values = np.append(per_count, outside)
+        if (starts := self._run_starts) is None:
+            return values.take(self.block)
+        lengths = np.diff(starts, append=self.block.size)
+        return values.take(self.block.ravel()[starts]).repeat(lengths).reshape(self.block.shape)
 
     def factors(self, totals: Floats, sums: Floats) -> Floats:
         """One step of IPF: each cell's factor, which brings these `sums` to `totals`."""

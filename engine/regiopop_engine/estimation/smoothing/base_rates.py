@@ -114,7 +114,7 @@ class BaseRates:
         some = counts.exposure.sum(axis=1) > 0
         if choice == "none":
             events, people = map(self.hierarchy.summed, (counts.events, counts.exposure))
-            usable = (people > 0) & (events <= most * people + 1e-6)
+            usable = (people > 0) & (ratio(events - 1e-6, people) <= most)
             # An open group without deaths would live for ever.
             usable[:, -1] &= (events[:, -1] > 0) | (not deaths)
             curves = self.hierarchy.nearest(ratio(events, people), usable)[..., : some.shape[1]]
