@@ -11,6 +11,7 @@ from typing import Any
 from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 from dbt.cli.main import dbtRunner, dbtRunnerResult
 from dbt.contracts.graph.manifest import Manifest
+from dbt_common.events.event_manager_client import get_event_manager
 
 from regiopop.building.fingerprints import files_under, of_files
 from regiopop.config.settings import Limits
@@ -85,8 +86,17 @@ def run_dbt(
             DuckDBConnectionManager.close_all_connections()  # type: ignore[no-untyped-call]
 
 
-def _show_progress(event: Any) -> None:
-    if event.info.name == "LogStartLine":
+def _skip_debug_lines() -> None:
+    """dbt formats every debug line for its log, and only then finds that the level drops it."""
+    for logger in get_event_manager().loggers:
+        if logger.level != "debug":
+            logger.filter = lambda event: event.info.level != "debug"
+
+
+def _listen(event: Any) -> None:
+    if event.info.name == "MainReportVersion":
+        _skip_debug_lines()
+    elif event.info.name == "LogStartLine":
         name = event.data.node_info.node_name
         verb = "checking" if event.data.node_info.resource_type == "test" else "building"
         report(f"{verb} {name}", event.data.index - 1, event.data.total)
@@ -147,7 +157,7 @@ def build_graph(
     arguments = ["build", "--fail-fast", "--no-populate-cache", *_QUIETLY]
     if selected is not None:
         arguments += ["--indirect-selection", "empty", "--select", *selected]
-    outcome = run_dbt(folder, limits, arguments, copy, checked, _show_progress, manifest)
+    outcome = run_dbt(folder, limits, arguments, copy, checked, _listen, manifest)
     if not outcome.success:
         raise _refusal(folder, outcome)
     nodes = [result.node for result in getattr(outcome.result, "results", [])]
