@@ -1,9 +1,10 @@
-"""What a user waits for, against the last release. Each figure is the better of two turns."""
+"""What a user waits for, against the last release. The two take turns, and the best turn counts."""
 
 import shutil
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import yaml
@@ -13,7 +14,7 @@ from benchmarks.cases import write_case
 from benchmarks.measure import SHARED
 from benchmarks.release import ROOT, Version, print_ratio, versions
 
-_TURNS = (0, 1)
+_TURNS = (0, 1, 2)
 
 
 def _nordic(folder: Path) -> Path:
@@ -28,20 +29,23 @@ def _with_tfr(folder: Path, tfr: float) -> Path:
     return folder
 
 
-def _watched(version: Version, folder: Path) -> float:
-    """From saving the project file until a new warehouse has taken the old one's place."""
+def _watched(
+    version: Version, folder: Path, rebuild: Callable[[float], float]
+) -> list[list[float]]:
+    """From saving a TFR until a new warehouse has taken the old one's place, and `rebuild`'s time."""
     command, file, times = version.command(folder, "--watch"), folder / "warehouse.duckdb", []
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with subprocess.Popen(command, env=version.environment, text=True, **pipes) as process:
         for turn in _TURNS:
             next(line for line in process.stdout if line.startswith("Watching"))
+            against = rebuild(tfr := 1.3 + turn / 10)
             before, started = file.stat().st_ino, time.perf_counter()
-            _with_tfr(folder, 1.3 + turn / 10)
+            _with_tfr(folder, tfr)
             while file.stat().st_ino == before:
                 time.sleep(0.01)
-            times.append(time.perf_counter() - started)
+            times.append([time.perf_counter() - started, against])
         process.terminate()
-    return min(times)
+    return times
 
 
 def _measure(scratch: Path) -> None:
@@ -67,8 +71,10 @@ def _measure(scratch: Path) -> None:
 
     for name, version in both.items():
         version.build(_with_tfr(scratch / f"nordic_{name}0", 1.6))
-    rebuild = min(old.build(_with_tfr(scratch / "nordic_old0", 1.7 + turn / 10)) for turn in _TURNS)
-    print_ratio("a TFR of nordic, watched", _watched(new, scratch / "nordic_new0"), rebuild, 0.25)
+    times = _watched(
+        new, scratch / "nordic_new0", lambda tfr: old.build(_with_tfr(scratch / "nordic_old0", tfr))
+    )
+    print_ratio("a TFR of nordic, watched", *best(times), 0.25)
 
     tested = {"with": list(range(2014, 2020)), "without": []}
     times = [
@@ -98,7 +104,7 @@ def _measure(scratch: Path) -> None:
     print_ratio("eu27 from the downloads", *best(times), 0.7)
     changes = [
         [v.build(_with_tfr(scratch / f"eu27_{name}1", tfr)) for name, v in both.items()]
-        for tfr in (1.6, 1.7, 1.8)
+        for tfr in (1.6, 1.7, 1.8, 1.9)
     ]
     print_ratio("a TFR of eu27, with status_quo kept", *best(changes[1:]), 0.4)
 
