@@ -36,20 +36,6 @@ complete_years as (
     having count(*) = regions.regions
 ),
 
--- A break is scaled out of the stocks, so only the years that the user excludes are avoided.
-avoided as (
-    select distinct
-        regions.country,
-        excluded.year
-    from {{ ref('int_excluded_years') }} as excluded
-    inner join regions on excluded.region = regions.region
-    anti join {{ ref('harmonised_data_checks') }} as breaks
-        on
-            breaks.check_name = 'stock_break'
-            and excluded.region = breaks.region and excluded.year + 1 = breaks.year
-    where excluded.input_table = 'population'
-),
-
 pairs as (
     select
         earlier.country,
@@ -61,7 +47,7 @@ pairs as (
     from complete_years as earlier
     inner join complete_years as later
         on earlier.country = later.country and earlier.year < later.year
-    left join avoided
+    left join {{ ref('int_avoided_years') }} as avoided
         on
             earlier.country = avoided.country
             and earlier.year <= avoided.year and later.year > avoided.year

@@ -6,6 +6,8 @@ with theirs as (
         given.sex,
         given.age_from,
         given.value,
+        row_number() over (order by given.name, given.year, given.region, given.sex, given.age_from)
+            as cell,
         given.age_from = 0 and given.age_until > settings.open_age as all_ages,
         range(given.age_from, least(given.age_until, settings.open_age + 1), settings.step) as ages
     from {{ ref('raw_other_projections') }} as given
@@ -15,11 +17,8 @@ with theirs as (
 -- The project's own cells that make up each of theirs.
 parts as (
     select
-        theirs.name,
+        theirs.cell,
         theirs.year,
-        theirs.region as area,
-        theirs.sex as their_sex,
-        theirs.age_from,
         members.region,
         sexes.sex,
         unnest(theirs.ages) as age
@@ -31,11 +30,7 @@ parts as (
 
 projected as (
     select
-        parts.name,
-        parts.year,
-        parts.area,
-        parts.their_sex,
-        parts.age_from,
+        parts.cell,
         people.scenario,
         sum(people.population) as population
     from parts
@@ -46,11 +41,7 @@ projected as (
 -- Nobody counted an interpolated stock, and a sum that lacks a region is not the area's.
 counted as (
     select
-        parts.name,
-        parts.year,
-        parts.area,
-        parts.their_sex,
-        parts.age_from,
+        parts.cell,
         sum(stocks.population) as population
     from parts
     left join {{ ref('harmonised_stocks') }} as stocks using (year, region, sex, age)
@@ -71,19 +62,6 @@ select
 from theirs
 -- A project that projects nothing can still set theirs beside what happened.
 left join {{ ref('scenario_scenarios') }} as scenarios on true
-left join projected
-    on
-        theirs.name = projected.name
-        and theirs.year = projected.year
-        and theirs.region = projected.area
-        and theirs.sex is not distinct from projected.their_sex
-        and theirs.age_from = projected.age_from
-        and scenarios.scenario = projected.scenario
-left join counted
-    on
-        theirs.name = counted.name
-        and theirs.year = counted.year
-        and theirs.region = counted.area
-        and theirs.sex is not distinct from counted.their_sex
-        and theirs.age_from = counted.age_from
+left join projected on theirs.cell = projected.cell and scenarios.scenario = projected.scenario
+left join counted on theirs.cell = counted.cell
 order by all

@@ -139,16 +139,22 @@ class AnnualRates:
         departures, arrivals = map(self.annual, names)
         return RestOfCountry(cohort_rates(departures, step), cohort_numbers(arrivals, step))
 
+    def net_losses(self) -> tuple[ByAge, ByAge] | None:
+        """The observed net losses under the rules, as people and as rates, if there are any."""
+        if not (losses := self.schedules.net_losses(self.weights)):
+            return None
+        level = self.adjustments_of("net_migration")[0].factor.level
+        return losses[0].times(-level), losses[1].times(level)
+
     def _net_migration(self) -> tuple[Floats, Floats | None]:
         """The net migrants who are numbers, and the rates that stand for the observed losses."""
         net, step = self.annual("net_migration"), self.grid.step
-        if not (losses := self.schedules.net_losses(self.weights)):
+        if not (losses := self.net_losses()):
             return cohort_numbers(net, step), None
-        level = self.adjustments_of("net_migration")[0].factor.level
-        numbers = cohort_numbers(net.plus(losses[0].times(-level)), step)
+        numbers = cohort_numbers(net.plus(losses[0]), step)
         # What the subtraction leaves of a loss is rounding, and no net emigrant.
         numbers[np.abs(numbers) < 1e-9] = 0.0
-        return numbers, cohort_rates(losses[1].times(level), step)
+        return numbers, cohort_rates(losses[1], step)
 
     def rates(self, earlier: EarlierRates | None = None) -> StepRates:
         step, reuse = self.grid.step, partial((earlier or EarlierRates()).or_new, self)

@@ -59,6 +59,11 @@ def _years_left(rates: Floats) -> Floats:
     return years + alive[..., -1] / rates[..., -1]
 
 
+def _padded(column: pl.Expr, fitted: pl.Expr) -> pl.Expr:
+    """A series' values at the `fitted` ages, filled up with zeros so that all have one length."""
+    return column.filter(fitted).extend_constant(0.0, _FITTED_YEARS).head(_FITTED_YEARS)
+
+
 def continued_rates(rates: pl.DataFrame, series: list[str], lacking: pl.Expr) -> pl.Series:
     """The rates, with the `lacking` ones at the oldest ages on the curve of the twenty years below.
 
@@ -70,12 +75,9 @@ def continued_rates(rates: pl.DataFrame, series: list[str], lacking: pl.Expr) ->
     below = (until <= first) & (until > (first - _FITTED_YEARS).clip(_YOUNGEST))
     rates = rates.with_columns(lacking=lacking, below=below & value.is_between(0, 1, "none"))
 
-    def padded(column: pl.Expr) -> pl.Expr:
-        return (
-            column.filter(pl.col("below")).extend_constant(0.0, _FITTED_YEARS).head(_FITTED_YEARS)
-        )
-
-    curves = rates.group_by(series).agg(ages=padded((low + until) / 2), known=padded(value))
+    curves = rates.group_by(series).agg(
+        ages=_padded((low + until) / 2, pl.col("below")), known=_padded(value, pl.col("below"))
+    )
     cells = rates.filter("lacking").join(curves, on=series, nulls_equal=True, maintain_order="left")
     ages, known = (
         cells[name].list.to_array(_FITTED_YEARS).to_numpy() for name in ("ages", "known")
@@ -103,17 +105,14 @@ def extended_rates(rates: pl.DataFrame, series: list[str], open_age: int) -> pl.
     closed = ~is_open & (low >= (pl.col("first") - _FITTED_YEARS).clip(_YOUNGEST))
     closed &= pl.col("age_until") < NO_LIMIT
 
-    def padded(column: pl.Expr) -> pl.Expr:
-        return column.filter(closed).extend_constant(0.0, _FITTED_YEARS).head(_FITTED_YEARS)
-
     groups = (
         rates.filter(wanted.any().over(series))
         .group_by(series, maintain_order=True)
         .agg(
             pl.col("first").first(),
             open=value.filter(wanted).first(),
-            ages=padded((low + pl.col("age_until")) / 2),
-            rates=padded(value),
+            ages=_padded((low + pl.col("age_until")) / 2, closed),
+            rates=_padded(value, closed),
         )
     )
     if groups.is_empty():

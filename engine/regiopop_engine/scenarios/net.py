@@ -40,9 +40,8 @@ def _balance(step: Step, cells: Cells) -> tuple[ByAge, ByAge]:
     annual = replace(step.before, adjustments=step.at_base_rates)
     numbers = annual.annual(IMMIGRATION).plus(annual.annual(NET))
     rates = ByAge(*np.zeros((2, *step.grid.shape)))
-    if losses := annual.schedules.net_losses(annual.weights):
-        level = annual.adjustments_of(NET)[0].factor.level
-        numbers, rates = numbers.plus(losses[0].times(-level)), losses[1].times(level)
+    if losses := annual.net_losses():
+        numbers, rates = numbers.plus(losses[0]), losses[1]
     for flows in annual.flows(EMIGRATION, cells.countries):
         assert flows.rates
         block = step.grid.blocks[flows.country]

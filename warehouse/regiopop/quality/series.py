@@ -1,7 +1,7 @@
 """Totals by area and year, as arrays [area, year] that are NaN where nothing is known."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -38,6 +38,8 @@ class Series:
 
     tables: Mapping[str, pl.DataFrame]
     areas: Areas
+    # Three checks ask for the same totals.
+    _events: dict[tuple[str, str], Floats] = field(default_factory=dict)
 
     @cached_property
     def codes(self) -> list[str]:
@@ -95,7 +97,7 @@ class Series:
     @cached_property
     def people(self) -> Floats:
         """The stock of each year, or else the nearest earlier or later one."""
-        filled = pl.DataFrame(self.stocks().T.ravel(order="F"), ["value"]).select(
+        filled = pl.DataFrame(self.stocks().ravel(), ["value"]).select(
             pl.col("value")
             .fill_nan(None)
             .forward_fill()
@@ -106,6 +108,11 @@ class Series:
 
     def events(self, table: str, end: str = "region") -> Floats:
         """A table's yearly totals. Flows are summed for the `end` named."""
+        if (table, end) not in self._events:
+            self._events[table, end] = self._summed(table, end)
+        return self._events[table, end]
+
+    def _summed(self, table: str, end: str) -> Floats:
         if table not in self.tables:
             return np.full((len(self.codes), len(self.years)), np.nan)
         rows = self._parts(table).drop_nulls(end)

@@ -168,7 +168,7 @@ class Calibration:
             residual = self.residual[..., self.grid.blocks[country]]
             if row["international"]:
                 frames, added = self._international(
-                    country, row["as_net"], "by_region" in row and row["by_region"]
+                    country, row["as_net"], row.get("by_region", False)
                 )
                 residual = residual - added
                 yield from frames
