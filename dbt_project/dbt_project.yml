@@ -34,3 +34,10 @@ seeds:
 models:
   regiopop:
     +materialized: plain_table
+    # Each population group is estimated as a population of its own, by the same models.
+    02_inputs: {+materialized: by_group}
+    04_population: {+materialized: by_group}
+    05_events: {+materialized: by_group}
+    06_base_rates: {+materialized: by_group}
+    07_migration: {+materialized: by_group}
+    08_calibration: {+materialized: by_group}

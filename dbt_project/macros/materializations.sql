@@ -18,6 +18,31 @@
     {{ return(commented(view)) }}
 {% endmaterialization %}
 
+{#
+    A table with rows for the whole population, and for each population group. The model is written
+    for one population and runs for each in turn, while `ref` gives it that population's rows.
+    A Python model must itself return the rows of all, with `population_group`.
+#}
+{% materialization by_group, adapter='duckdb', supported_languages=['sql', 'python'] %}
+    {% set table = this.incorporate(type='table') %}
+    {% set start = replacing(table) %}
+    {% if model['language'] == 'python' %}
+        {% call statement('main', language='python') %}{{ python_writer(start, compiled_code) }}{% endcall %}
+    {% else %}
+        {% set count = env_var('REGIOPOP_GROUPS', '') or run_query('select len(population_groups) from raw.settings')[0][0] %}
+        {% call statement('main') %}
+            {% for number in range(count | int + 1) %}
+                {# By variable, so that a group's name is never part of the SQL. #}
+                {% if number %}set variable regiopop_group = (select population_groups[{{ number }}] from raw.settings);{% endif %}
+                {{ 'insert into ' ~ table if number else start }}
+                select *, cast({{ this_group() }} as varchar) as population_group from ({{ compiled_code }});
+                {% if number %}reset variable regiopop_group;{% endif %}
+            {% endfor %}
+        {% endcall %}
+    {% endif %}
+    {{ return(commented(table)) }}
+{% endmaterialization %}
+
 {# A query with parameters, which users call as a table function. #}
 {% materialization table_macro, adapter='duckdb' %}
     {% call statement('main') %}

@@ -18,7 +18,20 @@
     {{ custom_alias_name or (rest if ours and prefix in ['raw'] + public_schemas() else node.name) }}
 {%- endmacro %}
 
-{# A view that named its database would break when the file is renamed or attached. #}
+{#
+    A view that named its database would break when the file is renamed or attached.
+    Of a table that is built `by_group`, our models get the rows of the population that is being built.
+#}
 {% macro ref() %}
-    {{ return(builtins.ref(*varargs, **kwargs).include(database=false)) }}
+    {% set relation = builtins.ref(*varargs, **kwargs).include(database=false) %}
+    {% set ours = execute and model.package_name == 'regiopop' and model.resource_type == 'model' %}
+    {% if ours and graph.nodes.get('model.regiopop.' ~ varargs[-1], {}).get('config', {}).get('materialized') == 'by_group' %}
+        {{ return('(select * exclude (population_group) from ' ~ relation ~ ' where population_group is not distinct from ' ~ this_group() ~ ')') }}
+    {% endif %}
+    {{ return(relation) }}
+{% endmacro %}
+
+{# All rows of a table that is built `by_group`. Those of the whole population have no group. #}
+{% macro all_groups(name) %}
+    {{ return(builtins.ref(name).include(database=false)) }}
 {% endmacro %}

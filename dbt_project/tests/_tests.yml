@@ -19,3 +19,6 @@ data_tests:
   - name: birthplaces_sum_to_the_stocks
     description: Where there are birthplaces, they must make up every row of the stocks.
     config: {meta: {needs: [population_by_birthplace, population_by_citizenship]}}
+  - name: group_accounts_close
+    description: Each group's accounts must close, and all who leave a group must join another.
+    config: {meta: {needs: [groups]}}

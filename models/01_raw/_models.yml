@@ -18,7 +18,7 @@ models:
     config:
       tags: [scenario_rows]
       meta:
-        grain: [input_table, region, origin, destination, birthplace, citizenship, scenario,
+        grain: [destination_group, input_table, region, origin, destination, birthplace, citizenship, scenario,
           reporter, interval, duration, year, year_to, elapsed, sex, age_from, age_until, reached,
           role]
 
@@ -60,3 +60,12 @@ models:
   - name: raw_notes
     description: A row per note on what was dropped or assumed while the inputs were read.
     config: {meta: {grain: [severity, kind, component, scenario, message]}}
+
+  - name: raw_natives
+    description: >-
+      By birthplace, the group of those born in each region, and the group that they are in once
+      they live in another country.
+    config:
+      meta:
+        grain: [region]
+        needs: [groups]

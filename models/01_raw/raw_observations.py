@@ -4,5 +4,5 @@ from regiopop.modelling.graph import observation_rows
 
 
 def model(dbt: Any, session: Any) -> Any:
-    dbt.config(materialized="plain_table")
+    dbt.config(materialized="by_group")
     return observation_rows()

@@ -68,7 +68,7 @@ models:
       tags: [scenario_rows]
       meta:
         grain: [component, area, destination, scenario, year_from, sex, age]
-        needs: [destination_shares, arrival_shares, male_birth_shares]
+        needs: [destination_shares, arrival_shares, male_birth_shares, birth_groups]
 
   - name: int_memberships
     description: A row per region and area that has indicators and contains it.

@@ -1,3 +1,5 @@
+{{ config(materialized='plain_table') }}
+
 select
     region,
     arg_max(name, depth) as name,

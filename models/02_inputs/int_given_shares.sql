@@ -5,7 +5,7 @@ with given as (
         coalesce(year_to, {{ setting('base_year') }}) as year_to
     from {{ ref('raw_observations') }}
     where
-        input_table in ('destination_shares', 'arrival_shares', 'male_birth_shares')
+        input_table in ('destination_shares', 'arrival_shares', 'male_birth_shares', 'birth_groups')
         and role != 'total'
 ),
 
@@ -112,6 +112,38 @@ arrivals as (
     ) = 1
 ),
 
+-- Each region takes the shares of the smallest area that has some, or else those without an area.
+children as (
+    select
+        hierarchy.region as area,
+        given.destination_group as destination,
+        given.scenario,
+        given.year_from,
+        given.year_to,
+        given.value
+    from given
+    inner join {{ ref('raw_area_hierarchy') }} as hierarchy
+        on coalesce(given.region, hierarchy.country) = hierarchy.area
+    where given.input_table = 'birth_groups'
+    qualify rank() over (
+        partition by hierarchy.region, given.scenario
+        order by given.region is null, hierarchy.depth desc
+    ) = 1
+),
+
+-- Children whom the shares do not place take their mother's group.
+with_mothers as (
+    select * from children
+    union all by name
+    select
+        * exclude (destination, value),
+        cast({{ this_group() }} as varchar) as destination,
+        1 - sum(value) as value
+    from children
+    group by area, scenario, year_from, year_to
+    having sum(value) < 1 and not bool_or(children.destination = {{ this_group() }})
+),
+
 weights as (
     select
         'emigration_destinations' as component,
@@ -125,6 +157,12 @@ weights as (
     group by all
     union all by name
     select * from arrivals
+    union all by name
+    select
+        *,
+        'birth_groups' as component,
+        'female' as sex
+    from with_mothers
 )
 
 select

@@ -4,7 +4,7 @@ with economic as (
     select
         hierarchy.region,
         arg_max(given.value, hierarchy.depth) as economic_index
-    from {{ ref('raw_observations') }} as given
+    from {{ whole('raw_observations') }} as given
     inner join {{ ref('raw_area_hierarchy') }} as hierarchy on given.region = hierarchy.area
     where given.input_table = 'economic_index'
     group by hierarchy.region

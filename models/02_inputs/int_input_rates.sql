@@ -1,9 +1,9 @@
 {{ config(materialized='plain_view') }}
 
 select
-    replace(input_table, '_rates', '') as component,
+    replace(replace(input_table, 'transition_rates', 'transitions'), '_rates', '') as component,
     coalesce(region, origin) as area,
-    destination,
+    coalesce(destination, destination_group) as destination,
     scenario,
     coalesce(year, {{ setting('base_year') }}) as year_from,
     coalesce(year_to, {{ setting('base_year') }}) as year_to,
@@ -15,7 +15,13 @@ select
     value,
     case
         when {{ setting('step') }} = 1 and input_table like '%migration_rates' then lower_value
-    end as lower_value
+    end as lower_value,
+    -- A year's death probabilities give a cohort's deaths only in a step of one year.
+    case
+        when of_cohort and ({{ setting('step') }} = 1 or input_table != 'mortality_rates')
+            then 'cohort_given'
+        else 'given'
+    end as method
 from {{ ref('raw_observations') }}
 where input_table like '%_rates' and role != 'total'
 -- Eurostat's series of rates go back decades. Only the years from the reference years on are kept.

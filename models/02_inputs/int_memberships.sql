@@ -1,3 +1,5 @@
+{{ config(materialized='plain_table') }}
+
 with members as (
     select
         'region' as level,

@@ -1,3 +1,5 @@
+{{ config(materialized='plain_table') }}
+
 with regions as (
     select
         *,

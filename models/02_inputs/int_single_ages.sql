@@ -1,3 +1,5 @@
+{{ config(materialized='plain_table') }}
+
 select
     people.sex,
     people.age as single_age,

@@ -23,11 +23,12 @@ chosen_reports as (
 ),
 
 counts as (
-    select *
+    -- A change of group is an event of the group that is left, with a name for each group joined.
+    select * replace (concat_ws(' to ', input_table, destination_group) as input_table)
     from {{ ref('raw_observations') }}
     where
         role != 'total' and interval is null and scenario is null and (
-            input_table in ('population', 'births', 'deaths')
+            input_table in ('population', 'births', 'deaths', 'group_transitions')
             or (input_table like '%migration' and input_table != 'international_migration')
         )
     union all
@@ -90,7 +91,8 @@ by_age_completed as (
     union all by name
     select
         * exclude (
-            citizenship, scenario, year_to, duration, reporter, published, reached, flag, file, row
+            citizenship, scenario, year_to, duration, reporter, destination_group, published,
+            of_cohort, reached, flag, file, row
         )
     from counts
     where not (reached and role = 'part')

@@ -3,7 +3,7 @@ models:
     description: The input cells that carry a flag or are suppressed, totals among them.
     config:
       meta:
-        grain: [input_table, region, origin, destination, birthplace, sex, age_from, age_until,
+        grain: [population_group, input_table, region, origin, destination, birthplace, sex, age_from, age_until,
           year, file, row]
     columns:
       - {name: input_table, description: The input table.}
@@ -19,6 +19,7 @@ models:
       - {name: flag, description: 'The flag, or the mark that stood for the value, whole.'}
       - {name: file, description: The file that the cell came from.}
       - {name: row, description: Its row in that file.}
+      - {name: population_group, description: '{{ doc("rate_group") }}'}
 
   - name: harmonised_data_checks
     description: What the checks of the data found, and what was done about it.

@@ -13,6 +13,7 @@ select
     value,
     flag,
     file,
-    row
-from {{ ref('raw_observations') }}
+    row,
+    population_group
+from {{ all_groups('raw_observations') }}
 where flag is not null

@@ -65,3 +65,26 @@ models:
   - name: int_birthplace_diagnostics
     description: A row per note on what was estimated by birthplace, or on sources that disagree.
     config: {meta: {grain: [kind, message]}}
+
+  - name: int_stocks
+    description: The population on the project's age groups.
+    config: {meta: {grain: [region, sex, age, year]}}
+
+  - name: int_counted_stocks
+    description: >-
+      The population by single age as it was counted or interpolated. Where there are groups, the
+      whole population is their sum.
+    config: {meta: {grain: [region, sex, age, year]}}
+
+  - name: harmonised_stocks_by_group
+    description: >-
+      The population by group, which sums to harmonised.stocks. Empty in a project without groups.
+    config: {meta: {grain: [region, sex, age, year, population_group]}}
+    columns:
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: population, description: '{{ doc("population") }}'}
+      - {name: method, description: '{{ doc("count_method") }}'}
+      - {name: population_group, description: '{{ doc("population_group") }}'}

@@ -1,25 +1,10 @@
-with grouped as (
-    select
-        region,
-        sex,
-        {{ age_group('int_single_age_stocks.age') }} as age,
-        year,
-        method,
-        sum(population) as population
-    from {{ ref('int_single_age_stocks') }}
-    group by all
-)
+{{ config(materialized='plain_view') }}
 
 select
     region,
     sex,
     age,
     year,
-    -- Summing single ages again leaves a floating-point error. A published count must come back
-    -- exactly, so a sum that close to a whole number is rounded to it.
-    case
-        when abs(population - round(population)) < 1e-13 * population then round(population)
-        else population
-    end as population,
+    population,
     method
-from grouped
+from {{ ref('int_stocks') }}

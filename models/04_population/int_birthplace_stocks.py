@@ -14,7 +14,7 @@ def model(dbt: Any, session: Any) -> Any:
     return stocks_by_birthplace(
         grid_of(settings, area_hierarchy),
         area_hierarchy.pl(),
-        dbt.ref("int_single_age_stocks").pl(),
+        dbt.ref("int_counted_stocks").pl(),
         counts,
         dbt.ref("int_model_schedules").pl(),
         choices_of(settings),

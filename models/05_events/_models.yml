@@ -93,3 +93,51 @@ models:
   - name: int_accepted_events
     description: The events, without the years that a data check or `exclude_years` leaves out.
     config: {meta: {grain: [component, region, sex, age, year]}}
+
+  - name: int_events
+    description: >-
+      Events on the project's regions and age groups. A group has rows only for the components that
+      are counted by group.
+    config: {meta: {grain: [component, region, sex, age, year]}}
+
+  - name: int_exposures
+    description: Person-years lived, in each year with events or with a stock at both ends.
+    config: {meta: {grain: [region, sex, age, year]}}
+
+  - name: harmonised_events_by_group
+    description: >-
+      The events that are counted by group. A change of group is an event of the group that is left,
+      with the component `group_transitions to` and the group joined.
+    config: {meta: {grain: [component, region, sex, age, year, population_group]}}
+    columns:
+      - name: component
+        description: >-
+          `births`, `deaths`, `internal_in`, `internal_out`, `emigration`, `immigration` (from all
+          countries), `world_immigration` (from outside the system), `net_migration`,
+          `to_rest_of_country` or `from_rest_of_country`.
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: year, description: '{{ doc("event_year") }}'}
+      - {name: events, description: Events in the year.}
+      - name: lower_events
+        description: >-
+          Those in the lower Lexis triangle; half where triangles are not known, or the step is 5.
+      - {name: method, description: '{{ doc("count_method") }}'}
+      - {name: population_group, description: '{{ doc("population_group") }}'}
+
+  - name: int_projected_exposures
+    description: The exposures of the groups, or else of the whole population.
+    config: {meta: {grain: [population_group, region, sex, age, year]}}
+
+  - name: int_reference_populations
+    description: >-
+      The jump-off and the reference population of the groups, or else of the whole population.
+    config: {meta: {grain: [population_group, region, sex, age]}}
+
+  - name: int_group_shares
+    description: Each group's share of the counts that have no groups.
+    config:
+      meta:
+        grain: [region, sex, age]
+        needs: [groups]

@@ -1,6 +1,6 @@
 unit_tests:
   - name: exposure_is_the_population_at_mid_year
-    model: harmonised_exposures
+    model: int_exposures
     description: >-
       2020 has stocks at both ends, (100 + 120) / 2 = 110, and mid-2022 lies on the line from 2021
       to 2025, 120 + 80 × 1.5 / 4 = 150. Years beyond the stocks take the nearest one.

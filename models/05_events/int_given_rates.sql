@@ -1,8 +1,5 @@
 with given as (
-    select
-        *,
-        'given' as method
-    from {{ ref('int_input_rates') }}
+    select * from {{ ref('int_input_rates') }}
     union all by name
     select
         *,
@@ -58,7 +55,7 @@ singles as (
         partition by
             given.component, given.area, given.destination, given.scenario, given.published,
             given.year_from, given.year_to, ages.sex, ages.single_age
-        order by given.sex is null, given.age_until - given.age_from, given.method = 'given'
+        order by given.sex is null, given.age_until - given.age_from, given.method like '%given'
     ) = 1
 ),
 
@@ -169,7 +166,9 @@ select
         case
             when
                 {{ setting('step') }} = 1 and age < {{ setting('open_age') }}
-                and component like '%migration' and method = 'given'
+                and (method = 'cohort_given' or (method = 'given' and component not in (
+                    'mortality', 'fertility', 'activity'
+                )))
                 then lower_value
             else value / 2
         end as lower_value

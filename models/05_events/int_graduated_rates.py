@@ -1,11 +1,13 @@
 from typing import Any
 
 from regiopop.modelling.estimation import settings_of
+from regiopop.modelling.populations import by_group
 from regiopop_engine.estimation.harmonising.given_rates import shaped_rates
 
 
+@by_group
 def model(dbt: Any, session: Any) -> Any:
-    dbt.config(materialized="plain_table")
+    dbt.config(materialized="by_group")
     settings = settings_of(dbt.ref("raw_settings"))
     given = dbt.ref("int_input_rates").filter("component in ('mortality', 'activity')").pl()
     return shaped_rates(

@@ -4,7 +4,7 @@ models:
       The years whose events are pooled into each region's base rates, and why those years.
     config: {meta: {grain: [component, region, year]}}
 
-  - name: int_base_rates
+  - name: int_counted_base_rates
     description: The age-specific rates of the reference years, and the events of an average year.
     config: {meta: {grain: [component, region, sex, age]}}
 
@@ -48,3 +48,9 @@ models:
   - name: int_latest_births
     description: The births of each region's last pooled year, with the women at risk.
     config: {meta: {grain: [region, sex, age]}}
+
+  - name: int_base_rates
+    description: >-
+      The counted base rates, with a group's share of the international migration that was counted
+      without groups.
+    config: {meta: {grain: [component, region, sex, age]}}

@@ -82,7 +82,7 @@ unit_tests:
         true,1,6,2,120,110,130,observed,false
 
   - name: a_base_rate_is_events_over_exposure
-    model: int_base_rates
+    model: int_counted_base_rates
     description: >-
       A1's fertility rate is 16 / 128 = 0.125, and its two pooled years have 8 births and 64 women
       a year. The row of the latest year alone does not count.
@@ -120,7 +120,7 @@ unit_tests:
         A1,0.125,0.03125,64,8,2,observed
 
   - name: a_region_without_counts_borrows_from_the_smallest_area_above
-    model: int_base_rates
+    model: int_counted_base_rates
     description: >-
       A2 takes its country's death rate, 16 / 64 = 0.25, not the system's 24 / 128, and so has
       0.25 × 40 = 10 deaths a year. B takes the system's fertility rate, 8 / 64, but no other
@@ -156,7 +156,7 @@ unit_tests:
         emigration,A2,0.0625,2.5,borrowed
 
   - name: an_open_age_group_without_deaths_borrows_a_death_rate
-    model: int_base_rates
+    model: int_counted_base_rates
     description: >-
       No woman of 85 or over died in A1, so they take the country's rate, 8 / 32 = 0.25. No such man
       died anywhere, so their group is widened to 84 and over, 4 / 64. A closed group may keep 0.

@@ -1,3 +1,5 @@
+{{ config(materialized='plain_table') }}
+
 with methods (method, meaning) as (
     values
     ('prorated', 'those of unknown age, sex or place are prorated'),

@@ -4,7 +4,7 @@ models:
       The emigration rate at the jump-off, given or pooled, and the population that it applies to.
     config: {meta: {grain: [region, sex, age]}}
 
-  - name: int_system_flows
+  - name: int_counted_system_flows
     description: A year's migrants from one modelled country to another.
     config:
       meta:
@@ -83,3 +83,11 @@ models:
   - name: int_estimated_schedules
     description: The pooled schedules, with the estimates of internal migration in place of theirs.
     config: {meta: {grain: [component, area, destination, scenario, year_from, year_to, sex, age]}}
+
+  - name: int_system_flows
+    description: >-
+      The flows between modelled countries, with a group's share of those that have no groups.
+    config:
+      meta:
+        grain: [origin, destination, sex, age]
+        needs: [international_migration, destination_shares]

@@ -1,6 +1,6 @@
 unit_tests:
   - name: a_flow_between_countries_follows_the_emigrants_of_its_origin
-    model: int_system_flows
+    model: int_counted_system_flows
     description: >-
       A sends B (16 + 24) / 2 = 20 migrants a reference year, as 2017 is excluded. They are split
       as its 30 female and 10 male emigrants are, into 15 and 5. C's share is given: 0.25 of its 32

@@ -2,13 +2,15 @@ from typing import Any
 
 from regiopop.modelling.estimation import gravity_of, settings_of
 from regiopop.modelling.graph import grid_of
+from regiopop.modelling.populations import by_group
 from regiopop_engine.estimation.migration.moves import Moves
 from regiopop_engine.estimation.migration.transitions import census_estimates
 from regiopop_engine.estimation.schedule_rows import together
 
 
+@by_group
 def model(dbt: Any, session: Any) -> Any:
-    dbt.config(materialized="plain_table")
+    dbt.config(materialized="by_group")
     base, base_rates = dbt.ref("int_base_population"), dbt.ref("int_base_rates")
     grid, settings = grid_of(dbt.ref("raw_settings"), base), settings_of(dbt.ref("raw_settings"))
     form = settings["internal_flows"]

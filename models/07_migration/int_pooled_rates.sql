@@ -9,12 +9,26 @@ with pooled as (
         rate as value,
         -- Births and deaths change so evenly with age that their rates need no triangles.
         case
-            when int_base_rates.component in ('internal_out', 'to_rest_of_country') then lower_rate
+            when base.component in ('internal_out', 'to_rest_of_country') then lower_rate
             else rate / 2
         end as lower_value,
         rate_method as method
-    from {{ ref('int_base_rates') }}
-    where int_base_rates.component in ('births', 'deaths', 'internal_out', 'to_rest_of_country')
+    from {{ ref('int_base_rates') }} as base
+    where base.component in ('births', 'deaths', 'internal_out', 'to_rest_of_country')
+),
+
+transitions as (
+    select
+        'group_transitions' as component,
+        region,
+        substr(base.component, length('group_transitions to ') + 1) as destination,
+        sex,
+        age,
+        rate as value,
+        lower_rate as lower_value,
+        rate_method as method
+    from {{ ref('int_base_rates') }} as base
+    where base.component like 'group_transitions%'
 ),
 
 estimated as (
@@ -38,10 +52,10 @@ arrivals as (
         annual as value,
         lower_annual as lower_value,
         annual_method as method
-    from {{ ref('int_base_rates') }}
+    from {{ ref('int_base_rates') }} as base
     where
-        int_base_rates.component = 'from_rest_of_country'
-        or (int_base_rates.component = 'internal_in' and region in (
+        base.component = 'from_rest_of_country'
+        or (base.component = 'internal_in' and region in (
             select regions.region
             from {{ ref('int_parts_of_countries') }} as parts
             inner join {{ ref('harmonised_regions') }} as regions on parts.country = regions.country
@@ -49,11 +63,15 @@ arrivals as (
         ))
 ),
 
+-- All who leave a lone region go to the rest of its country.
 given as (
     select
         *,
-        destination = 'rest_of_country' and destination not in (
-            select regions.region from {{ ref('harmonised_regions') }} as regions
+        component = 'internal_migration' and coalesce(
+            destination = 'rest_of_country' and destination not in (
+                select regions.region from {{ ref('harmonised_regions') }} as regions
+            ),
+            (select count(*) = 1 from {{ ref('harmonised_regions') }})
         ) as to_rest
     from {{ ref('int_regional_given_rates') }}
 ),
@@ -67,6 +85,8 @@ together as (
     select * from {{ ref('int_external_migration') }}
     union all by name
     select * from arrivals
+    union all by name
+    select * from transitions
     union all by name
     select
         * replace (

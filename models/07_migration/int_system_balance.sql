@@ -35,13 +35,19 @@ ends as (
         0 as system_in
     from {{ ref('int_system_flows') }}
     union all
+    -- By birthplace, one country's natives are foreign-born in another.
     select
-        destination as country,
-        sex,
-        age,
+        flows.destination as country,
+        flows.sex,
+        flows.age,
         0 as system_out,
-        migrants as system_in
-    from {{ ref('int_system_flows') }}
+        flows.migrants as system_in
+    from {{ all_groups('int_system_flows') }} as flows
+    left join (select distinct * exclude (region) from {{ ref('raw_natives') }}) as natives
+        on flows.origin = natives.country and flows.population_group = natives.population_group
+    where
+        coalesce(natives.group_abroad, flows.population_group)
+        is not distinct from {{ this_group() }}
 ),
 
 flows as (

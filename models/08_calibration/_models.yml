@@ -6,7 +6,7 @@ models:
     config:
       tags: [scenario_rows]
       meta:
-        grain: [component, region, destination, scenario, year_from, year_to, sex, age]
+        grain: [population_group, component, region, destination, scenario, year_from, year_to, sex, age]
     data_tests:
       - finite_and_not_negative:
           name: harmonised_rates_finite_and_not_negative
@@ -31,13 +31,14 @@ models:
           `calibrated` to the observed change; `counted` from the labour force; `parent` where a
           curve could not be fitted; `estimated` from two stocks, or `apportioned` by them.
           With `cohort_` in front, the rates were those of cohorts.
+      - {name: population_group, description: '{{ doc("rate_group") }}'}
 
   - name: harmonised_shares
     description: Where migrants go, and the share of boys in births.
     config:
       tags: [scenario_rows]
       meta:
-        grain: [component, area, destination, scenario, year_from, year_to, sex, age]
+        grain: [population_group, component, area, destination, scenario, year_from, year_to, sex, age]
     data_tests:
       - finite_and_not_negative:
           name: harmonised_shares_finite_and_not_negative
@@ -63,6 +64,7 @@ models:
         description: >-
           `observed`, `given`, `residual`, `borrowed` from all ages, `assumed`, by `population`, from
           a `census` or `last_residence`, `fitted` to margins, `pooled`, `gravity` or `calibrated`.
+      - {name: population_group, description: '{{ doc("rate_group") }}'}
 
   - name: harmonised_residuals
     description: >-
@@ -94,7 +96,7 @@ models:
 
   - name: int_schedules
     description: The harmonised rates and shares together, from which scenarios choose theirs.
-    config: {meta: {grain: [component, area, destination, scenario, year_from, year_to, sex, age]}}
+    config: {meta: {grain: [population_group, component, area, destination, scenario, year_from, year_to, sex, age]}}
 
   - name: int_smoothed_rates
     description: The base rates of mortality, fertility and out-migration, smoothed along age.
@@ -104,7 +106,7 @@ models:
         needs: [births, deaths, emigration, internal_migration, international_migration,
           last_residence]
 
-  - name: int_uncalibrated_schedules
+  - name: int_smoothed_schedules
     description: The estimated schedules, with the smoothed rates in place of theirs.
     config: {meta: {grain: [component, area, destination, scenario, year_from, year_to, sex, age]}}
 
@@ -152,3 +154,21 @@ models:
       meta:
         grain: [region, sex, age]
         needs: [net_migration]
+
+  - name: int_group_schedules
+    description: >-
+      A group's own schedules, drawn to the whole population's, which also fill what it lacks.
+    config:
+      tags: [scenario_rows]
+      meta:
+        grain: [component, area, destination, scenario, year_from, year_to, sex, age]
+        needs: [groups]
+
+  - name: int_uncalibrated_schedules
+    description: >-
+      Each population's complete schedules, before migration is fitted to its residual.
+    config: {meta: {grain: [component, area, destination, scenario, year_from, year_to, sex, age]}}
+
+  - name: int_group_diagnostics
+    description: What was assumed of population groups.
+    config: {meta: {grain: [kind, component, message]}}

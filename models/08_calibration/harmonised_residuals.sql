@@ -1,3 +1,18 @@
+{{ config(materialized='plain_table') }}
+
+-- Where the groups have residuals of their own, it is they that are calibrated.
+with countries as (
+    select
+        country,
+        bool_or(internal) as internal,
+        bool_or(international) as international
+    from (
+        select * from {{ all_groups('int_calibrated_countries') }}
+        qualify population_group is not null or count(population_group) over (partition by country) = 0
+    ) as estimated
+    group by country
+)
+
 select
     residuals.country,
     residuals.region,
@@ -15,6 +30,5 @@ select
     end as calibrated,
     residuals.method
 from {{ ref('int_residuals') }} as residuals
-inner join {{ ref('int_calibrated_countries') }} as countries
-    on residuals.country = countries.country
+inner join countries on residuals.country = countries.country
 where residuals.method is not null

@@ -19,7 +19,7 @@ regional_counts as (
     select
         hierarchy.country,
         bool_or(cells.input_table = 'net_migration') as has_net
-    from {{ ref('stg_cells') }} as cells
+    from {{ whole('stg_cells') }} as cells
     inner join {{ ref('raw_area_hierarchy') }} as hierarchy on cells.region = hierarchy.area
     where
         cells.input_table in ('emigration', 'immigration', 'net_migration')

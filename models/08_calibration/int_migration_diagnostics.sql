@@ -1,3 +1,5 @@
+{{ config(materialized='plain_table') }}
+
 with by_region as (
     select
         country,
@@ -130,7 +132,7 @@ directions as (
         bool_or(rates.component = 'to_rest_of_country') as depart,
         bool_or(rates.component = 'internal_migration' and rates.value > 0) as stay,
         count(distinct regions.region) as members
-    from {{ ref('harmonised_rates') }} as rates
+    from {{ all_groups('harmonised_rates') }} as rates
     inner join {{ ref('harmonised_regions') }} as regions on rates.region = regions.region
     where rates.scenario is null
     group by regions.country

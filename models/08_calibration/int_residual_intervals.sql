@@ -17,7 +17,11 @@ vital as (
         count(distinct area) filter (where component = 'mortality') as with_mortality,
         count(distinct area) filter (where component = 'fertility') as with_fertility,
         bool_or(method = 'estimated') as estimated
-    from {{ ref('int_pooled_schedules') }}
+    from (
+        select * from {{ ref('int_pooled_schedules') }}
+        union all by name
+        select * from {{ ref('int_group_schedules') }}
+    ) as schedules
     where component in ('mortality', 'fertility') and scenario is null
     group by country
 ),

@@ -7,6 +7,6 @@ select
     * exclude (region),
     region as area,
     destination as pair
-from {{ ref('harmonised_rates') }}
+from {{ all_groups('harmonised_rates') }}
 union all by name
-select * from {{ ref('harmonised_shares') }}
+select * from {{ all_groups('harmonised_shares') }}

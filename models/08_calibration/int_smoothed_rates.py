@@ -2,13 +2,15 @@ from typing import Any
 
 from regiopop.modelling.estimation import settings_of
 from regiopop.modelling.graph import grid_of
+from regiopop.modelling.populations import by_group
 from regiopop_engine.estimation.schedule_rows import together
 from regiopop_engine.estimation.smoothing.base_rates import BaseRates
 from regiopop_engine.estimation.smoothing.hierarchy import Hierarchy
 
 
+@by_group
 def model(dbt: Any, session: Any) -> Any:
-    dbt.config(materialized="plain_table")
+    dbt.config(materialized="by_group")
     area_hierarchy, settings = dbt.ref("raw_area_hierarchy"), dbt.ref("raw_settings")
     grid = grid_of(settings, area_hierarchy)
     pooled = dbt.ref("int_estimated_schedules").filter("year_from is null")

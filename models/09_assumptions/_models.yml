@@ -3,7 +3,7 @@ models:
     description: >-
       The periods of rates or shares that each scenario draws on, with the years in which each
       holds.
-    config: {meta: {grain: [scenario, component, area, pair, sex, year_from]}}
+    config: {meta: {grain: [population_group, scenario, component, area, pair, sex, year_from]}}
 
   - name: int_assumption_diagnostics
     description: A row per note on what was assumed on the way from base rates to scenarios.
@@ -20,7 +20,7 @@ models:
       and ages. `national` marks those that were given only for a whole country.
     config:
       meta:
-        grain: [given_for, component, year, region, sex, age]
+        grain: [population_group, shared, given_for, component, year, region, sex, age]
         needs: [assumed_migrants]
 
   - name: int_resolved_rules
@@ -29,7 +29,7 @@ models:
       views take apart: factor, pattern, path, replacement and note.
     config:
       meta:
-        grain: [scenario, kind, rule, year, component, pattern, area, region, destination, sex, age,
+        grain: [population_group, scenario, kind, rule, year, component, pattern, area, region, destination, sex, age,
           age_from, message]
         needs: [rules]
 
@@ -38,7 +38,7 @@ models:
       The factors of rules, with those of a whole country repeated for each of its regions.
     config:
       meta:
-        grain: [scenario, year, component, pattern, region, destination, sex, age_from]
+        grain: [population_group, scenario, year, component, pattern, region, destination, sex, age_from]
 
   - name: int_yearly_variances
     description: >-
@@ -105,14 +105,14 @@ models:
     description: Migration as the history of the stocks forecasts it, and the latest fertility.
     config:
       meta:
-        grain: [component, area, destination, sex, age]
+        grain: [population_group, component, area, destination, sex, age]
         needs: [history]
 
   - name: int_offered_schedules
     description: All schedules. Those with a `base_rates` hold only in the scenarios that have it.
     config:
       meta:
-        grain: [component, area, destination, sex, age, scenario, year_from, base_rates]
+        grain: [population_group, component, area, destination, sex, age, scenario, year_from, base_rates]
 
   - name: scenario_years
     description: A row per year with a projected stock.
@@ -135,7 +135,7 @@ models:
 
   - name: scenario_schedules
     description: Each scenario's rates, numbers and shares before its rules, by period.
-    config: {meta: {grain: [scenario, component, area, destination, sex, age, period]}}
+    config: {meta: {grain: [population_group, scenario, component, area, destination, sex, age, period]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - name: component
@@ -151,6 +151,7 @@ models:
       - {name: lower_value, description: '{{ doc("lower_value") }}'}
       - name: by_cohort
         description: True for death rates whose triangles give each cohort's, without a life table.
+      - {name: population_group, description: '{{ doc("rate_group") }}'}
 
   - name: scenario_weights
     description: How much each period's schedule counts in each step.
@@ -186,6 +187,7 @@ models:
       - {name: age_until, description: '{{ doc("age_until") }}'}
       - {name: setting, description: 'What it sets, such as `multiplier` or `tfr`.'}
       - {name: details, description: 'What it states, as JSON.'}
+      - {name: population_group, description: 'The group that the rule applies to; null for all.'}
 
   - name: scenario_multipliers
     description: Each multiplier in each step, of the rules that state one.
@@ -222,13 +224,14 @@ models:
         description: >-
           In the setting's unit. For `record_gain` a life expectancy; for activity the mean rate
           of the rule's cells on the base population.
+      - {name: population_group, description: 'The group that the rule applies to; null for all.'}
 
   - name: scenario_factors
     description: >-
       What the rules come to in each step. A rate is its schedule × its factor (1 where there is
       none), plus each added age profile of `scenario.patterns` × its factor (0 where there is
       none).
-    config: {meta: {grain: [scenario, year, component, pattern, area, destination, sex, age_from]}}
+    config: {meta: {grain: [population_group, scenario, year, component, pattern, area, destination, sex, age_from]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("step_year") }}'}
@@ -246,10 +249,11 @@ models:
       - {name: age_from, description: '{{ doc("age_from") }}'}
       - {name: age_until, description: '{{ doc("age_until") }}'}
       - {name: factor, description: Below zero only for a net loss.}
+      - {name: population_group, description: '{{ doc("rate_group") }}'}
 
   - name: scenario_patterns
     description: The age profiles that rules add, before their factors.
-    config: {meta: {grain: [scenario, pattern, region, sex, age]}}
+    config: {meta: {grain: [population_group, scenario, pattern, region, sex, age]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: component, description: '{{ doc("rate_component") }}'}
@@ -262,6 +266,7 @@ models:
       - {name: age, description: '{{ doc("age") }}'}
       - {name: value, description: 'A rate, a number or a share of migrants.'}
       - {name: lower_value, description: '{{ doc("lower_value") }}'}
+      - {name: population_group, description: '{{ doc("rate_group") }}'}
 
   - name: scenario_reference_population
     description: The mean population of the reference years, which weights regions in their nation.
@@ -293,3 +298,17 @@ models:
           The first age reached. For births, the mother's.
       - {name: age_until, description: '{{ doc("age_until") }}'}
       - {name: value, description: People in the year.}
+
+  - name: scenario_populations
+    description: >-
+      The populations that are projected: the groups, or else the whole population.
+    config: {meta: {grain: [region, population_group, sex, age]}}
+    columns:
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: population_group, description: '{{ doc("rate_group") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: population, description: The jump-off population.}
+      - name: reference_population
+        description: The mean population of the reference years, or else the jump-off population.

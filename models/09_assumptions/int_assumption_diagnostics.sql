@@ -10,30 +10,41 @@ with regions as (
 scheduled as (
     select distinct
         scenario,
+        population_group,
         component,
         area as region
     from {{ ref('int_chosen_periods') }}
+),
+
+populations as (
+    select distinct population_group from {{ ref('scenario_populations') }}
 ),
 
 covered as (
     select * from scheduled
     union distinct
     select
-        scenario,
-        component,
-        unnest(regions) as region
-    from {{ ref('raw_rules') }}
+        rules.scenario,
+        populations.population_group,
+        rules.component,
+        unnest(rules.regions) as region
+    from {{ ref('raw_rules') }} as rules
+    inner join populations
+        on coalesce(rules.population_group = populations.population_group, true)
     where
-        setting in ('migrants', 'rate', 'mean', 'trend', 'assumed')
-        or (setting, component) in (('schedule', 'activity'), ('offset', 'net_migration'))
+        rules.setting in ('migrants', 'rate', 'mean', 'trend', 'assumed')
+        or (rules.setting, rules.component)
+        in (('schedule', 'activity'), ('offset', 'net_migration'))
 ),
 
 uncovered as (
     select
         scenarios.scenario,
+        populations.population_group,
         components.component,
         regions.region
     from {{ ref('raw_scenarios') }} as scenarios
+    cross join populations
     cross join regions
     cross join
         unnest([
@@ -43,6 +54,7 @@ uncovered as (
     except
     select
         covered.scenario,
+        covered.population_group,
         unnest(case
             when covered.component = 'net_migration' then ['emigration', 'immigration']
             when covered.component = 'to_rest_of_country' then ['internal_migration']
@@ -60,6 +72,10 @@ no_data as (
         'No data on ' || component || case
             when count(distinct region) < (select count(*) from regions)
                 then ' for ' || {{ listing('region') }}
+            else ''
+        end || case
+            when count(distinct population_group) < (select count(population_group) from populations)
+                then ' of ' || {{ listing('population_group') }}
             else ''
         end || case
             when count(distinct scenario) < (select count(*) from {{ ref('raw_scenarios') }})
@@ -90,7 +106,7 @@ given_rates as (
         given.component,
         given.component || ' in ' || {{ listing('given.region') }}
         || ': the rates given are used, and not those of the events.' as message
-    from {{ ref('int_regional_given_rates') }} as given
+    from {{ all_groups('int_regional_given_rates') }} as given
     inner join pooled_anyway using (component, region)
     where given.scenario is null and given.method != 'standardised'
     group by given.component
@@ -101,7 +117,7 @@ given_rates as (
         component,
         component || ' in ' || {{ area_listing('area') }} || ': the rates have no ages, so they '
         || 'follow the model migration schedule.' as message
-    from {{ ref('int_given_rates') }}
+    from {{ all_groups('int_given_rates') }}
     where method = 'modelled'
     group by component
 ),
@@ -186,7 +202,7 @@ shares as (
             when 'internal_destinations' then 'No destinations are known for internal migrants of '
             else 'Immigrants are known only for the whole of '
         end || {{ area_listing('area') }} || ': they are shared by population.' as message
-    from {{ ref('harmonised_shares') }}
+    from {{ all_groups('harmonised_shares') }}
     where
         method = 'population'
         and area in (
@@ -194,7 +210,7 @@ shares as (
             where regions.has_neighbours
         )
         and (component, area) not in (
-            select (given.component, given.area) from {{ ref('int_given_shares') }} as given
+            select (given.component, given.area) from {{ all_groups('int_given_shares') }} as given
         )
     group by component
     union all
@@ -204,7 +220,7 @@ shares as (
         component,
         'Births have no sex in ' || {{ area_listing('area') }} || ': a share of ' || max(value)
         || ' are boys (male_birth_share).' as message
-    from {{ ref('harmonised_shares') }}
+    from {{ all_groups('harmonised_shares') }}
     where component = 'male_births' and method = 'assumed'
     group by component
     union all
@@ -212,9 +228,10 @@ shares as (
         'warning' as severity,
         'shares_rescaled' as kind,
         component,
-        {{ component_name('component') }} || ' of ' || {{ area_listing('area') }}
-        || ' do not sum to 1 or 100: they were rescaled.' as message
-    from {{ ref('int_given_shares') }}
+        {{ component_name('component') }} || ' of ' || if(
+            component = 'birth_groups', {{ listing('population_group') }}, {{ area_listing('area') }}
+        ) || ' do not sum to 1 or 100: they were rescaled.' as message
+    from {{ all_groups('int_given_shares') }}
     where abs(total - 1) > 0.02 and abs(total - 100) > 2
     group by component
 ),

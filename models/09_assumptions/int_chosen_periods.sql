@@ -1,5 +1,6 @@
 with offered as (
     select distinct
+        population_group,
         component,
         area,
         pair,
@@ -35,7 +36,7 @@ with_ends as (
         *,
         false as is_end
     from ranked
-    window origins as (partition by scenario, component, area, sex)
+    window origins as (partition by scenario, population_group, component, area, sex)
     qualify
         pair is not null
         or count(pair) over origins = 0
@@ -44,6 +45,7 @@ with_ends as (
     union all by name
     select
         scenario,
+        population_group,
         component,
         area,
         sex,
@@ -53,7 +55,7 @@ with_ends as (
         0 as distance,
         true as is_end
     from ranked
-    group by scenario, component, area, sex, year_before
+    group by scenario, population_group, component, area, sex, year_before
     having
         count(pair) between 1 and count(*) - 1
         and bool_and(pair is null or (given_for is not null and year_from > year_before + 1))
@@ -72,7 +74,7 @@ anchored as (
         if(is_anchor, year_before, year_from) as starts,
         if(is_anchor, year_before, year_to) as ends
     from with_ends
-    window series as (partition by scenario, component, area, pair, sex)
+    window series as (partition by scenario, population_group, component, area, pair, sex)
 ),
 
 -- A preferred source replaces the other rows from its first year on.
@@ -81,7 +83,7 @@ kept as (
     from anchored
     qualify coalesce(
         coalesce(starts, 9999) < min(starts) over (
-            partition by scenario, component, area, pair, sex
+            partition by scenario, population_group, component, area, pair, sex
             order by distance range between unbounded preceding and 1 preceding
         ),
         true
@@ -98,14 +100,17 @@ closed as (
             falls_to - 1
         ) as holds_to
     from kept
-    window series as (partition by scenario, component, area, pair, sex order by starts, ends)
+    window series as (
+        partition by scenario, population_group, component, area, pair, sex order by starts, ends
+    )
 ),
 
 sequenced as (
     select
         *,
         lag(holds_to) over (
-            partition by scenario, component, area, pair, sex order by starts, ends
+            partition by scenario, population_group, component, area, pair, sex
+            order by starts, ends
         ) as last_held
     from closed
 ),
@@ -123,11 +128,12 @@ bounded as (
             end
         ) as rises_from
     from sequenced
-    window origins as (partition by scenario, component, area, sex)
+    window origins as (partition by scenario, population_group, component, area, sex)
 )
 
 select
     scenario,
+    population_group,
     component,
     area,
     pair,

@@ -9,7 +9,7 @@ def model(dbt: Any, session: Any) -> Any:
     flows = dbt.ref("stg_flows").filter("level = 'internal'")
     return stream_resolved(
         session,
-        base=dbt.ref("scenario_base_population"),
+        base=dbt.ref("scenario_populations"),
         years=dbt.ref("scenario_years"),
         scenarios=dbt.ref("scenario_scenarios"),
         rules=dbt.ref("raw_rules"),
@@ -17,10 +17,10 @@ def model(dbt: Any, session: Any) -> Any:
         schedules=dbt.ref("scenario_schedules"),
         weights=dbt.ref("scenario_weights"),
         base_rate_weights=dbt.ref("int_base_rate_weights"),
-        reference=dbt.ref("scenario_reference_population"),
         controls=dbt.ref("scenario_national_controls"),
         model_schedules=dbt.ref("int_model_schedules"),
         events=dbt.ref("int_accepted_events").filter("component not in ('births', 'deaths')"),
-        exposures=dbt.ref("harmonised_exposures"),
+        group_events=dbt.ref("harmonised_events_by_group"),
+        exposures=dbt.ref("int_projected_exposures"),
         flows=flows.join(excluded.project("region as origin, year"), "origin, year", "anti"),
     )

@@ -10,6 +10,7 @@ select
     sex,
     age_from,
     age_until,
-    factor
+    factor,
+    population_group
 from {{ ref('int_resolved_rules') }}
 where kind = 'factor'

@@ -8,7 +8,8 @@ select
     resolved.area,
     resolved.sex,
     resolved.year,
-    resolved.value
+    resolved.value,
+    rules.population_group
 from {{ ref('int_resolved_rules') }} as resolved
 inner join {{ ref('raw_rules') }} as rules
     on resolved.scenario = rules.scenario and resolved.rule = rules.rule

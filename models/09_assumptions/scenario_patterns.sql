@@ -8,6 +8,7 @@ select
     sex,
     age,
     value,
-    lower_value
+    lower_value,
+    population_group
 from {{ ref('int_resolved_rules') }}
 where kind = 'pattern'

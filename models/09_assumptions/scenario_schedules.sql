@@ -18,7 +18,8 @@ select
     chosen.period,
     schedules.value,
     schedules.lower_value,
-    starts_with(schedules.method, 'cohort') as by_cohort
+    starts_with(schedules.method, 'cohort') as by_cohort,
+    schedules.population_group
 from {{ ref('int_chosen_periods') }} as chosen
 inner join {{ ref('int_offered_schedules') }} as schedules
     on
@@ -26,6 +27,7 @@ inner join {{ ref('int_offered_schedules') }} as schedules
         and chosen.area = schedules.area
         and chosen.pair is not distinct from schedules.pair
         and chosen.sex = schedules.sex
+        and {{ same_group('chosen', 'schedules') }}
         and chosen.given_for is not distinct from schedules.scenario
         and chosen.base_rates is not distinct from schedules.base_rates
         and chosen.year_from is not distinct from schedules.year_from
@@ -44,6 +46,6 @@ select
     losses.* exclude (region),
     false as by_cohort
 from {{ ref('int_chosen_periods') }} as chosen
-inner join {{ ref('int_net_loss_rates') }} as losses
-    on chosen.area = losses.region and chosen.sex = losses.sex
+inner join {{ all_groups('int_net_loss_rates') }} as losses
+    on chosen.area = losses.region and chosen.sex = losses.sex and {{ same_group('chosen', 'losses') }}
 where chosen.component = 'net_migration' and chosen.base_rates is distinct from 'history'

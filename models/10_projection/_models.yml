@@ -186,7 +186,7 @@ models:
     description: >-
       Each step's annual age-specific rates and numbers of migrants under the rules. Rules that name
       destinations may act on shares, and so show only in `scenario.migration_rates`.
-    config: {meta: {grain: [scenario, year, component, region, destination, sex, age]}}
+    config: {meta: {grain: [population_group, scenario, year, component, region, destination, sex, age]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("step_year") }}'}
@@ -197,11 +197,12 @@ models:
       - {name: age, description: '{{ doc("age") }}'}
       - {name: value, description: '{{ doc("rate_value") }}'}
       - {name: lower_value, description: '{{ doc("lower_value") }}'}
+      - {name: population_group, description: '{{ doc("rate_group") }}'}
 
   - name: scenario_migration_rates
     description: >-
       Each step's annual rates by origin and destination. It is large: filter it.
-    config: {meta: {grain: [scenario, year, component, origin, destination, sex, age]}}
+    config: {meta: {grain: [population_group, scenario, year, component, origin, destination, sex, age]}}
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("step_year") }}'}
@@ -213,3 +214,91 @@ models:
       - {name: age, description: '{{ doc("age") }}'}
       - {name: value, description: Moves per person and year.}
       - {name: lower_value, description: '{{ doc("lower_value") }}'}
+      - {name: population_group, description: '{{ doc("rate_group") }}'}
+
+  - name: results_cohort_accounts_by_group
+    description: >-
+      The cohort accounts of each population group. Births are in the child's group, and fertility
+      rates in the mother's.
+    config:
+      meta:
+        grain: [scenario, year, region, sex, age_reached, population_group]
+        needs: [groups]
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - name: age_reached
+        description: >-
+          The cohort's lowest age at the step's end: 0 for the newborn, open_age + step for the open
+          cohort.
+      - {name: start, description: People at the step's start.}
+      - {name: births, description: 'Births, with the newborn cohort and by their own sex.'}
+      - {name: deaths, description: Deaths.}
+      - {name: internal_in, description: In-migrants from the country's regions.}
+      - {name: internal_out, description: Out-migrants to the country's regions.}
+      - {name: system_in, description: Immigrants from other modelled countries.}
+      - {name: system_out, description: Emigrants to other modelled countries.}
+      - {name: external_in, description: 'Immigrants from the rest of the world, net gains included.'}
+      - name: external_out
+        description: Emigrants to the rest of the world, net losses included.
+      - {name: end, description: People at the step's end.}
+      - name: exit_scale
+        description: 1, or less where exit rates were cut so as to leave nobody negative.
+      - {name: unmet_loss, description: Net emigrants who were not there to leave.}
+      - name: death_rate
+        description: >-
+          The cohort's deaths per person of mean population over the step, before any cut.
+      - name: fertility_rate
+        description: The cohort's births per woman of mean population over the step.
+      - {name: population_group, description: '{{ doc("population_group") }}'}
+      - {name: group_in, description: People who joined the group from another.}
+      - {name: group_out, description: People who left the group for another.}
+
+  - name: results_accounts_by_group
+    description: >-
+      Each group's components of change, with `group_in` and `group_out` for those who change group.
+    config:
+      meta:
+        grain: [scenario, year, region, sex, component, population_group]
+        needs: [groups]
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - name: component
+        description: >-
+          `start`, `births`, `deaths`, `internal_in`, `internal_out`, `system_in`, `system_out`,
+          `external_in`, `external_out`, `end`, `natural_increase`, `net_migration` or
+          `total_change`.
+      - {name: value, description: 'People, over the whole step.'}
+      - {name: population_group, description: '{{ doc("population_group") }}'}
+
+  - name: results_population_by_group
+    description: The projected population of each group. Empty in a project without groups.
+    config: {meta: {grain: [scenario, year, region, sex, age, population_group]}}
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: population, description: '{{ doc("population") }}'}
+      - {name: population_group, description: '{{ doc("population_group") }}'}
+
+  - name: int_summed_cohort_accounts
+    description: The groups' cohort accounts, added up.
+    config: {meta: {grain: [scenario, year, region, sex, age_reached]}}
+
+  - name: int_projected_accounts
+    description: The cohort accounts of the groups, or else of the whole population.
+    config: {meta: {grain: [scenario, year, region, population_group, sex, age_reached]}}
+
+  - name: int_projected_population
+    description: The projected population of the groups, or else the whole population.
+    config: {meta: {grain: [scenario, year, region, population_group, sex, age]}}

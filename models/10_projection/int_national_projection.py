@@ -7,14 +7,13 @@ def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="by_scenario")
     return stream_nations(
         session,
-        base=dbt.ref("scenario_base_population"),
+        base=dbt.ref("scenario_populations"),
         years=dbt.ref("scenario_years"),
         scenarios=dbt.ref("scenario_scenarios").filter("method = 'top_down'"),
         schedules=dbt.ref("scenario_schedules"),
         weights=dbt.ref("scenario_weights"),
         factors=dbt.ref("scenario_factors"),
         patterns=dbt.ref("scenario_patterns"),
-        reference=dbt.ref("scenario_reference_population"),
         controls=dbt.ref("scenario_national_controls"),
         model_schedules=dbt.ref("int_model_schedules"),
         memberships=dbt.ref("int_memberships"),

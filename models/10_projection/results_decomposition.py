@@ -7,13 +7,12 @@ def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="by_scenario")
     return stream_decomposition(
         session,
-        base=dbt.ref("scenario_base_population"),
+        base=dbt.ref("scenario_populations"),
         years=dbt.ref("scenario_years"),
         scenarios=dbt.ref("scenario_scenarios").filter("decompose"),
         schedules=dbt.ref("scenario_schedules"),
         weights=dbt.ref("scenario_weights"),
         base_rate_weights=dbt.ref("int_base_rate_weights"),
-        reference=dbt.ref("scenario_reference_population"),
         controls=dbt.ref("scenario_national_controls"),
         model_schedules=dbt.ref("int_model_schedules"),
         factors=dbt.ref("scenario_factors"),

@@ -22,6 +22,7 @@ arrivals as (
         scenario,
         year,
         region,
+        population_group,
         sex,
         age_reached,
         sum(people) * {{ setting('step') }} as people
@@ -34,7 +35,7 @@ arrivals as (
         where component = 'from_rest_of_country'
     ) as by_triangle
     where scenario not in (select top_down.scenario from top_down)
-    group by scenario, year, region, sex, age_reached
+    group by scenario, year, region, population_group, sex, age_reached
 ),
 
 -- The newborn and the open cohort spend the whole of their exposure in one triangle.
@@ -67,8 +68,15 @@ exposures as (
         + (accounts.external_in - abroad) / 2 as emigrating,
         emigrating + coalesce(arrivals.people, 0) / 2
         - (accounts.internal_out + sign(accounts.age_reached) * abroad) / 2 as moving
-    from {{ ref('results_cohort_accounts') }} as accounts
-    left join arrivals using (scenario, year, region, sex, age_reached)
+    from {{ ref('int_projected_accounts') }} as accounts
+    left join arrivals
+        on
+            accounts.scenario = arrivals.scenario
+            and accounts.year = arrivals.year
+            and accounts.region = arrivals.region
+            and accounts.sex = arrivals.sex
+            and accounts.age_reached = arrivals.age_reached
+            and {{ same_group('accounts', 'arrivals') }}
     inner join {{ ref('scenario_scenarios') }} as scenarios
         on accounts.scenario = scenarios.scenario
     where scenarios.method != 'top_down'
@@ -85,6 +93,7 @@ between_places as (
             when triangles.component = 'emigration' then accounts.country else accounts.region
         end as origin,
         triangles.destination,
+        accounts.population_group,
         accounts.sex,
         sum(accounts.exit_scale * triangles.rate * case
             when not accounts.surviving then accounts.living
@@ -99,6 +108,7 @@ between_places as (
             and accounts.region = triangles.origin
             and accounts.sex = triangles.sex
             and accounts.age_reached = triangles.age_reached
+            and {{ same_group('accounts', 'triangles') }}
     where triangles.destination != 'world'
     group by all
     union all
@@ -108,6 +118,7 @@ between_places as (
         'internal' as level,
         'rest_of_country' as origin,
         region as destination,
+        population_group,
         sex,
         sum(people) as migrants
     from arrivals
@@ -115,7 +126,10 @@ between_places as (
 ),
 
 totals as (
-    select * from {{ ref('results_accounts') }}
+    select
+        *,
+        coalesce(population_group, '') as group_name
+    from ({{ of_projected(ref('results_accounts'), ref('results_accounts_by_group')) }})
 ),
 
 -- The accounts' internal moves include these, which pass through no pool.
@@ -124,6 +138,7 @@ with_the_rest as (
         scenario,
         year,
         case when origin = 'rest_of_country' then destination else origin end as region,
+        coalesce(population_group, '') as group_name,
         sex,
         case
             when origin = 'rest_of_country' then 'internal_in' else 'internal_out'
@@ -161,23 +176,21 @@ through_pools as (
         sex,
         sum(totals.value - coalesce(with_the_rest.migrants, 0)) as migrants
     from totals
-    left join with_the_rest using (scenario, year, region, sex, component)
+    left join with_the_rest using (scenario, year, region, group_name, sex, component)
     where
         component in ('internal_in', 'internal_out', 'system_in', 'system_out')
         and (
             scenario in (select top_down.scenario from top_down)
-            or (
-                component like 'internal%'
-                and country in (
-                    select shares.area from {{ ref('harmonised_shares') }} as shares
-                    where shares.component = 'internal_destinations'
-                )
-            )
+            or (component like 'internal%' and {{ is_pool('country', 'group_name') }})
         )
     group by all
 )
 
-select * from between_places
+select
+    * exclude (population_group, migrants),
+    sum(migrants) as migrants
+from between_places
+group by all
 union all
 select * from with_the_world
 union all

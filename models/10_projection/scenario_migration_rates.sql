@@ -12,6 +12,7 @@ select
     sex,
     age,
     value,
-    lower_value
+    lower_value,
+    population_group
 from {{ ref('scenario_rates') }} as rates
 where rates.component = 'to_rest_of_country'

@@ -13,7 +13,8 @@
             when schedules.component = 'activity' then weights.date_weight else weights.step_weight
         end as weight,
         schedules.value,
-        schedules.lower_value
+        schedules.lower_value,
+        schedules.population_group
     from {{ ref('scenario_schedules') }} as schedules
     inner join {{ ref('scenario_weights') }} as weights on schedules.period = weights.period
 {% endset %}
@@ -22,10 +23,13 @@
     select * from ({{ scheduled }})
     where component in (
         'mortality', 'fertility', 'internal_migration', 'emigration', 'net_migration', 'activity',
-        'to_rest_of_country', 'from_rest_of_country'
+        'to_rest_of_country', 'from_rest_of_country', 'group_transitions'
     )
     union all by name
     select * from ({{ settled_immigrants(scheduled) }})
 {% endset %}
 
-select * from ({{ yearly_rates(weighted, added_rates()) }})
+select
+    * exclude (population_group),
+    population_group
+from ({{ yearly_rates(weighted, added_rates()) }})

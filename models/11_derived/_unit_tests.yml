@@ -1,6 +1,6 @@
 unit_tests:
   - name: the_labour_force_is_the_population_times_its_activity_rate
-    model: results_labour_force
+    model: int_labour_force
     description: >-
       Halfway between two periods, 200 × (0.5 + 0.75) / 2 = 125 are active at age 20. At age 40 a
       rule doubles the rate to 1.5, but no more than all 100 can be active.

@@ -1,40 +1,11 @@
 {{ config(materialized='plain_view') }}
 
-{# Joining the population to scenario.rates would be slow. The schedules are far smaller. #}
-{% set weighted %}
-    select
-        people.*,
-        schedules.component,
-        schedules.destination,
-        schedules.value,
-        schedules.lower_value,
-        weights.date_weight as weight
-    from {{ ref('results_population') }} as people
-    inner join {{ ref('scenario_schedules') }} as schedules
-        on
-            people.scenario = schedules.scenario
-            and people.region = schedules.area
-            and people.sex = schedules.sex
-            and people.age = schedules.age
-    inner join {{ ref('scenario_weights') }} as weights
-        -- With separate conditions, DuckDB would first multiply the schedules by all the years.
-        on schedules.period * 10000 + people.year = weights.period * 10000 + weights.year
-    where schedules.component = 'activity'
-{% endset %}
-
-{% set added %}
-    select *
-    from ({{ added_rates() }})
-    inner join {{ ref('results_population') }} using (scenario, year, region, sex, age)
-    where component = 'activity'
-{% endset %}
-
+select * exclude (population_group) from {{ ref('int_labour_force') }}
+where population_group is null
+union all
+-- An area has a labour force only if all of its groups do.
 select
-    scenario,
-    year,
-    country,
-    region,
-    sex,
-    age,
-    population * least(value, 1) as labour_force
-from ({{ yearly_rates(weighted, added) }})
+    * exclude (population_group, labour_force),
+    sum(labour_force) as labour_force
+from {{ ref('results_labour_force_by_group') }}
+group by all

@@ -1,11 +1,11 @@
 models:
   - name: int_stock_indicators
     description: The indicators of a year's stock, such as the median age and the dependency ratios.
-    config: {meta: {grain: [scenario, year, area_id, indicator]}}
+    config: {meta: {grain: [population_group, scenario, year, area_id, indicator]}}
 
   - name: int_step_indicators
     description: The TFR, the mean age at childbearing and the life expectancies of each step.
-    config: {meta: {grain: [scenario, year, area_id, indicator]}}
+    config: {meta: {grain: [population_group, scenario, year, area_id, indicator]}}
 
   - name: int_quantiles
     description: The quantiles of each scenario's draws.
@@ -58,3 +58,26 @@ models:
         description: As in `results.indicators`, of people, the labour force and their ratios.
       - {name: quantile, description: The share of the draws that lie below the value.}
       - {name: value, description: The indicator's value.}
+
+  - name: results_indicators_by_group
+    description: >-
+      The indicators of each population group, with its `population_share` of the area's people.
+    config:
+      meta:
+        grain: [scenario, year, level, typology, area, indicator, population_group]
+        needs: [groups]
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - name: year
+        description: The stock's year; for TFR and life expectancy, the first year of the step.
+      - {name: level, description: '`region`, `country`, `type` or `system`.'}
+      - {name: typology, description: 'The typology, at the level `type`; otherwise null.'}
+      - {name: area, description: 'The code of the region or country, the type, or `system`.'}
+      - name: indicator
+        description: >-
+          `population` (whole, `_young`, `_working_age` and `_old`), `median_age`,
+          `old_share`, `ydr`, `odr`, `tfr`, `life_expectancy_female`,
+          `life_expectancy_male`; with activity rates also `labour_force` (whole and by broad age),
+          `eodr`, `lmdr` and `vodr`. Under the scenario `observed`, `birthplace_share_` and a group.
+      - {name: value, description: The indicator's value.}
+      - {name: population_group, description: '{{ doc("population_group") }}'}

@@ -7,19 +7,18 @@ def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="by_scenario")
     return stream_quantiles(
         session,
-        base=dbt.ref("scenario_base_population"),
+        base=dbt.ref("scenario_populations"),
         years=dbt.ref("scenario_years"),
         scenarios=dbt.ref("scenario_scenarios").filter("uncertainty is not null"),
         schedules=dbt.ref("scenario_schedules"),
         weights=dbt.ref("scenario_weights"),
         factors=dbt.ref("scenario_factors"),
         patterns=dbt.ref("scenario_patterns"),
-        reference=dbt.ref("scenario_reference_population"),
         controls=dbt.ref("scenario_national_controls"),
         model_schedules=dbt.ref("int_model_schedules"),
         spreads=dbt.ref("scenario_spreads"),
         net_spreads=dbt.ref("scenario_net_spreads"),
         activity=dbt.ref("scenario_rates").filter("component = 'activity'"),
-        population=dbt.ref("results_population").select("* exclude (country)"),
+        population=dbt.ref("int_projected_population").select("* exclude (country)"),
         memberships=dbt.ref("int_memberships"),
     )

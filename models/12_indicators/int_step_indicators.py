@@ -7,12 +7,12 @@ def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="by_scenario")
     return stream_step_indicators(
         session,
-        base=dbt.ref("scenario_base_population"),
+        base=dbt.ref("scenario_populations"),
         years=dbt.ref("scenario_years"),
         scenarios=dbt.ref("scenario_scenarios"),
         memberships=dbt.ref("int_memberships"),
-        accounts=dbt.ref("results_cohort_accounts").select(
-            "scenario, year, region, sex, age_reached, death_rate, fertility_rate, "
+        accounts=dbt.ref("int_projected_accounts").select(
+            "scenario, year, region, population_group, sex, age_reached, death_rate, fertility_rate, "
             '(start + "end") / 2 as exposure'
         ),
     )

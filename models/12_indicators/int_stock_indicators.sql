@@ -8,10 +8,12 @@
 with stocks as (
     select * exclude (country) from {{ ref('results_population') }}
     union all by name
+    select * exclude (country) from {{ ref('results_population_by_group') }}
+    union all by name
     select
         'observed' as scenario,
         * exclude (method)
-    from {{ ref('harmonised_stocks') }}
+    from {{ all_groups('int_stocks') }}
     where {{ setting('final_year') }} = {{ setting('base_year') }}
 ),
 
@@ -19,12 +21,13 @@ by_age as (
     select
         people.scenario,
         people.year,
+        people.population_group,
         members.area_id,
         people.age,
         sum(people.population) as population
     from stocks as people
     inner join {{ ref('int_memberships') }} as members on people.region = members.region
-    group by people.scenario, people.year, members.area_id, people.age
+    group by people.scenario, people.year, people.population_group, members.area_id, people.age
     having count(*) = 2 * max(members.regions)
 ),
 
@@ -32,6 +35,7 @@ totals as (
     select
         scenario,
         year,
+        population_group,
         area_id,
         sum(population) as population,
         sum(population) filter (where age < {{ working }}) as young,
@@ -40,7 +44,7 @@ totals as (
         sum(population) filter (where age >= {{ very_old }}) as very_old,
         list(population order by age) as age_groups
     from by_age
-    group by scenario, year, area_id
+    group by scenario, year, population_group, area_id
 ),
 
 -- Median age: subtract age groups from half the population until it runs out, and interpolate in
@@ -65,6 +69,7 @@ regional_workers as (
     select
         scenario,
         year,
+        population_group,
         region,
         sum(labour_force) as labour_force,
         sum(labour_force) filter (where age >= {{ working }}) as active,
@@ -74,8 +79,12 @@ regional_workers as (
                 as labour_force_{{ name }},
         {% endfor %}
         1 + cast(min(sex) != max(sex) as integer) as sexes
-    from {{ ref('results_labour_force') }}
-    group by scenario, year, region
+    from (
+        select * from {{ ref('results_labour_force') }}
+        union all by name
+        select * from {{ ref('results_labour_force_by_group') }}
+    ) as of_all
+    group by scenario, year, population_group, region
 ),
 
 -- An area has a labour force only if all of its regions do.
@@ -83,6 +92,7 @@ workers as (
     select
         regional_workers.scenario,
         regional_workers.year,
+        regional_workers.population_group,
         {% for name in ['labour_force', 'active', 'active_old'] %}
             coalesce(sum(regional_workers.{{ name }}), 0) as {{ name }},
         {% endfor %}
@@ -92,7 +102,7 @@ workers as (
         members.area_id
     from regional_workers
     inner join {{ ref('int_memberships') }} as members on regional_workers.region = members.region
-    group by regional_workers.scenario, regional_workers.year, members.area_id
+    group by all
     having sum(regional_workers.sexes) = 2 * max(members.regions)
 ),
 
@@ -102,6 +112,7 @@ wide as (
     select
         people.scenario,
         people.year,
+        people.population_group,
         people.area_id,
         people.population,
         people.young as population_young,
@@ -114,11 +125,14 @@ wide as (
         {{ per('people.old - workers.active_old', 'workers.active') }} as eodr,
         {{ per('people.adult - workers.active', 'workers.active') }} as lmdr,
         {{ per('people.very_old', 'workers.active') }} as vodr,
-        workers.* exclude (scenario, year, area_id, active, active_old)
+        workers.* exclude (scenario, year, population_group, area_id, active, active_old)
     from people
-    left join workers using (scenario, year, area_id)
+    left join workers
+        on
+            people.scenario = workers.scenario and people.year = workers.year
+            and people.area_id = workers.area_id and {{ same_group('people', 'workers') }}
 )
 
 select *
 from wide
-unpivot (value for indicator in (columns(* exclude (scenario, year, area_id))))
+unpivot (value for indicator in (columns(* exclude (scenario, year, population_group, area_id))))

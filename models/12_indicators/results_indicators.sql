@@ -29,6 +29,7 @@ select
     indicators.value
 from indicators
 inner join {{ ref('int_areas') }} as areas on indicators.area_id = areas.area_id
+where indicators.population_group is null
 order by
     indicators.scenario, areas.level, areas.typology, indicators.indicator, areas.area,
     indicators.year

@@ -5,7 +5,7 @@ models:
       quantile of the region's total.
     config:
       meta:
-        grain: [base_year, model, year, region, sex, age, quantile]
+        grain: [population_group, base_year, model, year, region, sex, age, quantile]
         needs: [backtest]
 
   - name: int_implausible_results
@@ -135,3 +135,32 @@ models:
         description: >-
           The people in `harmonised.stocks`; null if a region's stock of that year is missing or
           interpolated.
+
+  - name: results_backtests_by_group
+    description: >-
+      The back-tests' cells for each population group. The simple models project each group alone.
+    config: {meta: {grain: [base_year, model, year, region, sex, age, population_group]}}
+    columns:
+      - *base_year
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - *model
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - *age
+      - {name: projected, description: The people projected.}
+      - {name: observed, description: The people in `harmonised.stocks`.}
+      - {name: population_group, description: '{{ doc("population_group") }}'}
+
+  - name: results_backtest_errors_by_group
+    description: The back-tests' errors for each population group.
+    config: {meta: {grain: [model, base_year, horizon, population_group]}}
+    columns:
+      - *model
+      - *base_year
+      - *horizon
+      - *regions
+      - *median
+      - *mean
+      - *weighted
+      - *bias
+      - {name: population_group, description: '{{ doc("population_group") }}'}

@@ -19,9 +19,9 @@ rates as (
     select
         *,
         {{ step }} * (sum(value) over by_age - value) as hazard
-    from {{ ref('harmonised_rates') }}
+    from {{ all_groups('harmonised_rates') }}
     where scenario is null and component in ('fertility', 'mortality')
-    window by_age as (partition by component, region, sex, year_from order by age)
+    window by_age as (partition by component, region, population_group, sex, year_from order by age)
 ),
 
 -- The base rates' TFR, and their life expectancy with a constant hazard in each age group.
@@ -35,7 +35,7 @@ base_levels as (
             else {{ step }} * exp(-hazard - {{ step }} * value / 2)
         end) as level
     from rates
-    group by region, component, sex, year_from
+    group by region, population_group, component, sex, year_from
 ),
 
 base_ranges as (

@@ -139,8 +139,8 @@ together as (
     {% for part in [
         ref('int_count_diagnostics'), ref('int_assumption_diagnostics'),
         ref('int_migration_diagnostics'), ref('int_birthplace_diagnostics'),
-        ref('int_plausibility_diagnostics'), 'exits_cut', 'losses_unmet', 'activity_cut', 'rounded',
-        'seams', 'wide_intervals', 'of_rules'
+        ref('int_group_diagnostics'), ref('int_plausibility_diagnostics'), 'exits_cut',
+        'losses_unmet', 'activity_cut', 'rounded', 'seams', 'wide_intervals', 'of_rules'
     ] %}
         union all by name
         select * from {{ part }}

@@ -116,8 +116,7 @@ def tables(step, internal, external):
     schedules = pl.concat(parts).with_columns(period=1, lower_value=pl.col("value") / 2)
     years = pl.DataFrame({"year": range(BASE_YEAR, 2060), "period": 1})
     return grid, {
-        "base": base,
-        "reference": base,
+        "base": base.with_columns(reference_population="population"),
         "schedules": schedules.with_columns(by_cohort=False),
         "weights": years.with_columns(step_weight=1.0, date_weight=1.0),
         "base_rate_weights": pl.DataFrame({"period": [1], "weight": [1.0]}),

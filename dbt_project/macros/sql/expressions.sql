@@ -75,3 +75,8 @@
         else {{ component }}
     end
 {%- endmacro %}
+
+{# The values of a setting that is a list, for use after `in`. #}
+{% macro listed(name) -%}
+    (select unnest(s.{{ name }}) from {{ ref('raw_settings') }} as s)
+{%- endmacro %}

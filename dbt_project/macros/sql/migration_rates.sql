@@ -33,6 +33,7 @@
             end as component,
             hierarchy.region,
             schedules.destination,
+            schedules.population_group,
             schedules.sex,
             ages.age,
             weights.step_weight * (schedules.value - schedules.lower_value) as upper_share,
@@ -47,7 +48,7 @@
                 and not (
                     schedules.component = 'internal_destinations' and schedules.area != schedules.destination
                     and schedules.area = hierarchy.country
-                    and schedules.area in (select p.area from {{ ref('harmonised_shares') }} as p where p.component = 'internal_destinations')
+                    and {{ is_pool('schedules.area', 'schedules.population_group') }}
                 )
             {% endif %}
     ),
@@ -62,13 +63,14 @@
             rates.country,
             rates.region,
             shares.destination,
+            rates.population_group,
             rates.sex,
             rates.age,
             sum(2 * (rates.value - rates.lower_value) * shares.upper_share) as upper_value,
             sum(2 * rates.lower_value * shares.lower_share) as lower_value
         from rates
         inner join shares using (scenario, year, component, region, sex, age)
-        where rates.destination is null
+        where rates.destination is null and {{ same_group('rates', 'shares') }}
         group by all
     ),
 
@@ -91,14 +93,22 @@
         component,
         region as origin,
         destination,
-        component = 'internal_migration' and country != region and country in (
-            select pools.area from {{ ref('harmonised_shares') }} as pools
-            where pools.component = 'internal_destinations'
-        ) as pooled,
+        component = 'internal_migration' and country != region
+        and {{ is_pool('country', 'together.population_group') }} as pooled,
         sex,
         age,
         sum(value) as value,
-        sum(lower_value) as lower_value
+        sum(lower_value) as lower_value,
+        population_group
     from together
     group by all
+{%- endmacro %}
+
+{# Whether a group's internal migrants in a country pass through a pool. #}
+{% macro is_pool(country, group) -%}
+    ({{ country }}, coalesce({{ group }}, '')) in (
+        select (pools.area, coalesce(pools.population_group, ''))
+        from {{ all_groups('harmonised_shares') }} as pools
+        where pools.component = 'internal_destinations'
+    )
 {%- endmacro %}

@@ -10,6 +10,7 @@
     and {{ cells }}.component = {{ factors }}.component
     and {{ cells }}.region = {{ factors }}.region
     and {{ cells }}.sex = {{ factors }}.sex
+    and {{ same_group(cells, factors) }}
     and {{ cells }}.age >= {{ factors }}.age_from
     and {{ cells }}.age < {{ factors }}.age_until
     and {{ factors }}.destination {{ 'is null' if destination == 'null' else '= ' ~ destination }}
@@ -27,7 +28,7 @@
         from {{ ref('scenario_patterns') }} as patterns
         inner join {{ ref('int_regional_factors') }} as levels using (scenario, pattern, region, sex)
         where
-            levels.destination is null
+            levels.destination is null and {{ same_group('patterns', 'levels') }}
             and patterns.age >= levels.age_from and patterns.age < levels.age_until
     ) as levelled
     left join {{ ref('int_regional_factors') }} as towards
@@ -38,7 +39,7 @@
         levelled.component != 'system_arrivals' and (
             towards.factor is not null
             or starts_with(levelled.pattern, 'convergence')
-            or levelled.component not in ('internal_migration', 'emigration')
+            or levelled.component not in ('internal_migration', 'emigration', 'group_transitions')
         )
 {%- endmacro %}
 
@@ -88,12 +89,15 @@
 {#
     Each step's immigrants before the rules. Where a country has arrival shares, its regions divide
     its immigrants by those, or by their population at the step's start if the shares are all 0.
+    A group with `own_group_arrivals` settles by its own population, if the country has any of it.
     The national projection of `top_down` knows only the population of the reference years.
 #}
 {% macro settled_immigrants(scheduled) -%}
     {% set size = 'coalesce(people.population, reference.population, 0)' %}
+    {# `using` cannot match two nulls, so the whole population has an empty name here. #}
+    {% set named = "coalesce(population_group, '') as group_name" %}
     with given as (
-        select scenario, year, region as country, destination as region, sex, sum(weight * value) as share
+        select scenario, year, region as country, destination as region, {{ named }}, sex, sum(weight * value) as share
         from ({{ scheduled }})
         where component = 'world_arrivals'
         group by all
@@ -107,6 +111,14 @@
         group by all
     ),
 
+    own_people as (
+        select scenario, year, region, population_group as group_name, sum(population) as population
+        from {{ ref('results_population_by_group') }}
+        semi join given using (scenario, year, country)
+        where exists (from {{ all_groups('harmonised_shares') }} where component = 'own_group_arrivals')
+        group by all
+    ),
+
     reference as (
         select region, sum(population) as population
         from {{ ref('scenario_reference_population') }}
@@ -116,6 +128,7 @@
     counted as (
         select
             cells.* exclude (weight, value, lower_value),
+            {{ named }},
             regions.country,
             sum(cells.weight * cells.value) as value,
             sum(cells.weight * cells.lower_value) as lower_value
@@ -131,25 +144,29 @@
             regions.region,
             coalesce(
                 {{ per('coalesce(given.share, 0)', 'sum(given.share) over nation') }},
+                {{ per('own_people.population', 'sum(own_people.population) over nation') }},
                 {{ per(size, 'sum(' ~ size ~ ') over nation') }},
                 1 / count(*) over nation
             ) as share
         from (
-            select distinct scenario, year, country, unnest(['female', 'male']) as sex from given
+            select distinct scenario, year, country, group_name, unnest(['female', 'male']) as sex from given
         ) as countries
         inner join {{ ref('harmonised_regions') }} as regions using (country)
-        left join given using (scenario, year, country, region, sex)
+        left join given using (scenario, year, country, region, group_name, sex)
+        left join own_people using (scenario, year, region, group_name)
         left join people using (scenario, year, region)
         left join reference using (region)
-        window nation as (partition by countries.scenario, countries.year, countries.country, countries.sex)
+        window nation as (
+            partition by countries.scenario, countries.year, countries.country, countries.group_name, countries.sex
+        )
     )
 
-    select * exclude (country), 1 as weight
+    select * exclude (country, group_name), 1 as weight
     from counted
-    anti join shares using (scenario, year, country)
+    anti join shares using (scenario, year, country, group_name)
     union all by name
     select
-        national.* exclude (country, value, lower_value),
+        national.* exclude (country, group_name, value, lower_value),
         shares.region,
         1 as weight,
         national.value * shares.share as value,
@@ -159,5 +176,5 @@
         from counted
         group by all
     ) as national
-    inner join shares using (scenario, year, country, sex)
+    inner join shares using (scenario, year, country, group_name, sex)
 {%- endmacro %}

@@ -16,7 +16,7 @@
 {% macro base_schedules(schedules) -%}
     select * exclude (scenario, year_from, year_to, pair)
     from (
-        select *, case when component = 'internal_migration' then destination end as pair
+        select *, case when component in ('internal_migration', 'group_transitions') then destination end as pair
         from {{ schedules }}
         where scenario is null
     ) as offered
@@ -31,5 +31,5 @@
 
 {# The components that are shares, of destinations or of births, and not rates. #}
 {% macro is_share(component) -%}
-    ({{ component }} like '%destinations' or {{ component }} like '%arrivals' or {{ component }} = 'male_births')
+    ({{ component }} like '%destinations' or {{ component }} like '%arrivals' or {{ component }} in ('male_births', 'birth_groups', 'groups_abroad'))
 {%- endmacro %}

@@ -10,9 +10,9 @@ import numpy as np
 import polars as pl
 
 from regiopop_engine.assumptions.adjustments import Adjustment, Factor, narrowed
-from regiopop_engine.assumptions.schedules import INTERNAL, destinations_of
+from regiopop_engine.assumptions.schedules import GROUP_TRANSITIONS, INTERNAL, destinations_of
 from regiopop_engine.core.cohorts import ByAge
-from regiopop_engine.core.grid import NO_LIMIT, SEXES, WORLD, Floats, Grid, Ints, positions
+from regiopop_engine.core.grid import NO_LIMIT, WORLD, Floats, Grid, Ints, positions
 
 FACTORS = pl.Schema(
     {
@@ -67,6 +67,8 @@ def _runs_of(grid: Grid, component: str, adjustment: Adjustment) -> Iterator[tup
 
 
 def _all_destinations(grid: Grid, component: str) -> Sequence[str]:
+    if component == GROUP_TRANSITIONS:
+        return grid.groups
     return grid.regions if component == INTERNAL else (*grid.countries, WORLD)
 
 
@@ -79,12 +81,13 @@ def factor_rows(grid: Grid, component: str, adjustments: Sequence[Adjustment]) -
         pl.Series([each.name for each in adjustments], dtype=pl.String)[adjustment],
         pl.Series(grid.countries + grid.regions)[area],
         pl.Series([None, *_all_destinations(grid, component)], dtype=pl.String)[destination],
-        pl.Series(SEXES)[sex],
+        grid.sex_columns(sex)["sex"],
         age_from,
         age_until,
         np.concatenate([values for *_, values in runs]),
     )
-    return pl.DataFrame(dict(zip(FACTORS, columns, strict=True)), schema=FACTORS)
+    rows = pl.DataFrame(dict(zip(FACTORS, columns, strict=True)), schema=FACTORS)
+    return rows.with_columns(**grid.sex_columns(sex)) if grid.groups else rows
 
 
 def profile_rows(grid: Grid, component: str, name: str, profile: ByAge) -> pl.DataFrame:
@@ -93,7 +96,7 @@ def profile_rows(grid: Grid, component: str, name: str, profile: ByAge) -> pl.Da
     return pl.DataFrame(
         {
             "region": pl.Series(grid.regions)[region],
-            "sex": pl.Series(SEXES)[sex],
+            **grid.sex_columns(sex),
             "age": grid.ages[age],
             "value": value[cells],
             "lower_value": lower[cells],
@@ -115,7 +118,7 @@ def _placed(grid: Grid, keys: Ints, values: Floats, ends: Sequence[int], usual: 
     count = np.minimum(until // grid.step, ages) - first // grid.step
     row = np.repeat(np.arange(len(values)), count)
     age = first[row] // grid.step + np.arange(len(row)) - np.repeat(np.cumsum(count) - count, count)
-    result = np.full((len(SEXES), ages, *ends), usual)
+    result = np.full((grid.shape[0], ages, *ends), usual)
     result[sex[row], age, *(place[row] for place in places)] = values[row]
     return result
 
@@ -146,7 +149,7 @@ def read_adjustments(
     whole, region = (positions(rows["area"], each) for each in (grid.countries, grid.regions))
     keys = np.array(
         [
-            positions(rows["sex"], SEXES),
+            grid.sexes_of(rows),
             rows["age_from"].to_numpy(),
             rows["age_until"].to_numpy(),
             np.where(whole >= 0, whole, len(grid.countries) + region),

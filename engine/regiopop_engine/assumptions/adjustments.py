@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from regiopop_engine.core.cohorts import ByAge
-from regiopop_engine.core.grid import SEXES, Floats, Grid
+from regiopop_engine.core.grid import Floats, Grid
 
 # An added profile with this prefix is an out-migration rate that keeps the schedule's destinations.
 CONVERGENCE = "convergence"
@@ -36,7 +36,7 @@ class Factor:
 
     @classmethod
     def one(cls, grid: Grid) -> "Factor":
-        return cls(np.ones((len(SEXES), 1, len(grid.regions))))
+        return cls(np.ones((grid.shape[0], 1, len(grid.regions))))
 
     def __eq__(self, other: object) -> bool:
         return (

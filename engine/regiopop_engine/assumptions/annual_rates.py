@@ -11,16 +11,18 @@ from regiopop_engine.assumptions.adjustments import Adjustment, Factor
 from regiopop_engine.assumptions.schedules import (
     EMIGRATION,
     FROM_REST,
+    GROUP_TRANSITIONS,
     INTERNAL,
     TO_REST,
     Flows,
     Schedules,
     Weights,
 )
+from regiopop_engine.cohort_component.groups import Mixing
 from regiopop_engine.cohort_component.movement import RestOfCountry, StepRates
 from regiopop_engine.cohort_component.origin_destination import ODRates, from_matrix, from_shares
 from regiopop_engine.core.cohorts import ByAge, cohort_numbers, cohort_rates, rate_triangles
-from regiopop_engine.core.grid import FEMALE, Floats, Grid
+from regiopop_engine.core.grid import Floats, Grid
 from regiopop_engine.demography.life_table import cohort_death_rates, survivorship
 
 T = TypeVar("T")
@@ -72,7 +74,7 @@ class AnnualRates:
 
     def death_rates(self) -> Callable[[Floats], Floats]:
         """A function that gives the cohorts' death rates, for any further factor on mortality."""
-        step, given = self.grid.step, self.schedules.by_cohort(self.weights)
+        step, given = self.grid.step, self.schedules.by_cohort("mortality", self.weights)
         annual = self.annual("mortality")
 
         def under(factor: Floats) -> Floats:
@@ -156,15 +158,24 @@ class AnnualRates:
         numbers[np.abs(numbers) < 1e-9] = 0.0
         return numbers, cohort_rates(losses[1], step)
 
+    def _mixing(self) -> Mixing:
+        grid, schedules, transitions = self.grid, self.schedules, None
+        if grid.groups and (od_rates := self.od_rates(GROUP_TRANSITIONS)):
+            sexes, ages, regions = grid.shape
+            transitions = np.zeros((sexes, ages + 1, regions, len(grid.groups)))
+            for od in od_rates:
+                transitions[:, :, od.origins] += od.rate[..., None] * od.share
+        return Mixing(transitions, schedules.birth_groups(self.weights), schedules.groups_abroad)
+
     def rates(self, earlier: EarlierRates | None = None) -> StepRates:
         step, reuse = self.grid.step, partial((earlier or EarlierRates()).or_new, self)
         system, external_out = reuse(EMIGRATION, self._emigration)
         left, reached = reuse("fertility", lambda: rate_triangles(self.annual("fertility"), step))
-        net_migrants, net_loss = self._net_migration()
+        (net_migrants, net_loss), women = self._net_migration(), self.grid.women
         return StepRates(
             death=reuse("mortality", lambda: self.death_rates()(np.ones(1))),
-            fertility=left[FEMALE] + reached[FEMALE],
-            fertility_reached=reached[FEMALE],
+            fertility=left[women] + reached[women],
+            fertility_reached=reached[women],
             male_share=self.schedules.male_share(self.weights),
             internal=reuse(INTERNAL, lambda: self.od_rates(INTERNAL)),
             system=system,
@@ -176,4 +187,5 @@ class AnnualRates:
             net_migrants=net_migrants,
             net_loss=net_loss,
             rest=self._rest_of_country(),
+            mixing=self._mixing(),
         )

@@ -9,6 +9,7 @@ import polars as pl
 from regiopop_engine.cohort_component.movement import population_shares
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import (
+    GROUP,
     MALE,
     SEXES,
     WORLD,
@@ -22,7 +23,12 @@ from regiopop_engine.core.grid import (
 
 Weights = dict[int, float]
 
-INTERNAL, EMIGRATION = ROUTED = "internal_migration", "emigration"
+# These are rates with destinations: regions, countries, or population groups.
+INTERNAL, EMIGRATION, GROUP_TRANSITIONS = ROUTED = (
+    "internal_migration",
+    "emigration",
+    "group_transitions",
+)
 # Departures to the rest of the country are rates, and arrivals from it are numbers.
 TO_REST, FROM_REST = "to_rest_of_country", "from_rest_of_country"
 REST_OF_COUNTRY = "rest_of_country"
@@ -47,6 +53,8 @@ def weights_by_year(weights: pl.DataFrame, column: str = "step_weight") -> dict[
 
 
 def destinations_of(grid: Grid, component: str, country: int) -> Sequence[str]:
+    if component == GROUP_TRANSITIONS:
+        return grid.groups
     return grid.regions[grid.blocks[country]] if component == INTERNAL else (*grid.countries, WORLD)
 
 
@@ -61,12 +69,12 @@ class Schedule:
     ) -> None:
         ageless = frame["age"].is_null().to_numpy()
         ages = 1 if len(frame) and ageless.all() else len(grid.ages)
-        self.shape = (len(SEXES), ages, *lengths)
+        self.shape = (grid.shape[0], ages, *lengths)
         repeats = np.where(ageless, ages, 1)
         row = np.repeat(np.arange(len(frame)), repeats)
         offset = np.arange(len(row)) - np.repeat(np.cumsum(repeats) - repeats, repeats)
         age = frame["age"].fill_null(0).to_numpy()[row] // grid.step + offset
-        index = (positions(frame["sex"], SEXES)[row], age, *(place[row] for place in places))
+        index = (grid.sexes_of(frame)[row], age, *(place[row] for place in places))
         cells = (
             frame.select("period", "value", "lower_value")[row]
             .with_columns(cell=np.ravel_multi_index(index, self.shape))
@@ -105,13 +113,24 @@ class Flows:
 
 def _losses(net: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
     """The net migrants of the Lexis triangles that have a rate of loss."""
-    cell, lower = ["area", "sex", "age", "period"], pl.col("lower_value")
+    cell = ["area", "sex", "age", "period", *[GROUP] * (GROUP in net)]
+    lower = pl.col("lower_value")
     upper = pl.col("value") - lower
     rated = rates.select(*cell, in_lower=lower > 0, in_upper=upper > 0)
-    return net.join(rated, on=cell).with_columns(
+    return net.join(rated, on=cell, nulls_equal=True).with_columns(
         value=lower * pl.col("in_lower") + upper * pl.col("in_upper"),
         lower_value=lower * pl.col("in_lower"),
     )
+
+
+def _groups_abroad(grid: Grid, rows: pl.DataFrame) -> Ints | None:
+    """The group [group, region] in which emigrants arrive in other countries, if any changes."""
+    if rows.is_empty():
+        return None
+    result = np.repeat(np.arange(len(grid.groups))[:, None], len(grid.regions), axis=1)
+    cells = positions(rows[GROUP], grid.groups), positions(rows["area"], grid.regions)
+    result[cells] = positions(rows["destination"], grid.groups)
+    return result
 
 
 class Schedules:
@@ -139,15 +158,27 @@ class Schedules:
         # In countries without arrival shares, immigrants go to the regions where they were counted.
         with_shares = of("world_arrivals")["area"].unique().to_list()
         self._redistributed = np.isin(grid.countries, with_shares)
-        self._matrices = self._per_country(of(INTERNAL).filter(~totals), INTERNAL)
+        self._matrices = {
+            name: self._per_country(of(name).filter(~totals), name)
+            for name in (INTERNAL, GROUP_TRANSITIONS)
+        }
         self._shares = {
             INTERNAL: self._per_country(of("internal_destinations"), INTERNAL),
             EMIGRATION: self._per_country(of("emigration_destinations"), EMIGRATION),
         }
-        of_cohorts = of("mortality").filter("by_cohort", age=0).with_columns(value=1.0)
-        self._by_cohort = self._placed(of_cohorts, "area", grid.regions)
-        active = of("activity").select("sex", region="area", age=0, covered=1.0).unique()
-        self.with_activity = grid.array(active, "covered")[:, :1] > 0
+        self._by_cohort = {
+            name: self._marked(of(name).filter("by_cohort"), grid.regions)
+            for name in ("mortality", *ROUTED, TO_REST)
+        }
+        self.with_activity = self._anywhere(of("activity"), grid.regions)
+        self._by_own_group = self._anywhere(of("own_group_arrivals"), grid.countries)
+        births = of("birth_groups")
+        places = [
+            positions(births["area"], grid.regions),
+            positions(births["destination"], grid.groups),
+        ]
+        self._birth_groups = Schedule(grid, births, places, [len(grid.regions), len(grid.groups)])
+        self.groups_abroad = _groups_abroad(grid, of("groups_abroad"))
 
     def has(self, component: str) -> bool:
         return bool(self._levels[component])
@@ -156,9 +187,20 @@ class Schedules:
         """The observed losses in net migration, as negative numbers and as rates, if any."""
         return [each.at(weights) for each in self._losses]
 
-    def by_cohort(self, weights: Weights) -> Bools:
-        """Where [sex, 1, region] the death rates are by cohort already, and need no life table."""
-        return self._by_cohort.at(weights).value[:, :1] >= 0.5
+    def by_cohort(self, component: str, weights: Weights) -> Bools:
+        """Where [sex, 1, region] the rates are of cohorts. Death rates then need no life table, and
+        other rates stand for probabilities."""
+        return self._by_cohort[component].at(weights).value[:, :1] >= 0.5
+
+    def _marked(self, frame: pl.DataFrame, among: Sequence[str]) -> Schedule:
+        """A schedule that is 1 for the sexes, areas and periods that have rows."""
+        keys = frame.select("^(area|sex|period|population_group)$").unique()
+        ones = keys.with_columns(age=pl.lit(None, pl.Int32), value=1.0, lower_value=0.0)
+        return self._placed(ones, "area", among)
+
+    def _anywhere(self, frame: pl.DataFrame, among: Sequence[str]) -> Bools:
+        """Which [sex, 1, area] have rows in any period."""
+        return self._marked(frame.with_columns(period=0), among).at({0: 1.0}).value[:, :1] > 0
 
     def _placed(self, frame: pl.DataFrame, column: str, among: Sequence[str]) -> Schedule:
         return Schedule(self.grid, frame, [positions(frame[column], among)], [len(among)])
@@ -172,16 +214,21 @@ class Schedules:
         result = {}
         for (country,), part in frame.partition_by("country", as_dict=True).items():
             ends = destinations_of(grid, component, country)
-            shared = part["area"][0] == grid.countries[country]
-            origins = [grid.countries[country]] if shared else grid.regions[grid.blocks[country]]
+            name, regions = grid.countries[country], grid.regions[grid.blocks[country]]
+            pooled = part["area"] == name
+            origins = [name] if pooled.all() else regions
+            if pooled.any() and not pooled.all():
+                # One group has a pool and another a matrix, so each origin gets the pool's shares.
+                pool = part.filter(pooled).with_columns(area=list(regions)).explode("area")
+                part = pl.concat([part.filter(~pooled), pool])
             places = [positions(part["area"], origins), positions(part["destination"], ends)]
             result[country] = Schedule(grid, part, places, [len(origins), len(ends)])
         return dict(sorted(result.items()))
 
     def state(self, component: str, weights: Weights) -> Hashable:
         """A cache key, which is equal for steps in which a component's rates are the same."""
-        others = self._matrices.values() if component == INTERNAL else ()
-        parts = (self._levels[component], *others, *self._shares.get(component, {}).values())
+        others = (*self._matrices.get(component, {}).values(), self._levels[component])
+        parts = (*others, *self._shares.get(component, {}).values())
         return tuple(each.state(weights) for each in parts)
 
     def is_pool(self, country: int) -> bool:
@@ -209,10 +256,10 @@ class Schedules:
     def flows(self, component: str, weights: Weights, countries: Sequence[int]) -> list[Flows]:
         rates, result = self._levels[component].at(weights), []
         for country in countries:
-            if shares := self._shares[component].get(country):
+            if shares := self._shares.get(component, {}).get(country):
                 out = rates.of(self.grid.blocks[country])
                 result.append(Flows(country, out, shares.at(weights)))
-            if component == INTERNAL and (matrix := self._matrices.get(country)):
+            if matrix := self._matrices.get(component, {}).get(country):
                 result.append(Flows(country, None, matrix.at(weights)))
         return result
 
@@ -221,8 +268,28 @@ class Schedules:
         grid = self.grid
         given = self._arrivals[component].at(weights).value[:, :1]
         total = grid.by_country(given)[..., grid.country_of]
-        return ratio(given, total, population_shares(grid, population))
+        return ratio(given, total, self.by_population(population))
+
+    def by_population(self, population: Floats) -> Floats:
+        """Each region's share of its country's people. A group whose immigrants are known apart
+        from the others' settles where that group lives."""
+        grid = self.grid
+        shares = population_shares(grid, population)
+        if not self._by_own_group.any():
+            return shares
+        people = grid.group_totals(population)
+        own = ratio(people, grid.by_country(people)[..., grid.country_of], shares)
+        return np.where(self._by_own_group[..., grid.country_of], own, shares)
 
     def male_share(self, weights: Weights) -> Floats:
-        """The share of boys among births, by region."""
-        return np.asarray(self._male_share.at(weights).value[MALE, 0, self.grid.country_of])
+        """The share of boys among births, by region. With groups, those of the mothers come first."""
+        shares = self._male_share.at(weights).value[MALE :: len(SEXES), 0][:, self.grid.country_of]
+        return np.asarray(shares if self.grid.groups else shares[0])
+
+    def birth_groups(self, weights: Weights) -> Floats | None:
+        """The shares [mother's group, region, child's group], unless all take their mother's."""
+        if not self._birth_groups:
+            return None
+        given = self._birth_groups.at(weights).value[self.grid.women, 0]
+        own = np.eye(len(self.grid.groups))[:, None]
+        return np.asarray(given + own * (1 - given.sum(axis=-1, keepdims=True)))

@@ -2,6 +2,7 @@
 
 from dataclasses import fields
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -10,10 +11,24 @@ from regiopop_engine.cohort_component.movement import Outcome, StepRates, projec
 from regiopop_engine.cohort_component.top_down.national import NationalAccounts, Nations
 from regiopop_engine.cohort_component.top_down.regional import Regions, exposed
 from regiopop_engine.cohort_component.top_down.whole_base import whole_persons
-from regiopop_engine.cohort_component.transition import exposed_to_moving, project_transitions
+from regiopop_engine.cohort_component.transition import (
+    exposed_to_changing,
+    exposed_to_moving,
+    project_transitions,
+)
 from regiopop_engine.core.grid import Floats
 from regiopop_engine.core.runs import Run
 from regiopop_engine.demography.life_table import cohort_survivorship
+
+
+class Exposures(NamedTuple):
+    """The populations [sex, cohort, region] at risk of each kind of event."""
+
+    living: Floats  # of births and deaths
+    moving: Floats  # within the country
+    emigrating: Floats
+    changing: Floats  # of changing population group
+    starting: Floats  # those alive at the step's start, and the newborn
 
 
 class Movement:
@@ -31,10 +46,11 @@ class Movement:
     def step(self, year: int, population: Floats, rates: StepRates) -> Outcome:
         return Outcome(project_step(self.run.grid, population, rates), rates.death, rates.fertility)
 
-    def exposures(self, outcome: Outcome) -> list[Floats]:
-        """The populations at risk of births and deaths, of internal moves, and of emigration."""
-        living = (outcome.accounts.start + outcome.accounts.end) / 2
-        return [living, *[living * outcome.accounts.exit_scale] * 2]
+    def exposures(self, outcome: Outcome) -> Exposures:
+        accounts = outcome.accounts
+        living = (accounts.start + accounts.end) / 2
+        leaving = living * accounts.exit_scale
+        return Exposures(living, leaving, leaving, leaving, accounts.start + accounts.births)
 
 
 class Transition(Movement):
@@ -43,11 +59,13 @@ class Transition(Movement):
         from_rest = rates.rest.arrivals if rates.rest else 0.0
         return Outcome(accounts, rates.death, rates.fertility, from_rest)
 
-    def exposures(self, outcome: Outcome) -> list[Floats]:
-        return [
-            super().exposures(outcome)[0],
-            *exposed_to_moving(outcome.accounts, outcome.from_rest),
-        ]
+    def exposures(self, outcome: Outcome) -> Exposures:
+        accounts, usual = outcome.accounts, super().exposures(outcome)
+        moving, emigrating = exposed_to_moving(accounts, outcome.from_rest)
+        if accounts.group_out is not None:
+            changing = exposed_to_changing(accounts) - accounts.group_out / 2
+            usual = usual._replace(changing=changing)
+        return usual._replace(moving=moving, emigrating=emigrating)
 
 
 class TopDown(Movement):
@@ -77,12 +95,13 @@ class TopDown(Movement):
     def step(self, year: int, population: Floats, rates: StepRates) -> Outcome:
         return self._regions.step(population, self._national(year, population, rates), rates)
 
-    def exposures(self, outcome: Outcome) -> list[Floats]:
+    def exposures(self, outcome: Outcome) -> Exposures:
         grid, accounts = self.run.grid, outcome.accounts
         nations = grid.by_country(accounts.start + accounts.end) / 2
         living = nations[..., grid.country_of] * self.nations.weights
-        moving = exposed(accounts.start + accounts.births, 1 - cohort_survivorship(outcome.death))
-        return [living, moving * accounts.exit_scale, living]
+        starting = accounts.start + accounts.births
+        moving = exposed(starting, 1 - cohort_survivorship(outcome.death))
+        return Exposures(living, moving * accounts.exit_scale, living, living, starting)
 
 
 class BrokenDown(TopDown):

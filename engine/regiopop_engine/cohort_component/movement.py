@@ -3,20 +3,22 @@
 The paper inverts I + M/2 over all regions, once per cohort, where M is the matrix of rates. But
 internal moves stay inside a country and international ones pass through country totals, so M times
 a vector is cheap, and Jacobi iterations solve many cohorts at once. No more than half of a cell's
-error reaches other cells in an iteration, so they always converge.
+error reaches other cells in an iteration, so they always converge. Changes of population group are
+further moves in the same iteration.
 """
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
+from regiopop_engine.cohort_component.groups import Mixing
 from regiopop_engine.cohort_component.network import Network
 from regiopop_engine.cohort_component.origin_destination import ODRates
-from regiopop_engine.core.grid import FEMALE, Floats, Grid, ratio
+from regiopop_engine.core.grid import Floats, Grid, ratio
 
 # Above this total of exit rates, the accounts would take more people than a cell has.
 MOST_EXITS = 2.0
@@ -39,6 +41,7 @@ class StepRates:
     """The rates and counts of a whole step. Arrays are [sex, cohort, region] unless noted."""
 
     death: Floats
+    # With population groups, these two begin with an axis of the mothers' groups.
     fertility: Floats  # [cohort, region], per woman
     male_share: Floats  # [region], of births
     internal: Sequence[ODRates]  # to the regions of the origins' own country
@@ -58,15 +61,16 @@ class StepRates:
     rest: RestOfCountry | None = None
     # The rates of observed net losses, which `net_migrants` then leaves out.
     net_loss: Floats | None = None
+    mixing: Mixing = field(default_factory=Mixing)
 
     @cached_property
     def to_the_world(self) -> Floats:
         """The rates of emigration to the rest of the world and of net losses, together."""
         return self.external_out if self.net_loss is None else self.external_out + self.net_loss
 
-    def by_sex(self, births: Floats) -> Floats:
-        """Divide each region's births between girls and boys, as [sex, 1, region]."""
-        return np.stack([births * (1 - self.male_share), births * self.male_share])[:, None]
+    def newborn(self, births: Floats) -> Floats:
+        """The children [sex, 1, region] of the births that are by mothers' cohort."""
+        return self.mixing.children(births.sum(axis=-2), self.male_share)
 
 
 @dataclass(frozen=True)
@@ -85,6 +89,13 @@ class Accounts:
     end: Floats
     exit_scale: Floats  # below 1 where exit rates were cut to leave nobody negative
     unmet_loss: Floats  # net emigrants who were not there to leave
+    # These two are None if nobody changes group.
+    group_in: Floats | None = None
+    group_out: Floats | None = None
+
+    @property
+    def columns(self) -> dict[str, Floats]:
+        return {name: values for name, values in vars(self).items() if values is not None}
 
 
 @dataclass(frozen=True)
@@ -106,19 +117,22 @@ class Moves:
     internal: Network
     system: Network
     system_arrival: Floats
+    mixing: Mixing
 
     @classmethod
     def at(cls, grid: Grid, rates: StepRates) -> "Moves":
         internal = Network.from_rates(grid, rates.internal, inside=True)
         system = Network.from_rates(grid, rates.system, inside=False)
-        return cls(grid, internal, system, rates.system_arrival)
+        return cls(grid, internal, system, rates.system_arrival, rates.mixing)
 
     def of(self, cohorts: slice) -> "Moves":
-        return replace(self, internal=self.internal.of(cohorts), system=self.system.of(cohorts))
+        internal, system = self.internal.of(cohorts), self.system.of(cohorts)
+        return replace(self, internal=internal, system=system, mixing=self.mixing.of(cohorts))
 
     def in_migrants(self, exposure: Floats) -> tuple[Floats, Floats]:
         """In-migrants from the country's other regions, and from other modelled countries."""
-        countries = self.system.in_migrants(exposure).take(self.grid.country_of, axis=-1)
+        countries = self.mixing.arrivals(self.grid, self.system.in_migrants, exposure)
+        countries = countries.take(self.grid.country_of, axis=-1)
         return self.internal.in_migrants(exposure), countries * self.system_arrival
 
 
@@ -135,6 +149,8 @@ def _solve(
     if rates.rest:
         internal += rates.rest.departures[:, cohorts]
     moving = internal + system + external_out
+    if mixes := moves.mixing.transitions is not None:
+        moving += (changing := moves.mixing.out_rate())
     # The newborn start from nobody, so that no death rate can make them negative.
     scale = MOST_EXITS / np.maximum(moving if newborn else moving + death, MOST_EXITS)
     death = death if newborn else death * scale
@@ -149,6 +165,8 @@ def _solve(
     for _ in range(_MOST_ITERATIONS):
         internal_in, system_in = moves.in_migrants(both * half_scale)
         supply = fixed + internal_in + system_in
+        if mixes:
+            supply += (group_in := moves.mixing.entrants(both * half_scale))
         end = np.maximum(supply, 0.0) * staying
         previous, both = both, start + end
         if (both * (1 - rates.tolerance) <= previous).all():
@@ -172,6 +190,8 @@ def _solve(
         end=end,
         exit_scale=scale,
         unmet_loss=unmet,
+        group_in=np.asarray(group_in) if mixes else None,
+        group_out=changing * movers if mixes else None,
     )
 
 
@@ -186,10 +206,11 @@ def _batches(rates: StepRates) -> list[slice]:
 def project_step(grid: Grid, population: Floats, rates: StepRates) -> Accounts:
     """The accounts of the step that starts from `population[sex, age, region]`."""
     moves = Moves.at(grid, rates)
-    whole = Accounts(*np.empty((len(fields(Accounts)), *rates.death.shape)))
+    count = len(fields(Accounts)) - 2 * (rates.mixing.transitions is None)
+    whole = Accounts(*np.empty((count, *rates.death.shape)))
 
     def fill(cohorts: slice, start: Floats, births: Floats | float = 0.0) -> None:
-        for name, values in vars(_solve(moves, rates, cohorts, start, births)).items():
+        for name, values in _solve(moves, rates, cohorts, start, births).columns.items():
             getattr(whole, name)[:, cohorts] = values
 
     batches = _batches(rates)
@@ -199,8 +220,8 @@ def project_step(grid: Grid, population: Floats, rates: StepRates) -> Accounts:
     else:
         with ThreadPoolExecutor(pl.thread_pool_size()) as threads:
             list(threads.map(fill, batches, starts))
-    women = (population[FEMALE] + whole.end[FEMALE, 1:]) / 2
-    births = rates.by_sex((rates.fertility[1:] * women).sum(axis=0))
+    women = (population[grid.women] + whole.end[grid.women, 1:]) / 2
+    births = rates.newborn(rates.fertility[..., 1:, :] * women)
     fill(slice(0, 1), np.zeros_like(births), births)
     return whole
 

@@ -4,13 +4,17 @@ Each region's survival ratios are applied first, and a proportion of the survivo
 elsewhere. Migration rates m give the proportions m / (1 + Σm / 2): first abroad, since a move
 inside the country keeps nobody from emigrating, and then inside. Migrants given in numbers are
 there for half of the step. So are arrivals from the rest of the country, but only to move again:
-like other internal migrants, they die and emigrate at their origin.
+like other internal migrants, they die and emigrate at their origin. Last, a proportion of those who
+are there at the end has changed population group.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
+from regiopop_engine.cohort_component.groups import Mixing
 from regiopop_engine.cohort_component.movement import MOST_EXITS, Accounts, Moves, StepRates
-from regiopop_engine.core.grid import FEMALE, Floats, Grid
+from regiopop_engine.core.grid import Floats, Grid
 
 
 def _accounts(
@@ -58,16 +62,40 @@ def _accounts(
     )
 
 
+def exposed_to_changing(accounts: Accounts) -> Floats:
+    """Those at risk of changing group, before any has. The newborn are there for half of the step."""
+    present = accounts.end.copy()
+    if accounts.group_in is not None and accounts.group_out is not None:
+        present += accounts.group_out - accounts.group_in
+    exposed = np.maximum(present - accounts.external_in / 2, 0.0)
+    return np.where(accounts.births > 0, present / 2, exposed)
+
+
+def _with_changes(accounts: Accounts, mixing: Mixing) -> Accounts:
+    if mixing.transitions is None:
+        return accounts
+    rate = mixing.out_rate()
+    changing = exposed_to_changing(accounts) / np.maximum(1 + rate / 2, rate)
+    into, out = np.asarray(mixing.entrants(changing)), rate * changing
+    end = np.maximum(accounts.end - out, 0.0) + into
+    return replace(accounts, end=end, group_in=into, group_out=out)
+
+
 def project_transitions(grid: Grid, population: Floats, rates: StepRates) -> Accounts:
     """The accounts of the step that starts from `population[sex, age, region]`."""
     moves = Moves.at(grid, rates)
-    older = _accounts(moves, rates, slice(1, None), population, 0.0)
+
+    def solved(cohorts: slice, start: Floats, births: Floats | float) -> Accounts:
+        accounts = _accounts(moves, rates, cohorts, start, births)
+        return _with_changes(accounts, rates.mixing.of(cohorts))
+
+    older = solved(slice(1, None), population, 0.0)
     # Births are the mean of those of the women at the start and at the end (step 4).
     reached = rates.fertility / 2 if rates.fertility_reached is None else rates.fertility_reached
-    born = (rates.fertility - reached)[1:] * population[FEMALE] + reached[1:] * older.end[FEMALE]
-    births = rates.by_sex(born.sum(axis=0))
-    newborn = _accounts(moves, rates, slice(0, 1), np.zeros_like(births), births)
-    both = zip(vars(newborn).values(), vars(older).values(), strict=True)
+    born = (rates.fertility - reached)[..., 1:, :] * population[grid.women]
+    births = rates.newborn(born + reached[..., 1:, :] * older.end[grid.women])
+    newborn = solved(slice(0, 1), np.zeros_like(births), births)
+    both = zip(newborn.columns.values(), older.columns.values(), strict=True)
     return Accounts(*(np.concatenate(pair, axis=1) for pair in both))
 
 

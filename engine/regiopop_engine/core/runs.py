@@ -61,8 +61,8 @@ class Run:
 
     @cached_property
     def reference(self) -> Floats:
-        """The population on which the base rates were measured, or else the jump-off population."""
-        return self.grid.array(self.load("reference"), "population", self.base)
+        """The population on which the base rates were measured."""
+        return self.grid.array(self.load("base"), "reference_population")
 
     @cached_property
     def base_rate_weights(self) -> dict[int, float]:

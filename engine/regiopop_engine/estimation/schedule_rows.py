@@ -13,6 +13,9 @@ from regiopop_engine.core.grid import SEXES, Floats, Grid
 
 # Rates from the stocks alone, and those that share out the births or deaths of a larger area.
 ESTIMATED, APPORTIONED = FROM_STOCKS = "estimated", "apportioned"
+# The fertility of a group into which nobody is born, as the foreign-born.
+BORN_TO_OTHERS = "born_to_others"
+
 SCHEDULES = pl.Schema(
     {
         **dict.fromkeys(("component", "country", "area", "destination", "sex"), pl.String()),
@@ -22,6 +25,9 @@ SCHEDULES = pl.Schema(
         "method": pl.String(),
     }
 )
+
+
+_BETWEEN_GROUPS = ("group_transitions", "birth_groups", "groups_abroad")
 
 
 def together(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
@@ -37,6 +43,8 @@ def by_region(grid: Grid, schedules: pl.DataFrame, component: str) -> ByAge:
 
 def step_rates(grid: Grid, schedules: pl.DataFrame, population: Floats) -> StepRates:
     """What the projection would run on, if these schedules held and no rule changed them."""
+    if not grid.groups:
+        schedules = schedules.filter(~pl.col("component").is_in(_BETWEEN_GROUPS))
     rows = schedules.with_columns(period=0, by_cohort=pl.col("method").str.starts_with("cohort"))
     return AnnualRates(Schedules(grid, rows), {0: 1.0}, population).rates()
 

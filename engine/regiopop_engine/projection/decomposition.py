@@ -15,7 +15,7 @@ from regiopop_engine.assumptions.scenario import Assumptions
 from regiopop_engine.cohort_component.methods import METHODS
 from regiopop_engine.cohort_component.movement import StepRates
 from regiopop_engine.core.cohorts import age_groups
-from regiopop_engine.core.grid import FEMALE, Floats, ratio
+from regiopop_engine.core.grid import Floats, Grid, ratio
 from regiopop_engine.core.runs import Run
 from regiopop_engine.demography.life_table import cohort_survivorship
 
@@ -37,14 +37,16 @@ DECOMPOSITION = pl.Schema(
 )
 
 
-def _at_replacement(rates: StepRates, fertility: Floats) -> StepRates:
+def _at_replacement(grid: Grid, rates: StepRates, fertility: Floats) -> StepRates:
     """The rates with this age profile of fertility, scaled to a net reproduction rate of 1."""
-    alive = np.cumprod(cohort_survivorship(rates.death)[FEMALE], axis=0)
-    daughters = (fertility[1:] * (alive[:-1] + alive[1:]) / 2).sum(axis=0) * (1 - rates.male_share)
-    return replace(rates, fertility=ratio(fertility, daughters), fertility_reached=None)
+    alive = np.cumprod(cohort_survivorship(rates.death), axis=1)
+    women = ((alive[:, :-1] + alive[:, 1:]) / 2)[grid.women]
+    daughters = (fertility[..., 1:, :] * women).sum(axis=-2) * (1 - rates.male_share)
+    scaled = ratio(fertility, daughters[..., None, :])
+    return replace(rates, fertility=scaled, fertility_reached=None)
 
 
-def _variants(rates: StepRates, base_rates: StepRates) -> list[StepRates]:
+def _variants(grid: Grid, rates: StepRates, base_rates: StepRates) -> list[StepRates]:
     """One set of rates for each of `CAUSES`, with that cause and all before it at work."""
     nothing = np.zeros_like(rates.death)
     system = replace(
@@ -53,7 +55,7 @@ def _variants(rates: StepRates, base_rates: StepRates) -> list[StepRates]:
     internal = replace(system, system=[])
     natural = replace(internal, internal=[], rest=None)
     held = replace(natural, death=base_rates.death, male_share=base_rates.male_share)
-    replacing = [_at_replacement(each, base_rates.fertility) for each in (held, natural)]
+    replacing = [_at_replacement(grid, each, base_rates.fertility) for each in (held, natural)]
     return [*replacing, natural, internal, system, rates]
 
 
@@ -73,7 +75,7 @@ def decompose(run: Run) -> Iterator[pl.DataFrame]:
     places = {"country": np.array(grid.countries)[grid.country_of], "region": grid.regions}
     for year in run.calendar.steps:
         rates = assumptions.rates(year, method.share_basis(populations[-1]))
-        variants = [*_variants(rates, base_rates), rates]
+        variants = [*_variants(grid, rates, base_rates), rates]
         populations = [
             age_groups(each.step(year, people, variant).accounts.end)
             for each, people, variant in zip(causes.values(), populations, variants, strict=False)

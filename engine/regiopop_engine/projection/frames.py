@@ -141,12 +141,11 @@ def project(
         tables["internal_migration_rates"] = moves.filter(pl.col("origin") != pl.col("destination"))
 
     calendar = Calendar(base_year, end_year, grid.step)
-    base = population.rename({"value": "population"})
+    base = population.with_columns(population="value", reference_population="value")
     weights = pl.DataFrame({"year": np.array(calendar.steps), "period": 1, "step_weight": 1.0})
     migration = pl.DataFrame([{"sex": sex, **usual_parameters()} for sex in SEXES])
     loaded = {
         "base": base,
-        "reference": base,
         "schedules": _schedules(tables, male_birth_share),
         "weights": weights,
         "factors": FACTORS.to_frame().with_columns(year=base_year),

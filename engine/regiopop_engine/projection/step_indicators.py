@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from regiopop_engine.core.areas import Memberships
-from regiopop_engine.core.grid import FEMALE
+from regiopop_engine.core.grid import FEMALE, GROUP, Floats
 from regiopop_engine.core.runs import Run
 from regiopop_engine.demography.indicators import vital_indicators
 
@@ -18,6 +18,7 @@ STEP_INDICATORS = pl.Schema(
         "area_id": pl.Int32(),
         "indicator": pl.String(),
         "value": pl.Float64(),
+        GROUP: pl.String(),
     }
 )
 
@@ -31,12 +32,18 @@ def _by_step(run: Run) -> Iterator[tuple[int, pl.DataFrame]]:
 
 
 def step_indicators(run: Run) -> Iterator[pl.DataFrame]:
-    """A frame for each step. The accounts can be large, so they are read a few steps at a time."""
-    areas = Memberships.of(run.grid, run.load("memberships"))
+    """A frame for each step, of the whole population and of each group. The accounts can be large,
+    so they are read a few steps at a time."""
+    grid, areas = run.grid, Memberships.of(run.grid, run.load("memberships"))
+
+    def of(group: str | None, death: Floats, fertility: Floats, exposure: Floats) -> pl.DataFrame:
+        rows = vital_indicators(grid, areas, death, fertility[FEMALE], exposure)
+        return rows.with_columns(pl.lit(group, pl.String).alias(GROUP))
+
     for year, accounts in _by_step(run):
-        death, fertility, exposure = run.grid.cohort_arrays(
-            accounts, "death_rate", "fertility_rate", "exposure"
-        )
-        rows = vital_indicators(run.grid, areas, death, fertility[FEMALE], exposure)
-        rows = rows.with_columns(scenario=pl.lit(run.scenario), year=year)
+        arrays = grid.cohort_arrays(accounts, "death_rate", "fertility_rate", "exposure")
+        rates = (grid.combined(each, arrays[2]) for each in arrays[:2])
+        parts = [of(None, next(rates), next(rates), grid.by_sex(arrays[2]))]
+        parts += [of(name, *arrays[:, grid.of_group(at)]) for at, name in enumerate(grid.groups)]
+        rows = pl.concat(parts).with_columns(scenario=pl.lit(run.scenario), year=year)
         yield rows.select(STEP_INDICATORS.names()).cast(STEP_INDICATORS)

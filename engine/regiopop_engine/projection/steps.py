@@ -10,9 +10,10 @@ from regiopop_engine.assumptions.scenario import Assumptions
 from regiopop_engine.cohort_component.methods import METHODS, BrokenDown, Movement
 from regiopop_engine.cohort_component.movement import Accounts
 from regiopop_engine.core.cohorts import age_groups
-from regiopop_engine.core.grid import FEMALE, rows
+from regiopop_engine.core.grid import GROUP, rows
 from regiopop_engine.core.runs import Run
 
+_CHANGES = ("group_in", "group_out")
 COHORT_ACCOUNTS = pl.Schema(
     {
         "scenario": pl.String(),
@@ -21,10 +22,13 @@ COHORT_ACCOUNTS = pl.Schema(
         "region": pl.String(),
         "sex": pl.String(),
         "age_reached": pl.Int32(),
-        **{field.name: pl.Float64() for field in fields(Accounts)},
+        **{field.name: pl.Float64() for field in fields(Accounts) if field.name not in _CHANGES},
         "death_rate": pl.Float64(),
         "fertility_rate": pl.Float64(),
     }
+)
+BY_GROUP = pl.Schema(
+    {**COHORT_ACCOUNTS, GROUP: pl.String(), **dict.fromkeys(_CHANGES, pl.Float64())}
 )
 
 
@@ -39,11 +43,13 @@ def project(run: Run, method: Movement | None = None) -> Iterator[pl.DataFrame]:
         outcome = method.step(year, population, rates)
         population = age_groups(outcome.accounts.end)
         fertility = np.zeros_like(outcome.death)
-        fertility[FEMALE, 1:] = outcome.fertility[1:]
+        fertility[grid.women, 1:] = outcome.fertility[..., 1:, :]
         vital = {"death_rate": outcome.death, "fertility_rate": fertility}
-        yield keys.select(
+        nobody = dict.fromkeys(_CHANGES if grid.groups else (), np.zeros_like(fertility))
+        frame = keys.select(
             pl.lit(run.scenario).alias("scenario"),
             pl.lit(year, pl.Int32).alias("year"),
             pl.all(),
-            *rows(vars(outcome.accounts) | vital),
+            *rows(nobody | outcome.accounts.columns | vital),
         )
+        yield frame.select(BY_GROUP.names()) if grid.groups else frame

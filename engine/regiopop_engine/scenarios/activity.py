@@ -21,7 +21,7 @@ def towards_profiles(rule: Rule, context: Context) -> Action:
     years = sorted(points, key=int)
     # A schedule has nulls at the ages that it leaves as they are.
     zeros = np.zeros((*grid.shape[:2], 1))
-    targets = [zeros + np.array(points[year], float)[..., None] for year in years]
+    targets = [zeros + grid.for_groups(np.array(points[year], float))[..., None] for year in years]
     cells = rule.cells.within(np.asarray(~np.isnan(targets).all(axis=0)))
     if isinstance(rule.stated, dict):
         lacking = cells.mask.any(axis=1) & ~context.schedules.with_activity[:, 0]
@@ -38,7 +38,7 @@ def towards_profiles(rule: Rule, context: Context) -> Action:
     unit, yearly = np.eye(len(profiles)), replace(calendar, step=1)
     weights = path(dict(zip(years, unit[1:], strict=True)), unit[0], yearly, rule.details)
     everyone = cells.mask.astype(float)
-    means = [rule.total((each * context.base).sum(axis=1)) for each in (*profiles, everyone)]
+    means = [rule.by_sex((each * context.base).sum(axis=1)) for each in (*profiles, everyone)]
     if rule.setting == "rate":
         context.check_size(rule, ratio(means[0], means[-1]))
     with np.errstate(invalid="ignore"):

@@ -7,7 +7,8 @@ import numpy as np
 
 from regiopop_engine.assumptions.adjustments import Adjustment, Factor, narrowed
 from regiopop_engine.assumptions.annual_rates import AnnualRates
-from regiopop_engine.assumptions.schedules import INTERNAL, ROUTED
+from regiopop_engine.assumptions.schedules import EMIGRATION, GROUP_TRANSITIONS, ROUTED
+from regiopop_engine.cohort_component.methods import Exposures
 from regiopop_engine.cohort_component.origin_destination import ODRates
 from regiopop_engine.core.cohorts import ByAge, cohort_exposure, cohort_rates
 from regiopop_engine.core.grid import Bools, Floats, Grid, ratio
@@ -116,19 +117,20 @@ class Profiles:
         return self._last
 
 
+def standing(population: Floats) -> Exposures:
+    """For a population that keeps its size at each age. Those at risk of moving stay by age group,
+    so that rates give back a past year's counts."""
+    living = cohort_exposure(population)
+    return Exposures(living, population, population, population, living)
+
+
 @dataclass
 class Step:
-    """A step's rates, and the people at risk of vital events, internal moves and emigration.
-
-    Those are [sex, cohort, region]. For a past year the last two are by age group, so that rates
-    give back their counts. `before` has the rates before any rule.
-    """
+    """A step's rates, and the people at risk. `before` has the rates before any rule."""
 
     year: int
     before: AnnualRates
-    living: Floats
-    moving: Floats
-    emigrating: Floats
+    exposures: Exposures
     components: dict[str, AdjustedRates] = field(default_factory=dict)
     # The factors that met each target, to check whether they have converged with the exposures.
     solved: list[tuple[Rule, Floats]] = field(default_factory=list)
@@ -140,13 +142,24 @@ class Step:
         return self.before.grid
 
     @property
+    def living(self) -> Floats:
+        return self.exposures.living
+
+    @property
+    def moving(self) -> Floats:
+        return self.exposures.moving
+
+    @property
+    def emigrating(self) -> Floats:
+        return self.exposures.emigrating
+
+    @property
     def _by_age(self) -> bool:
         return self.moving.shape == self.grid.shape
 
     def standing(self, population: Floats) -> "Step":
         """The same rates, applied to a population that keeps its size at each age."""
-        living = cohort_exposure(population)
-        return replace(self, living=living, moving=population, emigrating=population, solved=[])
+        return replace(self, exposures=standing(population), solved=[])
 
     def adjusted(self, component: str) -> AdjustedRates:
         if component not in self.components:
@@ -184,8 +197,10 @@ class Step:
             return np.asarray((self.moving * inside.value).sum(axis=1))
         return np.asarray((self.living * cohort_rates(inside, 1)).sum(axis=1))
 
-    def _exposed(self, component: str) -> Floats:
-        return self.moving if component == INTERNAL else self.emigrating
+    def exposed(self, component: str) -> Floats:
+        if component == GROUP_TRANSITIONS:
+            return self.exposures.changing
+        return self.emigrating if component == EMIGRATION else self.moving
 
     def _od_rates(self, component: str, cells: Cells, countries: list[int]) -> list[ODRates]:
         only = Factor(cells.mask.astype(float))
@@ -210,7 +225,7 @@ class Step:
         for od in self._od_rates(component, cells, cells.countries):
             ends = cells.ends(component, int(self.grid.country_of[od.origins.start]))
             rates = od.rate * (od.share @ ends.astype(float))
-            movers = rates * self._exposed(component)[..., od.origins]
+            movers = rates * self.exposed(component)[..., od.origins]
             result[:, od.origins] += movers.sum(axis=1)
         return result / self.grid.step
 
@@ -219,6 +234,6 @@ class Step:
         block = self.grid.blocks[country]
         result = np.zeros((*self.moving[:, 0, block].shape, len(cells.ends(component, country))))
         for od in self._od_rates(component, cells, [country]):
-            movers = od.rate * self._exposed(component)[..., block]
+            movers = od.rate * self.exposed(component)[..., block]
             result += np.einsum("sco,scod->sod", movers, od.share, optimize=True)
         return result / self.grid.step

@@ -1,10 +1,11 @@
 """The numbers of migrants that a scenario's rows in the input tables give for future years."""
 
 import numpy as np
+import polars as pl
 
 from regiopop_engine.assumptions.schedules import EMIGRATION, FROM_REST
 from regiopop_engine.core.cohorts import ByAge
-from regiopop_engine.core.grid import WORLD, Floats, Ints, positions
+from regiopop_engine.core.grid import GROUP, WORLD, Floats, Ints, positions
 from regiopop_engine.scenarios.adjusted_rates import Profiles, Step
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, on_cells
@@ -31,6 +32,14 @@ def assumed(rule: Rule, context: Context) -> Action:
     """Put the given numbers in place of a component's, from each region's first given year on."""
     grid, calendar, component = context.grid, context.calendar, rule.component
     rows = context.load("assumed").filter(given_for=rule.details["given_for"], component=component)
+    if grid.groups:
+        # Rows without a group have been shared among all, and have a rule of their own.
+        group = rule.details.get(GROUP)
+        rows = (
+            rows.filter(~pl.col("shared"), population_group=group)
+            if group
+            else rows.filter("shared")
+        )
     given = rows["year"].unique().sort().to_numpy()
     year, region = np.searchsorted(given, rows["year"]), positions(rows["region"], grid.regions)
     covered, national = np.zeros((2, len(given), len(grid.regions)))
@@ -58,7 +67,7 @@ def assumed(rule: Rule, context: Context) -> Action:
             return
         numbers, kept = mixed(weight), np.round(1 - weight.sum(axis=0), 12)
         if component == IMMIGRATION:
-            net = np.abs(step.annual(NET).value).sum(axis=(0, 1)) * (kept == 0)
+            net = np.abs(step.annual(NET).value * rule.cells.mask).sum(axis=(0, 1)) * (kept == 0)
             rule.refuse(
                 rule.total(net) > 0,
                 "net_migration stands in for the flows with the world in {}, so these rows "

@@ -10,11 +10,11 @@ import polars as pl
 
 from regiopop_engine.assumptions.annual_rates import AnnualRates
 from regiopop_engine.assumptions.schedules import EMIGRATION, Schedules
-from regiopop_engine.core.cohorts import ByAge, cohort_exposure
+from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import SEXES, Floats, ratio
 from regiopop_engine.core.runs import Run
 from regiopop_engine.demography.model_schedules import model_schedule, model_schedule_by_group
-from regiopop_engine.scenarios.adjusted_rates import Step
+from regiopop_engine.scenarios.adjusted_rates import Step, standing
 from regiopop_engine.scenarios.magnitudes import far_off
 from regiopop_engine.scenarios.paths import path
 from regiopop_engine.scenarios.rules import Rule
@@ -46,8 +46,7 @@ class Context:
 
     def base_rates_on(self, population: Floats) -> Step:
         annual = AnnualRates(self.schedules, self.run.base_rate_weights, self.base)
-        exposures = cohort_exposure(population), population, population
-        return Step(self.calendar.base_year - 1, annual, *exposures)
+        return Step(self.calendar.base_year - 1, annual, standing(population))
 
     @cached_property
     def base_rates(self) -> Step:
@@ -57,7 +56,8 @@ class Context:
     @cached_property
     def model_rates(self) -> Floats:
         """The model schedule of migration rates, as [sex, age, 1]."""
-        return model_schedule_by_group(self.load("model_schedules"), "migration", self.grid)
+        rates = model_schedule_by_group(self.load("model_schedules"), "migration", self.grid)
+        return self.grid.for_groups(rates)
 
     @cached_property
     def model_numbers(self) -> Floats:
@@ -65,7 +65,20 @@ class Context:
         ages, models = self.grid.open_age + 1, self.load("model_schedules")
         rates = model_schedule(models, "migration", ages)
         people = model_schedule(models, "population", ages)
-        return np.add.reduceat(rates * people, self.grid.ages, axis=1)
+        return self.grid.for_groups(np.add.reduceat(rates * people, self.grid.ages, axis=1))
+
+    @cached_property
+    def _arriving_groups(self) -> Floats | float:
+        """Each group's share [sex, 1, region] of immigrants who were never counted: its share of
+        the people. By birthplace, they are not of the group that is born there."""
+        grid, abroad = self.grid, self.schedules.groups_abroad
+        if not grid.groups:
+            return 1.0
+        people = grid.group_totals(self.base) + 1e-9
+        if abroad is not None:
+            is_foreign = abroad == np.arange(len(abroad))[:, None]
+            people *= np.repeat(is_foreign, len(SEXES), axis=0)[:, None]
+        return len(SEXES) * ratio(people, people.sum(axis=0))
 
     @cached_property
     def gains(self) -> Floats:
@@ -95,14 +108,15 @@ class Context:
         weights = self.run.base_rate_weights
         given = self.schedules.arrival_shares("world_arrivals", weights, self.base)
         arriving = given.mean(axis=(0, 1)) * self.grid.by_country(people)[self.grid.country_of]
-        model = self.model_rates * self.base if loss else self.model_numbers * arriving
+        numbers = self.model_numbers * self._arriving_groups
+        model = self.model_rates * self.base if loss else numbers * arriving
         shares = np.zeros(self.grid.shape)
-        for offered in (self.losses if loss else self.gains, model, self.model_numbers):
+        for offered in (self.losses if loss else self.gains, model, numbers, self.model_numbers):
             missing = rule.expand(rule.total(shares.sum(axis=(0, 1)))) == 0
             shares = np.where(missing & mask, offered, shares)
         stated = rule.schedule("loss_schedule") if loss else None
         if (stated := rule.schedule() if stated is None else stated) is not None:
-            shares = stated * mask * shares.sum(axis=(0, 1))
+            shares = stated * mask * self.grid.group_totals(shares)
         return ByAge.even(ratio(shares, rule.expand(rule.total(shares.sum(axis=(0, 1))))))
 
     def record(self, rule: Rule, values: Floats) -> Floats:

@@ -11,10 +11,9 @@ import numpy as np
 
 from regiopop_engine.assumptions.adjustments import CONVERGENCE, Factor
 from regiopop_engine.assumptions.schedules import INTERNAL
-from regiopop_engine.cohort_component.movement import population_shares
 from regiopop_engine.core.cohorts import ByAge, cohort_exposure
 from regiopop_engine.core.grid import Floats, ratio
-from regiopop_engine.scenarios.adjusted_rates import Profiles, Step
+from regiopop_engine.scenarios.adjusted_rates import Profiles, Step, standing
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, on_cells
 from regiopop_engine.scenarios.pools import Movers, as_factor
@@ -74,7 +73,7 @@ def _internal(rule: Rule, context: Context, progress: Callable[[Step], float]) -
     grid, people = context.grid, context.base.sum(axis=1)
 
     def streams_in(step: Step) -> dict[int, Floats]:
-        unruled = Step(step.year, step.before, step.living, context.reference, context.reference)
+        unruled = Step(step.year, step.before, standing(context.reference))
         return {each: unruled.streams(INTERNAL, rule.cells, each) for each in rule.cells.countries}
 
     streams_of = while_unchanged(rule, context, streams_in)
@@ -127,7 +126,7 @@ def converge(rule: Rule, context: Context) -> Action:
         own = context.schedules.level(component, step.before.weights, step.before.population)
         return profiles.named(ByAge(national(own.value), national(own.lower)))
 
-    profile_of, ones = while_unchanged(rule, context, profile_in), ByAge.even(np.ones((2, 1, 1)))
+    profile_of, ones = while_unchanged(rule, context, profile_in), ByAge.even(np.ones((1, 1, 1)))
 
     def apply(step: Step) -> None:
         share, (name, profile) = progress(step), profile_of(step)
@@ -136,7 +135,7 @@ def converge(rule: Rule, context: Context) -> Action:
             step.adjusted(component).add(name, profile, on_cells(rule.cells, share))
         if component != IMMIGRATION:
             return
-        even = population_shares(grid, step.before.population)
+        even = context.schedules.by_population(step.before.population)
         if (step.before.system_arrivals() != even).any():
             adjusted = step.adjusted("system_arrivals")
             adjusted.scale(rule.cells, 1 - share, shape=True)

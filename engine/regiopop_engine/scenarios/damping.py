@@ -10,7 +10,7 @@ from regiopop_engine.assumptions.schedules import EMIGRATION, INTERNAL
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import Floats, ratio
 from regiopop_engine.core.ipf import plus_minus
-from regiopop_engine.scenarios.adjusted_rates import Profiles, Step
+from regiopop_engine.scenarios.adjusted_rates import Profiles, Step, standing
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.convergence import while_unchanged
 from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, on_cells
@@ -34,7 +34,7 @@ def _internal(rule: Rule, context: Context, path: Floats) -> Action:
                 continue
             movers = flows.rates.value * people[..., block]
             in_migrants = np.einsum("sao,saod->sad", movers, flows.shares.value, optimize=True)
-            in_migrants *= ratio(movers.sum(axis=(0, 1)), in_migrants.sum(axis=(0, 1)))
+            in_migrants *= ratio(grid.group_totals(movers), grid.group_totals(in_migrants))
             highest = np.maximum(flows.rates.value, _HIGHEST_RATE)
             rates[..., block] = np.minimum(ratio(in_migrants, people[..., block]), highest)
         if not able.all():
@@ -61,8 +61,8 @@ def _international(rule: Rule, context: Context, path: Floats) -> Action:
 
     def between(step: Step) -> Floats:
         """The annual flows [sex, origin, destination] between countries, with the world last."""
-        plain = Step(step.year, step.before, step.living, people, people)
-        flows = np.zeros((2, countries + 1, countries + 1))
+        plain = Step(step.year, step.before, standing(people))
+        flows = np.zeros((grid.shape[0], countries + 1, countries + 1))
         for country in range(countries):
             flows[:, country] = plain.streams(EMIGRATION, everyone, country).sum(axis=1)
         flows[:, -1, :-1] = grid.by_country(plain.migrants(IMMIGRATION, everyone))

@@ -3,20 +3,28 @@
 A year's level is its migrants divided by those that the base rates would give in that year.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
 from regiopop_engine.assumptions.adjustments import Factor
-from regiopop_engine.assumptions.schedules import FROM_REST, INTERNAL, TO_REST
+from regiopop_engine.assumptions.schedules import EMIGRATION, FROM_REST, INTERNAL, TO_REST
 from regiopop_engine.cohort_component.movement import Moves
 from regiopop_engine.core.cohorts import ByAge
-from regiopop_engine.core.grid import Floats, positions, ratio
+from regiopop_engine.core.grid import Floats, Grid, positions, ratio
 from regiopop_engine.scenarios import rest
 from regiopop_engine.scenarios.adjusted_rates import Step
 from regiopop_engine.scenarios.context import Action, Context, in_turn
 from regiopop_engine.scenarios.net import add_net, in_place_of_world, regional_profiles
 from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, on_cells, refuse_beside_net
 from regiopop_engine.scenarios.rules import Cells, Rule
+
+_AS_IN_BASE_RATES = {
+    **{name: name for name in (EMIGRATION, IMMIGRATION, TO_REST, FROM_REST)},
+    "world_immigration": IMMIGRATION,
+    "internal_out": INTERNAL,
+}
 
 
 def _weights(rule: Rule) -> dict[int, float]:
@@ -25,15 +33,28 @@ def _weights(rule: Rule) -> dict[int, float]:
     return dict.fromkeys(range(rule.stated[0], rule.stated[1] + 1), 1.0)
 
 
-def _by_year(rule: Rule, context: Context, rows: pl.DataFrame, value: str) -> Floats:
+def _by_year(rule: Rule, grid: Grid, rows: pl.DataFrame, value: str) -> Floats:
     """The values [year, sex, age, region] of the rule's years, NaN where a region has no rows."""
     years = [rows.filter(year=year) for year in _weights(rule)]
-    arrays = np.array([context.grid.array(each, value, np.nan) for each in years])
+    arrays = np.array([grid.array(each, value, np.nan) for each in years])
     return np.where(np.isnan(arrays).all(axis=2, keepdims=True), np.nan, np.nan_to_num(arrays))
 
 
 def _counted(rule: Rule, context: Context, component: str) -> Floats:
-    return _by_year(rule, context, context.load("events").filter(component=component), "events")
+    """Counts without groups are shared among them as the base rates share those migrants."""
+    grid, rows = context.grid, context.load("events").filter(component=component)
+    counts = _by_year(rule, grid.without_groups, rows, "events")
+    if not grid.groups:
+        return counts
+    if len(own := context.load("group_events").filter(component=component)):
+        accepted = own.join(rows, on=["region", "year"], how="semi")
+        return _by_year(rule, grid, accepted, "events")
+    sizes, everyone = context.reference + 1e-30, Cells.everywhere(grid)
+    if name := _AS_IN_BASE_RATES.get(component):
+        flows = replace(rule, component=name, cells=everyone)
+        sizes = np.abs(rest.migrants(flows, context, context.base_rates))[:, None] + 1e-9 * sizes
+    shares = sizes / grid.for_groups(grid.by_sex(sizes))
+    return np.asarray(grid.for_groups(counts.swapaxes(0, 1)).swapaxes(0, 1) * shares)
 
 
 def _mean(rule: Rule, series: Floats) -> Floats:
@@ -149,7 +170,7 @@ def _stream_levels(rule: Rule, context: Context, past: list[Step], country: int)
 def _rates(rule: Rule, context: Context) -> Action:
     grid, component, cells = context.grid, rule.component, rule.cells
     counts = _counted(rule, context, "internal_out" if component == INTERNAL else component).sum(2)
-    exposures = _by_year(rule, context, context.load("exposures"), "exposure")
+    exposures = _by_year(rule, grid, context.load("exposures"), "exposure")
     counts = counts + 0 * exposures.sum(axis=2)
     if component == INTERNAL:
         # Nobody can move within a country of one region.
@@ -188,7 +209,7 @@ def _with_the_rest(rule: Rule, context: Context) -> Action:
     grid, total = context.grid, "internal_out" if rule.component == TO_REST else "internal_in"
     counts, totals = (_counted(rule, context, name).sum(axis=2) for name in (rule.component, total))
     known = grid.by_country((~np.isnan(counts)).sum(axis=(0, 1)) * 1.0)[grid.country_of] > 0
-    exposures = _by_year(rule, context, context.load("exposures"), "exposure")
+    exposures = _by_year(rule, grid, context.load("exposures"), "exposure")
     counts = np.where(known, counts, totals) + 0 * exposures.sum(axis=2)
     _check_years(rule, context, counts)
     past = [context.base_rates_on(np.nan_to_num(each)) for each in exposures]

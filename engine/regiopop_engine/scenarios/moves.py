@@ -1,14 +1,19 @@
-"""Rules on the migration that is stated in rates: internal migration and emigration."""
+"""Rules on the moves that are stated in rates: internal migration, emigration and changes of group."""
 
 from functools import partial
 
 import numpy as np
 
 from regiopop_engine.assumptions.adjustments import Factor
-from regiopop_engine.assumptions.schedules import INTERNAL, ROUTED, destinations_of
+from regiopop_engine.assumptions.schedules import (
+    GROUP_TRANSITIONS,
+    INTERNAL,
+    ROUTED,
+    destinations_of,
+)
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.errors import named
-from regiopop_engine.core.grid import WORLD, Bools, Floats, ratio
+from regiopop_engine.core.grid import SEXES, WORLD, Bools, Floats, ratio
 from regiopop_engine.scenarios import rest
 from regiopop_engine.scenarios.adjusted_rates import Step
 from regiopop_engine.scenarios.context import Action, Context, in_turn
@@ -30,10 +35,16 @@ def _new_streams(rule: Rule, cells: Cells) -> Factor:
     cells = cells if cells.destinations else cells.to(WORLD)
     for country in cells.countries:
         ends = np.array(destinations_of(grid, rule.component, country))
+        if rule.component == GROUP_TRANSITIONS:
+            others = ends != np.repeat(ends, len(SEXES))[:, None, None, None]
+            towards[country] = (cells.ends(rule.component, country) & others).astype(float)
+            continue
         inside = rule.component == INTERNAL
         own = grid.regions[grid.blocks[country]] if inside else [grid.countries[country]]
         reached = cells.ends(rule.component, country) & (ends != np.array(own)[:, None])
-        towards[country] = np.broadcast_to(reached.astype(float), (2, 1, *reached.shape))
+        towards[country] = np.broadcast_to(
+            reached.astype(float), (grid.shape[0], 1, *reached.shape)
+        )
     return Factor(on_cells(cells, 1.0).level, towards)
 
 
@@ -46,7 +57,8 @@ def level(rule: Rule, context: Context) -> Action:
     if offset:
         context.check_size(rule, 0.0, measured(context.base_rates))
     stated = rule.schedule()
-    profile = ByAge.even((context.model_rates if stated is None else stated) * rule.cells.mask)
+    usual = np.ones(context.grid.shape) if component == GROUP_TRANSITIONS else context.model_rates
+    profile = ByAge.even((usual if stated is None else stated) * rule.cells.mask)
     reshapes = [age_schedule(each, context) for each in flows if stated is not None]
 
     def apply(step: Step) -> None:
@@ -84,7 +96,7 @@ def constant(rule: Rule, context: Context) -> Action:
     """Hold each region's migrants of each sex at their reference number (UN 1992, IV.B.1)."""
     flows = rest.reached(rule, context)
     targets = [rest.migrants(each, context, context.base_rates) for each in flows]
-    total = rule.total(np.sum(targets, axis=0))
+    total = rule.by_sex(np.sum(targets, axis=0))
     rule.refuse(total.sum(axis=0) == 0, "the base rates have no such moves from {}.")
     context.record(rule, total * np.ones((len(context.calendar.years), 1, 1)))
 

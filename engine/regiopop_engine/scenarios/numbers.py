@@ -3,7 +3,7 @@
 import numpy as np
 
 from regiopop_engine.assumptions.adjustments import Factor
-from regiopop_engine.assumptions.schedules import INTERNAL
+from regiopop_engine.assumptions.schedules import GROUP_TRANSITIONS, INTERNAL
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import WORLD, Floats, ratio
 from regiopop_engine.scenarios.adjusted_rates import Profiles, Step
@@ -20,7 +20,8 @@ def on_cells(cells: Cells, level: Floats | float) -> Factor:
 
 def refuse_beside_net(rule: Rule, step: Step, regions: Floats) -> None:
     """Refuse a rule that sets a flow with the world in regions where net migration replaces it."""
-    if rule.component == INTERNAL or WORLD not in (rule.cells.destinations or {WORLD}):
+    inside = rule.component in (INTERNAL, GROUP_TRANSITIONS)
+    if inside or WORLD not in (rule.cells.destinations or {WORLD}):
         return
     net = np.abs(step.annual(NET).value * rule.cells.mask).sum(axis=(0, 1))
     rule.refuse(
@@ -45,7 +46,7 @@ def immigrants(rule: Rule, context: Context) -> Action:
     stated = rule.schedule()
     if stated is not None:
         # A stated schedule also serves regions that had no immigrants in the reference years.
-        inside = stated * rule.cells.mask
+        inside = stated * rule.cells.mask * (context.grid.group_totals(structure.value) + 1e-30)
         profile = ByAge.even(ratio(inside, inside.sum((0, 1))))
 
     def by_regions(step: Step) -> Floats:

@@ -14,10 +14,10 @@ import polars as pl
 from regiopop_engine.assumptions.adjustment_rows import FACTORS, PATTERNS, factor_rows, profile_rows
 from regiopop_engine.assumptions.annual_rates import AnnualRates, EarlierRates
 from regiopop_engine.assumptions.schedules import INTERNAL, ROUTED, TO_REST, weights_by_year
-from regiopop_engine.cohort_component.methods import METHODS
+from regiopop_engine.cohort_component.methods import METHODS, Exposures
 from regiopop_engine.cohort_component.movement import Outcome
 from regiopop_engine.core.cohorts import age_groups, cohort_exposure
-from regiopop_engine.core.grid import Floats, ratio
+from regiopop_engine.core.grid import GROUP, Floats, ratio
 from regiopop_engine.scenarios import history, moves, net, numbers, rest, vital
 from regiopop_engine.scenarios.activity import towards_profiles
 from regiopop_engine.scenarios.adjusted_rates import Step
@@ -27,6 +27,7 @@ from regiopop_engine.scenarios.convergence import converge
 from regiopop_engine.scenarios.damping import damping
 from regiopop_engine.scenarios.paths import chained, declining
 from regiopop_engine.scenarios.pools import between_regions, on_present_origins
+from regiopop_engine.scenarios.probabilities import on_starting_cohorts
 from regiopop_engine.scenarios.replacement import Replacement
 from regiopop_engine.scenarios.rules import Rule
 from regiopop_engine.scenarios.shares import share
@@ -39,12 +40,13 @@ RESOLVED = pl.Schema(
         **FACTORS,
         **PATTERNS,
         **dict.fromkeys(("target", "migrants"), pl.Float64()),
-        **dict.fromkeys(("indicator", "severity", "diagnostic", "message"), pl.String()),
+        **dict.fromkeys(("indicator", "severity", "diagnostic", "message", GROUP), pl.String()),
     }
 )
 _MULTIPLIERS = ("multiplier", "chained", "zero_by")
 # These settings act on the base rates, in this order, before all other rules.
 _FIRST = ("damping", "age_damping", "converge_by")
+_BEFORE = ("probabilities", *_FIRST)
 _TARGETS = ("tfr", "life_expectancy", "record_gain", "rate", "migrants", "mean", "trend")
 _MOST_ROUNDS = 200
 # An error this large in a factor on vital rates moves a life expectancy by 0.001 years.
@@ -80,6 +82,7 @@ _ACTIONS: dict[str | tuple[str, str], Callable[[Rule, Context], Action]] = {
     **dict.fromkeys(("mean", "trend"), history.from_history),
     **dict.fromkeys(("damping", "age_damping"), damping),
     "assumed": assumed,
+    "probabilities": on_starting_cohorts,
     "converge_by": converge,
     "share": share,
     "mean_age": vital.mean_age,
@@ -127,7 +130,7 @@ def _in_force(rules: list[Rule]) -> list[Rule]:
                     rule = replace(rule, cells=rule.cells.within(~later.cells.mask))
         if rule.setting != "hold" and rule.stated not in ("destination_shares", "never"):
             result += [rule] * bool(rule.cells.mask.any())
-    return sorted(result, key=lambda rule: [rule.setting != each for each in _FIRST])
+    return sorted(result, key=lambda rule: [rule.setting != each for each in _BEFORE])
 
 
 def _watched(rule: Rule, context: Context, action: Action) -> Action:
@@ -222,7 +225,7 @@ class _Resolver:
         actions = [(rule.component == "activity", _action(rule, context)) for rule in rules]
         self._by_date = [action for by_date, action in actions if by_date]
         self._by_step = [action for by_date, action in actions if not by_date]
-        self._by_step.insert(sum(rule.setting in _FIRST for rule in rules), _keep_base_rates)
+        self._by_step.insert(sum(rule.setting in _BEFORE for rule in rules), _keep_base_rates)
         held = [rule for rule in context.rules if rule.component == "replacement"]
         self.replacement = Replacement(held[-1], context, self._activity) if held else None
 
@@ -231,17 +234,19 @@ class _Resolver:
         weights = self._context.load("weights")
         return {True: weights_by_year(weights, "date_weight"), False: weights_by_year(weights)}
 
-    def _step(self, year: int, population: Floats, exposures: list[Floats], by_date: bool) -> Step:
+    def _step(self, year: int, population: Floats, exposures: Exposures, by_date: bool) -> Step:
         weights, basis = self._weights[by_date].get(year, {}), self._method.share_basis(population)
         annual = AnnualRates(self._context.schedules, weights, basis)
-        step = Step(year, annual, exposures[0], exposures[1], exposures[2])
+        step = Step(year, annual, exposures)
         for action in self._by_date if by_date else self._by_step:
             action(step)
         return step
 
     def on_date(self, year: int) -> Step:
         base = self._context.base
-        return self._step(year, base, [cohort_exposure(base)] * 3, by_date=True)
+        return self._step(
+            year, base, Exposures(*[cohort_exposure(base)] * len(Exposures._fields)), by_date=True
+        )
 
     def _activity(self, year: int) -> Floats:
         return self.on_date(year).annual("activity").value
@@ -252,7 +257,7 @@ class _Resolver:
         return self._method.step(step.year, population, step.annual_rates().rates(self._earlier))
 
     def _converged(
-        self, year: int, population: Floats, exposures: list[Floats]
+        self, year: int, population: Floats, exposures: Exposures
     ) -> tuple[Step, Outcome]:
         """Project the step and apply the rules in turn, until targets and exposures agree."""
         step, replacement = self._step(year, population, exposures, False), self.replacement
@@ -279,10 +284,10 @@ class _Resolver:
     def steps(self) -> Iterator[Step]:
         population = self._context.base
         # The last step's ratio of exposure to starting population is a close guess for the next.
-        against_start: list[Floats] = [np.ones(1)] * 3
+        against_start: list[Floats] = [np.ones(1)] * len(Exposures._fields)
         for year in self._context.calendar.steps:
             plain = cohort_exposure(population)
-            exposures: list[Floats] = [plain * each for each in against_start]
+            exposures = Exposures(*(plain * each for each in against_start))
             if not self._projects:
                 yield self._step(year, population, exposures, False)
                 continue

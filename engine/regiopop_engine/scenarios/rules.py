@@ -11,7 +11,7 @@ import polars as pl
 
 from regiopop_engine.assumptions.schedules import destinations_of
 from regiopop_engine.core.errors import ImpossibleError, named
-from regiopop_engine.core.grid import NO_LIMIT, SEXES, Bools, Floats, Grid, positions
+from regiopop_engine.core.grid import GROUP, NO_LIMIT, SEXES, Bools, Floats, Grid, positions
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Cells:
 
     @classmethod
     def everywhere(cls, grid: Grid) -> "Cells":
-        return cls(grid, np.full((len(SEXES), 1, len(grid.regions)), True))
+        return cls(grid, np.full((grid.shape[0], 1, len(grid.regions)), True))
 
     @cached_property
     def regions(self) -> Bools:
@@ -32,7 +32,13 @@ class Cells:
 
     @cached_property
     def sexes(self) -> Bools:
-        return np.asarray(self.mask.any(axis=(1, 2)))
+        return np.asarray(self.mask.any(axis=(1, 2)).reshape(-1, len(SEXES)).any(axis=0))
+
+    @cached_property
+    def groups(self) -> Bools:
+        """Which places on the first axis belong to the groups reached, whatever their sex."""
+        reached = self.mask.any(axis=(1, 2)).reshape(-1, len(SEXES)).any(axis=1)
+        return np.repeat(reached, len(SEXES))
 
     @cached_property
     def countries(self) -> list[int]:
@@ -77,13 +83,20 @@ class Rule:
         """Sum the last axis, from regions to the rule's areas."""
         return values @ self.members
 
+    def by_sex(self, values: Floats) -> Floats:
+        """Sum [sex, ..., region] to the rule's areas, and over the groups that it reaches."""
+        reached = self.cells.groups.reshape(-1, *[1] * (values.ndim - 1))
+        return self.total(self.cells.grid.by_sex(values * reached))
+
     def expand(self, values: Floats) -> Floats:
         """Give each region its area's value, along the last axis. Other regions get zero."""
         return values @ self.members.T
 
     def schedule(self, key: str = "schedule") -> Floats | None:
         """The age schedule [sex, age, 1] that the rule states under `key`, if any."""
-        return np.array(self.details[key])[..., None] if key in self.details else None
+        if key not in self.details:
+            return None
+        return self.cells.grid.for_groups(np.array(self.details[key])[..., None])
 
     def refusal(self, problem: str) -> ImpossibleError:
         return ImpossibleError(f"Scenario '{self.scenario}', {self.stated_in}: {problem}")
@@ -100,7 +113,9 @@ def read_rules(grid: Grid, rules: pl.DataFrame) -> list[Rule]:
     result = []
     for row in rules.sort("rule").iter_rows(named=True):
         both = row["sex"] is None or row["component"] == "fertility"
-        sexes = np.array([both or row["sex"] == sex for sex in SEXES])
+        sexes = grid.for_groups(np.array([both or row["sex"] == sex for sex in SEXES]))
+        if group := row.get(GROUP):
+            sexes &= np.repeat(np.array(grid.groups) == group, len(SEXES))
         ages = (grid.ages >= row["age_from"]) & (grid.ages < row["age_until"])
         ages = ages[:1] if row["age_from"] == 0 and row["age_until"] == NO_LIMIT else ages
         areas, area = np.unique(row["areas"], return_inverse=True)

@@ -59,7 +59,7 @@ def _destination_share(rule: Rule, context: Context) -> Action:
             streams = step.streams(component, anywhere, country)
             kinds = rule.cells.ends(component, country), others, True
             result[..., grid.blocks[country]] = [(streams * kind).sum(axis=2) for kind in kinds]
-        return rule.total(result)
+        return np.array([rule.by_sex(each) for each in result])
 
     named, _, whole = movers(context.base_rates)
     rule.refuse(whole.sum(axis=0) == 0, "the base rates have no such moves from {}.")
@@ -67,7 +67,8 @@ def _destination_share(rule: Rule, context: Context) -> Action:
 
     def apply(step: Step) -> None:
         target = context.calendar.mean(values, step.year)
-        more, less = map(rule.expand, _factors(rule, step, target, *movers(step)))
+        factors = _factors(rule, step, target, *movers(step))
+        more, less = (grid.for_groups(rule.expand(each)) for each in factors)
         towards = {}
         for country, others in free.items():
             factor = np.where(others, less[:, grid.blocks[country], None], 1.0)
@@ -81,12 +82,14 @@ def _destination_share(rule: Rule, context: Context) -> Action:
 def _regional_share(rule: Rule, context: Context) -> Action:
     grid, system = context.grid, rule.details.get("origin") == "system"
     country = np.isin(grid.country_of, rule.cells.countries)
-    whole_country = Cells(grid, rule.cells.sexes[:, None, None] & country)
+    whole_country = Cells(grid, rule.cells.mask.any(axis=(1, 2), keepdims=True) & country)
     free = whole_country.within(~rule.cells.mask)
     for other in _pinned(rule, context):
         free = free.within(~other.cells.mask)
     members = (np.array(grid.countries)[grid.country_of, None] == np.array(rule.areas)) * 1.0
     by_country = replace(rule, members=members)
+    # Each group's shares of arrivals from the system must sum to 1, so each meets the target.
+    summed = by_country.total if system else by_country.by_sex
 
     def in_migrants(step: Step) -> list[Floats]:
         if system:
@@ -94,17 +97,19 @@ def _regional_share(rule: Rule, context: Context) -> Action:
         else:
             arriving = step.migrants("immigration", whole_country)
         kinds = rule.cells, free, whole_country
-        return [by_country.total(arriving * cells.mask[:, 0]) for cells in kinds]
+        return [summed(arriving * cells.mask[:, 0]) for cells in kinds]
 
     named, _, whole = in_migrants(context.base_rates)
-    values = _path(rule, context, named, whole)
+    values = _path(rule, context, grid.by_sex(named), grid.by_sex(whole))
 
     def apply(step: Step) -> None:
         target, (named, others, whole) = context.calendar.mean(values, step.year), in_migrants(step)
+        target = grid.for_groups(target) if system else target
         adjusted = step.adjusted("system_arrivals" if system else "immigration")
         factors = _factors(rule, step, target, named, others, whole)
         for cells, factor in zip((rule.cells, free), factors, strict=True):
-            adjusted.scale(cells, by_country.expand(factor)[:, None], shape=True)
+            by = by_country.expand(factor)[:, None]
+            adjusted.scale(cells, by if system else grid.for_groups(by), shape=True)
 
     return apply
 

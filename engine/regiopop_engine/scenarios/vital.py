@@ -40,9 +40,17 @@ def _solve(
     return result
 
 
+def _together(rule: Rule, step: Step, rates: Floats) -> tuple[Floats, Floats]:
+    """The rates and the exposure by sex of the groups that the rule reaches, as one population."""
+    grid, among = step.grid, rule.cells.groups
+    if not grid.groups:
+        return rates, step.living
+    return grid.combined(rates, step.living, among), grid.by_sex(step.living * among[:, None, None])
+
+
 def _childbearing(rule: Rule, step: Step, rates: ByAge) -> tuple[Floats, Floats]:
-    by_cohort = cohort_rates(rates, step.grid.step)[FEMALE]
-    return childbearing(step.grid, by_cohort, step.living, rule.total)
+    by_cohort, living = _together(rule, step, cohort_rates(rates, step.grid.step))
+    return childbearing(step.grid, by_cohort[FEMALE], living, rule.total)
 
 
 def _base_fertility(rule: Rule, context: Context) -> tuple[Floats, Floats]:
@@ -80,7 +88,7 @@ def mean_age(rule: Rule, context: Context) -> Action:
     """Meet a mean age at childbearing: the ASFR are tilted by exp(θ × age), and keep the TFR."""
     values = context.path(rule, _base_fertility(rule, context)[1])
     ages = np.clip(context.grid.ages - 30.0, -20, 30)[:, None]
-    cells = rule.cells.within(np.array([True, False])[:, None, None])
+    cells = rule.cells.within(context.grid.for_groups(np.array([True, False]))[:, None, None])
 
     def apply(step: Step) -> None:
         rates, target = step.annual("fertility"), context.calendar.mean(values, step.year)
@@ -122,7 +130,7 @@ def improvement(rule: Rule, context: Context) -> Action:
 
 
 def _life_expectancy(rule: Rule, step: Step, rates: Floats) -> Floats:
-    return life_expectancies(step.grid, rates, step.living, rule.total)
+    return life_expectancies(step.grid, *_together(rule, step, rates), rule.total)
 
 
 def _gaining(rule: Rule) -> Cells:
@@ -152,7 +160,8 @@ def life_expectancy(rule: Rule, context: Context) -> Action:
     values, cells, offset = _expectancies(rule, context), _gaining(rule), rule.setting == "offset"
 
     def factor_of(logarithm: Floats) -> Floats:
-        return np.where(cells.mask, np.exp(rule.expand(logarithm))[:, None], 1.0)
+        factor = context.grid.for_groups(np.exp(rule.expand(logarithm)))
+        return np.where(cells.mask, factor[:, None], 1.0)
 
     def apply(step: Step) -> None:
         if not offset:

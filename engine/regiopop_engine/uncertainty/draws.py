@@ -16,7 +16,7 @@ from regiopop_engine.core.runs import Calendar, Run
 from regiopop_engine.demography.indicators import AGE_TOTALS, age_totals
 from regiopop_engine.uncertainty.shocks import Central, Shocks, Volatility, demographic_noise
 
-_TABLES = ("base", "reference", "schedules", "weights", "factors", "patterns")
+_TABLES = ("base", "schedules", "weights", "factors", "patterns")
 _SPREADS = ("spreads", "net_spreads")
 # The steps' rates are kept between batches while they take no more than this.
 _KEPT_BYTES = 300_000_000

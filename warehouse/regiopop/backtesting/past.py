@@ -16,16 +16,17 @@ from regiopop.sources.reading import Reading
 from regiopop.support.digests import digest
 from regiopop.support.errors import Problems
 from regiopop.support.notes import Notes
+from regiopop_engine.core.grid import GROUP
 
 # What a back-test gives. A row is a cell's projection, or without a sex a quantile of a total.
 ROWS = pl.Schema(
     {
         **dict.fromkeys(("base_year", "year", "age"), pl.Int32()),
-        **dict.fromkeys(("model", "region", "sex"), pl.String()),
+        **dict.fromkeys(("model", "region", "sex", GROUP), pl.String()),
         **dict.fromkeys(("quantile", "projected"), pl.Float64()),
     }
 )
-_NOT_PROJECTED = ("population_by_citizenship", "changes_by_birthplace", "national_controls")
+_OF_BIRTHPLACES = ("population_by_citizenship", "changes_by_birthplace")
 
 
 def _known(reading: Reading, base_year: int, scenarios: list[str]) -> Reading:
@@ -60,7 +61,7 @@ def _settings(settings: Settings, base_year: int, last_year: int) -> Settings:
             "reference_years": (first - late, last - late),
             "scenarios": scenarios,
             "backtest": Backtest(),
-            "birthplace": Birthplace(),
+            "birthplace": settings.birthplace if settings.population_groups else Birthplace(),
         }
     )
 
@@ -92,10 +93,11 @@ def as_known_in(project: Project, folder: Path, base_year: int) -> Past:
     stocks = project.tables.stock_dates.drop_nulls("value")
     stocks = stocks.filter(pl.col("region").is_in(project.areas.regions))
     settings = _settings(project.settings, base_year, stocks.select(pl.max("year")).item())
+    unused = ("national_controls", *(() if settings.population_groups else _OF_BIRTHPLACES))
     readings = [
         _known(each, base_year, list(settings.scenarios))
         for each in project.inputs.readings
-        if each.table.name not in _NOT_PROJECTED
+        if each.table.name not in unused
     ]
     inputs = Inputs([each for each in readings if len(each.rows)], weights=project.inputs.weights)
     return Past(folder, settings, inputs, project.areas, backtested(project.settings))

@@ -20,19 +20,24 @@ from regiopop.building.updating import update
 from regiopop.database.ledger import Ledger
 from regiopop.database.resources import keep_freed_memory
 from regiopop.modelling.graph import grid_of
+from regiopop.modelling.populations import as_population
 from regiopop.support import cache
 from regiopop.support.errors import RegiopopError
 from regiopop.support.paths import WAREHOUSE
+from regiopop_engine.estimation.groups.rows import as_rows_of
 from regiopop_engine.projection.simple_models import simple_projections
 
 _TARGETS = ("results_population", "results_intervals")
 _PROJECTED = """
 select scenario as model, year, region, sex, age, population as projected from results.population
 union all by name
+select scenario as model, * exclude (scenario, country) rename (population as projected)
+from results.population_by_group
+union all by name
 select scenario as model, year, area as region, quantile, value as projected
 from results.intervals where level = 'region' and indicator = 'population'
 """
-_COUNTED = "from intermediate.int_single_age_stocks where method != 'interpolated'"
+_COUNTED = "from intermediate.int_single_age_stocks where method != 'interpolated' or year = ?"
 
 
 def _rows(past: Past, folder: Path, reads_cache: bool) -> pl.DataFrame:
@@ -44,9 +49,15 @@ def _rows(past: Past, folder: Path, reads_cache: bool) -> pl.DataFrame:
         update(folder, file, settings.limits, project, Ledger(), wanted, _TARGETS)
     with duckdb.connect(file, read_only=True) as warehouse:
         grid = grid_of(warehouse.table("raw.settings"), warehouse.table("raw.area_hierarchy"))
-        simple = simple_projections(grid, warehouse.sql(_COUNTED).pl(), year, settings.final_year)
+        simple = []
+        for group in (None, *project.groups.names):
+            with as_population(warehouse, group):
+                stocks = warehouse.sql(_COUNTED, params=[year]).pl()
+            simple.append(
+                as_rows_of(simple_projections(grid, stocks, year, settings.final_year), group)
+            )
         own: pl.DataFrame = warehouse.sql(_PROJECTED).pl()
-    parts = own.filter(pl.col("model").is_in(past.tested)), simple
+    parts = own.filter(pl.col("model").is_in(past.tested)), *simple
     rows = pl.concat(parts, how="diagonal_relaxed").with_columns(base_year=year)
     return rows.filter(pl.col("year") > year).select(ROWS.names()).cast(ROWS)
 

@@ -69,6 +69,8 @@ def run_dbt(
         "REGIOPOP_PROJECT": folder,
         "REGIOPOP_WAREHOUSE": copy or (folder / WAREHOUSE).resolve(),
         "REGIOPOP_ON_COPY": "yes" if copy else "",
+        # This spares each model a query.
+        "REGIOPOP_GROUPS": str(len(checked.groups.names)) if checked else "",
         "REGIOPOP_MEMORY": limits.memory,
         "REGIOPOP_THREADS": str(limits.threads or ""),
         "DBT_PROJECT_DIR": DBT_PROJECT,

@@ -23,5 +23,6 @@ Counted = Literal[
     "net_migration",
     "internal_migration",
     "international_migration",
+    "group_transitions",
 ]
 Years = Annotated[list[Year], one_or_many(int)]

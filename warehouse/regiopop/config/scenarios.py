@@ -62,7 +62,7 @@ SETTINGS = {
 
 
 class Where(Section):
-    """The regions, sexes and ages that a rule applies to: those that meet every key given."""
+    """The regions, groups, sexes and ages that a rule applies to: those that meet every key given."""
 
     region: Texts | None = None
     """The regions that the rule applies to. A larger area stands for all of its regions."""
@@ -72,6 +72,9 @@ class Where(Section):
     """The typology of `type`. It is needed only if several typologies have a type of that name."""
     type: Texts | None = None
     """The rule applies to the regions of these types, from `region_types`."""
+    population_group: Texts | None = None
+    """The population groups that the rule applies to. A target holds for each group named, and
+    without any for all groups together."""
     sex: Literal["female", "male"] | None = None
     """The sex that the rule applies to. Default: both."""
     age: str | tuple[int, int] | None = None
@@ -80,7 +83,7 @@ class Where(Section):
     """The regions of origin of the migrants that the rule applies to, or `rest_of_country`."""
     destination: Texts | None = None
     """Where the migrants go: regions or `rest_of_country` or, for emigration, countries or `world`.
-    Migrants whom a rule stops stay at home."""
+    Migrants whom a rule stops stay at home. For group transitions, it is the group that is joined."""
 
 
 class Statement(Section):
@@ -277,6 +280,15 @@ class NetMigration(Migration):
             raise ValueError("a part has no base rates, so its path needs a `start`")
 
 
+class GroupTransitions(Rule):
+    zero_by: Year | None = None
+    """The year by which the changes of group have declined to zero, in a straight line."""
+    rate: Amounts | None = None
+    """The changes of group per person and year, among the people of `where`."""
+    migrants: Amounts | None = None
+    """The number of people a year who change group."""
+
+
 class Activity(Rule):
     rate: Shares | None = None
     """The target labour force participation rate, from 0 to 1, at each age of `where`."""
@@ -336,6 +348,8 @@ class Scenario(Section):
     """Rules on immigration from the rest of the world."""
     net_migration: Annotated[list[NetMigration], one_or_many(NetMigration)] = []
     """Rules on net migration with the rest of the world."""
+    group_transitions: Annotated[list[GroupTransitions], one_or_many(GroupTransitions)] = []
+    """Rules on changes of population group, such as naturalisation."""
     activity: Annotated[list[Activity], one_or_many(Activity)] = []
     """Rules on activity (labour force participation) rates."""
     replacement: Replacement | None = None
@@ -349,6 +363,7 @@ COMPONENTS: dict[str, type[Statement]] = {
     "emigration": Emigration,
     "immigration": Immigration,
     "net_migration": NetMigration,
+    "group_transitions": GroupTransitions,
     "activity": Activity,
     "replacement": Replacement,
 }

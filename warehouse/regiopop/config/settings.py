@@ -288,6 +288,9 @@ class Settings(Section):
     """How base rates are smoothed over age. Default: `topals`, or `europop` under `top_down`."""
     estimation: Annotated[Estimation, or_empty(Estimation)] = Estimation()
     """How gaps in the data are filled."""
+    population_groups: Literal["birthplace"] | None = None
+    """Projects by place of birth, from `population_by_birthplace`. Other groups need no setting,
+    only a column `population_group` in the population."""
     birthplace: Annotated[Birthplace, or_empty(Birthplace)] = Birthplace()
     """The groups and methods by which the population by place of birth is estimated."""
     backtest: Annotated[Backtest, or_empty(Backtest)] = Backtest()

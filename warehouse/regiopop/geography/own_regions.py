@@ -13,18 +13,25 @@ from regiopop.sources.partitions import with_roles
 from regiopop.sources.reading import Reading
 from regiopop.support.errors import listing
 from regiopop.support.notes import Notes
+from regiopop_engine.core.grid import GROUP
 
 EMPTY = "without people in any year"
 
 
 def finest_cells(stocks: list[Reading]) -> pl.DataFrame:
     """The population's cells without their totals, under the files' own labels for places."""
-    frames = []
+    frames, keys = [], ["region", "year", "elapsed", "sex", *AGES]
     for reading in stocks:
         cells = cells_of(reading.rows, reading.table).filter(pl.col("age_from") != -1)
         parts = with_roles(numbered(cells), reading.table).filter(pl.col("role") == "part")
-        frames.append(parts.select("region", "year", "elapsed", "sex", *AGES, "value", FILE))
+        frames.append(parts.select(*keys, GROUP, "value", FILE))
     parts = pl.concat(frames)
+    if parts[GROUP].count():
+        # Groups stand in place of their total, and are added up.
+        named = pl.col(GROUP).is_not_null()
+        parts = parts.filter(named | ~named.any().over("region", "year", "elapsed"))
+        parts = parts.group_by(keys, maintain_order=True).agg(pl.sum("value"), pl.first(FILE))
+    parts = parts.drop(GROUP, strict=False)
     # A file for both sexes together may stand beside those for each.
     sexed = pl.col("sex").is_not_null()
     return parts.filter(sexed | ~sexed.any().over("region", "year", "elapsed"))

@@ -1,1 +1,1 @@
-"""The tables by birthplace and citizenship, as counts of the groups that are estimated."""
+"""Population groups, such as nationalities: their names, their sums, and birthplaces."""

@@ -24,6 +24,7 @@ from regiopop.support.digests import rows_digest
 from regiopop.support.errors import Problems
 from regiopop.support.notes import Notes
 from regiopop.support.packing import PacksRows
+from regiopop_engine.core.grid import GROUP
 
 _FLOWS = "international_migration"
 
@@ -34,11 +35,12 @@ class _Checked(PacksRows):
     notes: Notes
     dates: pl.DataFrame
     last_years: pl.DataFrame
+    of_groups: pl.DataFrame
 
 
 @dataclass(frozen=True)
 class CheckedTables(Mapping[str, pl.DataFrame]):
-    """The rows of each input table that has any, by the table's name."""
+    """The whole population's rows of each input table that has any, by the table's name."""
 
     _tables: dict[str, _Checked]
 
@@ -53,6 +55,13 @@ class CheckedTables(Mapping[str, pl.DataFrame]):
 
     def __len__(self) -> int:
         return len(self._tables)
+
+    def of_groups(self, name: str) -> pl.DataFrame:
+        """A table's rows that name a population group."""
+        return self._tables[name].of_groups
+
+    def with_groups(self, name: str) -> pl.DataFrame:
+        return pl.concat([self[name], self.of_groups(name)])
 
     @property
     def stock_dates(self) -> pl.DataFrame:
@@ -114,13 +123,19 @@ def checked_tables(
     jobs, tables = {}, dict[str, _Checked]()
 
     def check(readings: list[Reading]) -> _Checked:
-        totals = {name: tables[name].rows for name in _needed(readings) if name in tables}
+        totals = {
+            name: CheckedTables(tables).with_groups(name)
+            for name in _needed(readings)
+            if name in tables
+        }
         rows = observations(
             readings, areas, Boundaries(zoning, changes), settings, own := Notes(), totals
         )
-        stocks = rows.filter(input_table="population").group_by("region", "year", "elapsed", "file")
         last_years = rows.group_by("scenario", "published").agg(pl.max("year"))
-        return _Checked(rows, own, stocks.agg(pl.max("value")), last_years)
+        if len(of_groups := rows.drop_nulls(GROUP)):
+            rows = rows.filter(pl.col(GROUP).is_null())
+        stocks = rows.filter(input_table="population").group_by("region", "year", "elapsed", "file")
+        return _Checked(rows, own, stocks.agg(pl.max("value")), last_years, of_groups)
 
     def kept(readings: list[Reading]) -> _Checked:
         # Rows that name a scenario are checked against the project's list of those.

@@ -13,7 +13,7 @@ from regiopop.sources.cells import AGES, SERIES, UNSTATED, describe_cell
 from regiopop.sources.cohort_tables import COHORT_TABLES, PROPORTIONS, check_cohorts
 from regiopop.sources.partitions import refuse_crossing, with_gaps
 from regiopop.sources.reading import Reading
-from regiopop.sources.tables import Table
+from regiopop.sources.tables import BIRTH_GROUPS, TRANSITION_RATES, TRANSITIONS, Table
 from regiopop.support.errors import (
     FILL_IN,
     Problem,
@@ -26,7 +26,7 @@ from regiopop.support.errors import (
 )
 from regiopop.support.notes import Notes
 from regiopop.support.paths import PROJECT_FILE
-from regiopop_engine.core.grid import SEXES, WORLD
+from regiopop_engine.core.grid import GROUP, SEXES, WORLD
 from regiopop_engine.estimation.harmonising.other_years import FARTHEST
 
 _INTERNAL = (
@@ -41,6 +41,7 @@ _SHARES = (
     "activity_rates",
     "male_birth_shares",
     "return_shares",
+    TRANSITION_RATES,
     *COHORT_TABLES,
 )
 
@@ -58,7 +59,7 @@ def _margins_without(cells: pl.DataFrame, stayers: pl.DataFrame) -> pl.DataFrame
     """Take the stayers out of a migration matrix's totals, if the totals seem to include them."""
     value = pl.col("value")
     for end, other in (("origin", "destination"), ("destination", "origin")):
-        keys = [end, "year", "sex", *AGES, FILE]
+        keys = [end, "year", GROUP, "sex", *AGES, FILE]
         diagonal = stayers.select(*keys, stay="value")
         pairs = value.filter(pl.col(other).is_not_null()).sum().over(keys)
         cells = cells.join(diagonal, on=keys, how="left", nulls_equal=True, maintain_order="left")
@@ -80,6 +81,9 @@ def counted_here(cells: pl.DataFrame, table: Table, notes: Notes) -> pl.DataFram
     if table.name == "immigration":
         why = "are from modelled countries: left out, as emigration and its destinations give them"
         return _without(cells, origin != WORLD, why, notes)
+    if table.name in (TRANSITIONS, TRANSITION_RATES):
+        stays = pl.col(GROUP) == pl.col("destination_group")
+        return _without(cells, stays, "have the same origin and destination group: left out", notes)
     if "destination" in table.columns:
         why = "are immigrants from abroad: left out, as they are not internal migrants"
         cells = _without(cells, _from_abroad(table), why, notes)
@@ -227,7 +231,7 @@ def check_base(cells: pl.DataFrame, areas: Areas, settings: Settings) -> None:
 
 
 def _check_destination_shares(cells: pl.DataFrame) -> None:
-    keys = ["origin", "scenario", "year", "sex", "age_from"]
+    keys = ["origin", GROUP, "scenario", "year", "sex", "age_from"]
     sums = cells.with_columns(
         total=pl.col("value").sum().over(keys),
         world=(pl.col("destination") == WORLD).any().over(keys),
@@ -238,6 +242,19 @@ def _check_destination_shares(cells: pl.DataFrame) -> None:
         lambda row: (
             f"the shares of {area_name(row['origin'])} sum to {row['total']:g}, with no row for `world`. "
             "Add that row, or give shares of 1, so that the rest can go to the world."
+        ),
+    )
+
+
+def _check_birth_groups(cells: pl.DataFrame) -> None:
+    keys, total = ["region", GROUP, "scenario", "year"], pl.col("total")
+    own = (pl.col("destination_group") == pl.col(GROUP)).any().over(keys)
+    sums = cells.with_columns(total=pl.col("value").sum().over(keys), own=own)
+    refuse(
+        sums.filter(~pl.col("own") & (total > 1.02) & ((total - 100).abs() > 2)),
+        lambda row: (
+            f"the shares of the children of '{row[GROUP]}' mothers sum to {row['total']:g}, with no "
+            "row for their mothers' own group. Add that row, or give shares of 1."
         ),
     )
 
@@ -272,7 +289,7 @@ def check(cells: pl.DataFrame, readings: list[Reading], settings: Settings) -> N
         _check_sexes(cells, table)
     if table.name in _SHARES:
         refuse(
-            used.filter(pl.col("value") > 1),
+            used.filter(pl.col("value") > 1 + (table.name == TRANSITION_RATES)),
             lambda row: (
                 f"value {row['value']:g} is above 1, but {table.name} are per person. Under "
                 "`sources:`, add `scale: 0.01` for per cent, or `scale: 0.001` for per thousand."
@@ -289,17 +306,19 @@ def check(cells: pl.DataFrame, readings: list[Reading], settings: Settings) -> N
         refuse(used.filter(pl.col("value") == 0), "an economic_index must be above 0.")
     if table.name == "destination_shares":
         _check_destination_shares(used)
+    if table.name == BIRTH_GROUPS:
+        _check_birth_groups(used)
     if not table.is_count:
         refuse(
             used.filter(pl.col("value").is_null()),
             lambda row: f"no value for {describe_cell(row)}. Fill it in, with 0 if it is zero.",
         )
-        some_dated = pl.col("year").is_not_null().any().over("region", "origin", "scenario")
+        some_dated = pl.col("year").is_not_null().any().over("region", "origin", GROUP, "scenario")
         undated = cells.filter(pl.col("year").is_null() & some_dated)
         refuse(undated, "year is empty, unlike in this area's other rows. Fill it in.")
 
 
-def check_size(settings: Settings, regions: int) -> None:
+def check_size(settings: Settings, regions: int, groups: int) -> None:
     """Stop at once, before the slower checks, if the results would have too many rows."""
     if not (settings.base_year and settings.end_year):
         return
@@ -307,6 +326,7 @@ def check_size(settings: Settings, regions: int) -> None:
         "scenarios": len(settings.scenarios),
         "steps": -((settings.base_year - settings.end_year) // settings.step),
         "regions": regions,
+        **({"groups": groups} if groups else {}),
         "sexes": 2,
         "cohorts": settings.open_age // settings.step + 2,
     }

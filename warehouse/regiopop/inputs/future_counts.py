@@ -15,7 +15,7 @@ from regiopop.scenarios.ancestors import ancestors_of
 from regiopop.support.errors import listing
 from regiopop.support.notes import Notes
 from regiopop_engine.assumptions.schedules import FROM_REST, REST_OF_COUNTRY
-from regiopop_engine.core.grid import NO_LIMIT, WORLD
+from regiopop_engine.core.grid import GROUP, NO_LIMIT, WORLD
 
 ASSUMED = "assumed"
 # The component that each table's rows with a scenario give.
@@ -41,7 +41,7 @@ _YEAR, _NAMED = pl.col("year"), pl.col("scenario").is_not_null()
 
 
 def _rows(tables: CheckedTables, name: str) -> pl.DataFrame:
-    return tables[name].rename({"file": FILE, "row": ROW})
+    return tables.with_groups(name).rename({"file": FILE, "row": ROW})
 
 
 def _span(rows: pl.DataFrame) -> str:
@@ -101,16 +101,29 @@ def _check(
         )
     form = pl.struct("origin", "reached")
     refuse(
-        rows.filter(form.n_unique().over("scenario", "year") > 1),
+        rows.filter(form.n_unique().over("scenario", GROUP, "year") > 1),
         "a scenario's rows of one year must all have the same origin, and all `age` or all "
         "`age_reached`. Keep one form.",
     )
+
+
+def _without_totals(rows: pl.DataFrame, groups: list[str]) -> pl.DataFrame:
+    """Leave out the rows for all groups together, in the years in which each has its own."""
+    named = pl.col(GROUP).drop_nulls().n_unique().over("scenario", "year")
+    is_total = pl.col(GROUP).is_null() & (named > 0)
+    refuse(
+        rows.filter(is_total, named < len(groups)),
+        "a scenario has a total here, beside rows for only some of the groups. Give each group "
+        "its rows, or leave the total out.",
+    )
+    return rows.filter(~is_total)
 
 
 def _rule(rows: pl.DataFrame, name: str, scenario: str, areas: Areas) -> dict[str, Any]:
     named = rows.select(area=pl.coalesce("region", "destination"))
     regions = areas.hierarchy.join(named, on="area", how="semi").unique("region").sort("region")
     first = rows.sort(FILE, ROW).row(0, named=True)
+    of_group = {GROUP: first[GROUP]} if first[GROUP] else {}
     return {
         "component": _COMPONENTS[name],
         "stated_in": f"{first[FILE]}, from row {first[ROW]}",
@@ -118,21 +131,24 @@ def _rule(rows: pl.DataFrame, name: str, scenario: str, areas: Areas) -> dict[st
         "age_from": 0,
         "age_until": NO_LIMIT,
         "setting": ASSUMED,
-        "details": json.dumps({ASSUMED: _span(rows), "given_for": scenario}),
+        "details": json.dumps({ASSUMED: _span(rows), "given_for": scenario} | of_group),
+        **of_group,
         "areas": regions["country"].to_list(),
     }
 
 
 def assumed_rules(
-    tables: CheckedTables, settings: Settings, areas: Areas, notes: Notes
+    tables: CheckedTables, settings: Settings, areas: Areas, groups: list[str], notes: Notes
 ) -> dict[str, list[dict[str, Any]]]:
     """For each scenario, a row of `raw.rules` for each table in which it assumes numbers."""
-    rules, base = defaultdict(list), settings.first_year
+    rules: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    base = settings.first_year
     for name in (each for each in _COMPONENTS if each in tables):
         if tables.last_years(name).filter(_NAMED).is_empty():
             continue
         rows = _rows(tables, name).filter(_NAMED, pl.col("role") != "total")
         _check(rows, name, tables, settings, areas)
+        rows = _without_totals(rows, groups)
         if len(past := rows.filter(base > _YEAR)):
             message = (
                 f"{_files(past)}: {name} of {_span(past)} names a scenario, but is before base_year "
@@ -143,7 +159,9 @@ def assumed_rules(
         for (scenario,), own in rows.filter(base <= _YEAR).group_by(
             "scenario", maintain_order=True
         ):
-            rules[scenario].append(_rule(own, name, scenario, areas))
+            # The rows for all groups come first, so that a group's own replace its share.
+            parts = own.sort(GROUP).partition_by(GROUP, maintain_order=True)
+            rules[scenario] += [_rule(part, name, scenario, areas) for part in parts]
             what = f"{_files(own)}: {scenario} assumes {name} for {_span(own)}"
             if scenario not in run or not settings.end_year:
                 message = f"{what}, but is not run. List it under `scenarios`, with an end_year."

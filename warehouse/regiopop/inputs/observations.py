@@ -11,6 +11,8 @@ from regiopop.geography.areas import Areas
 from regiopop.geography.boundary_changes import BoundaryChanges
 from regiopop.geography.places import with_codes
 from regiopop.geography.zoning import Zoning
+from regiopop.groups.absent import with_empty_events, with_empty_stocks
+from regiopop.groups.sums import with_the_whole
 from regiopop.inputs import checks
 from regiopop.inputs.area_totals import check_area_totals
 from regiopop.inputs.open_age import with_mortal_open_age
@@ -21,10 +23,11 @@ from regiopop.sources.partitions import with_gaps, with_roles
 from regiopop.sources.precedence import chosen_sources
 from regiopop.sources.reading import Reading
 from regiopop.sources.subtotals import sums_among
-from regiopop.sources.tables import SIGNED, Table
+from regiopop.sources.tables import BETWEEN_GROUPS, SIGNED, Table
 from regiopop.sources.totals import check_totals
 from regiopop.support.errors import Problems, area_name, listing
 from regiopop.support.notes import Notes
+from regiopop_engine.core.grid import GROUP
 
 
 class Boundaries(NamedTuple):
@@ -159,6 +162,9 @@ def observations(
     For flows between countries, `totals` has the tables of emigration and immigration."""
     table = readings[0].table
     cells, unknown = set_apart(_cells(readings, areas, boundaries, settings, notes), table)
+    by_group = table.is_count and table.name not in BETWEEN_GROUPS and cells[GROUP].count() > 0
+    if by_group and table.name == "population":
+        cells = with_empty_stocks(cells, table, notes)
     _note_missing(cells, table, notes)
     with_parts = with_roles(cells, table)
     # A missing cell is not needed if other cells cover it, but its flag is still recorded.
@@ -185,6 +191,10 @@ def observations(
     checks.check(cells, readings, settings)
     if table.name == "mortality_rates":
         cells = with_mortal_open_age(cells, notes)
+    if by_group:
+        cells = with_empty_events(cells, table, notes) if table.kind == "events" else cells
+        cells = with_the_whole(cells, table, notes)
+    as_probabilities = [each.file for each in readings if each.probabilities]
     return pl.concat([cells, unused.with_columns(role=pl.lit("total"))], how="diagonal").select(
         pl.lit(table.name).alias("input_table"),
         *CELL,
@@ -195,6 +205,7 @@ def observations(
         "prorated",
         "flag",
         published=pl.col("rank") > 0,
+        of_cohort=pl.col("reached") & pl.col(FILE).is_in(as_probabilities),
         file=FILE,
         row=ROW,
     )

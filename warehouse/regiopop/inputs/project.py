@@ -11,7 +11,8 @@ from regiopop.config.project_file import read_settings
 from regiopop.config.settings import Settings
 from regiopop.files.sheet import FILE
 from regiopop.geography.areas import Areas
-from regiopop.groups.reading import Birthplaces, birthplaces_of
+from regiopop.groups.birthplace.reading import NO_BIRTHPLACES, Birthplaces, birthplaces_of
+from regiopop.groups.names import named_groups, without_groups
 from regiopop.inputs import checks, controls
 from regiopop.inputs.assumed import with_both_sexes, with_probabilities_as_rates
 from regiopop.inputs.backtest_checks import check_backtests
@@ -20,6 +21,8 @@ from regiopop.inputs.contents import Contents, contents, layout_digest, rows_of
 from regiopop.inputs.future_counts import ASSUMED, assumed_rules, note_unused
 from regiopop.inputs.other_projections import other_projections
 from regiopop.inputs.parts import may_be_a_part
+from regiopop.inputs.population_groups import Groups, check_groups, groups_of
+from regiopop.inputs.probabilities import probability_rules
 from regiopop.inputs.project_files import Inputs, read_inputs
 from regiopop.inputs.scenario_roles import with_role
 from regiopop.inputs.vital_gaps import vital_gaps
@@ -52,6 +55,7 @@ FEATURES = (
     "backtest",
     "rest_of_country",
     "assumed_migrants",
+    "groups",
 )
 
 
@@ -67,6 +71,7 @@ class Project:
     controls: pl.DataFrame
     other_projections: pl.DataFrame
     birthplaces: Birthplaces
+    groups: Groups
     verdict: Verdict
     vital_gaps: pl.DataFrame
     files: pl.DataFrame
@@ -95,6 +100,7 @@ class Project:
             "uncertainty": self.scenarios["uncertainty"].count() > 0,
             "rest_of_country": may_be_a_part(self.tables, self.areas, self.settings),
             "assumed_migrants": ASSUMED in self.rules["setting"],
+            "groups": bool(self.groups.names),
             "backtest": bool(self.settings.backtest.base_years),
         }
         others = [OTHER_PROJECTIONS] * (len(self.other_projections) > 0)
@@ -183,7 +189,11 @@ def assembled(
     """
     settings = settings.model_copy(update={"stock_date": inputs.stock_date or settings.stock_date})
     stated, findings = inputs, list[Finding]()
-    inputs = replace(inputs, readings=with_both_sexes(inputs.readings, notes))
+    names, readings = named_groups(inputs.readings, bool(settings.population_groups), notes)
+    methods = {settings.method, *(each.method for each in settings.scenarios.values())}
+    if len(names) == 1 and "top_down" in methods:
+        names, readings = [], without_groups(readings)
+    inputs = replace(inputs, readings=with_both_sexes(readings, notes))
     if "probabilities" not in settings.accept:
         inputs.readings, findings = with_probabilities_as_rates(inputs.readings)
     with problems.gathered():
@@ -204,7 +214,7 @@ def assembled(
         problems.stop_if_any()
     try:
         areas = areas or areas_of(settings, inputs, notes)
-        checks.check_size(settings, len(areas.regions))
+        checks.check_size(settings, len(areas.regions), len(names))
         tables = checked_tables(settings, inputs, areas, notes, problems)
     except RegiopopError as error:
         raise RegiopopError(*problems.found, *error.problems) from None
@@ -214,9 +224,20 @@ def assembled(
             settings = _with_base_year(settings, tables.stock_dates, areas)
         with problems.gathered():
             check_backtests(settings, tables.stock_dates, areas)
-    if settings.base_year:
+    if settings.population_groups:
+        problems.stop_if_any()
+    birthplaces, groups = NO_BIRTHPLACES, Groups(names)
+    with problems.gathered():
+        if not problems.found:
+            birthplaces = birthplaces_of(tables, settings, areas, notes)
+        groups = groups_of(names, inputs.readings, tables, birthplaces, settings, areas, notes)
+        if not problems.found:
+            check_groups(groups, tables, areas, settings, scenarios)
+    if settings.base_year and (groups.names or not settings.population_groups):
         with problems.gathered():
-            rules = rule_table(settings, areas, assumed_rules(tables, settings, areas, notes))
+            assumed = assumed_rules(tables, settings, areas, groups.names, notes)
+            implied = probability_rules(inputs.readings, areas)
+            rules = rule_table(settings, areas, groups.names, implied, assumed)
         with problems.gathered():
             refuse_both_forms(tables, settings.base_year)
     problems.stop_if_any()
@@ -226,13 +247,12 @@ def assembled(
     _note_idle_conversion(inputs, notes)
     note_unused(tables, settings, notes)
     note_uncertainty(settings.scenarios, tables, notes)
-    gaps = vital_gaps(tables, areas, scenarios)
+    gaps = vital_gaps(tables, areas, scenarios, groups.names)
     if settings.end_year is None or _lacks_change(settings, inputs, tables, rules, notes):
         scenarios, rules = scenarios.clear(), rules.clear()
     given = controls.control_table(by_table[controls.TABLE], settings, areas, scenarios, notes)
     others = other_projections(inputs, settings, areas, tables.stock_dates, notes)
     files = _checksums(folder, inputs.files)
-    birthplaces = birthplaces_of(tables, settings, areas, notes)
     noted = pl.DataFrame(notes.rows(), dict.fromkeys(COLUMNS, pl.String), orient="row")
     return Project(
         settings,
@@ -243,6 +263,7 @@ def assembled(
         given,
         others,
         birthplaces,
+        groups,
         verdict,
         gaps,
         files,

@@ -24,7 +24,13 @@ from regiopop.sources.eurostat import dataset_in_name, dataset_of, registry
 from regiopop.sources.listing import in_data_folder, matching, with_logs
 from regiopop.sources.mapping import mapped
 from regiopop.sources.reading import Reading, UnplacedError, expected_of, read_source
-from regiopop.sources.tables import BOUNDARY_CHANGES, OTHER_PROJECTIONS, TABLES, Table
+from regiopop.sources.tables import (
+    BETWEEN_GROUPS,
+    BOUNDARY_CHANGES,
+    OTHER_PROJECTIONS,
+    TABLES,
+    Table,
+)
 from regiopop.sources.values import with_values
 from regiopop.support import cache
 from regiopop.support.digests import checksum, digest
@@ -36,7 +42,7 @@ from regiopop.support.text import decode
 
 _WEIGHTS = Table("weights", "stocks", ("old", "new", "value"))
 # Projects had files of these names before they were tables', with other columns.
-_NEWER = (BOUNDARY_CHANGES, OTHER_PROJECTIONS)
+_NEWER = (BOUNDARY_CHANGES, OTHER_PROJECTIONS, *BETWEEN_GROUPS)
 
 
 @dataclass
@@ -132,8 +138,8 @@ def _read_unlisted(
         if expected_to_read:
             raise
         why, sheet = "it is not named after a table, nor listed under `sources:`", None
-    if Path(name).name.lower().partition(".")[0] == OTHER_PROJECTIONS:
-        why = f"it lacks one of the columns {listing(TABLES[OTHER_PROJECTIONS].required)}"
+    if (stem := Path(name).name.lower().partition(".")[0]) in _NEWER:
+        why = f"it lacks one of the columns {listing(TABLES[stem].required)}"
     inputs.unplaced[name] = sheet
     notes.add("warning", "file_unread", f"{name} was not read: {why}.")
 
@@ -172,7 +178,7 @@ def _kept(project: Path, source: Source, lists_wanted: bool | None = None) -> tu
         found.readings = [replace(each, origin=origin) for each in found.readings]
         # Asking now lets the cache keep the answers beside the rows, which can then stay packed.
         for each in found.readings:
-            _ = each.contents, each.states_days
+            _ = each.contents, each.states_days, each.groups
         return found, notes
 
     return cache.kept(key, make)

@@ -3,6 +3,7 @@
 import polars as pl
 
 from regiopop.config.settings import Settings
+from regiopop.inputs.probabilities import PROBABILITIES
 from regiopop.scenarios.trend import TREND, has_trend
 from regiopop.sources.reading import Reading
 from regiopop.support.roles import CONSTANT_RATES, FORECAST
@@ -26,6 +27,7 @@ def with_role(
     name = pl.col("scenario")
     with_rows = [each for reading in readings for each in reading.contents if each]
     changing = any(_runs_on(each, settings.first_year) for each in readings)
+    rules = rules.filter(pl.col("setting") != PROBABILITIES)
     ruled = "status_quo" in (*rules["scenario"].unique(), *controls["scenario"].unique())
     constant = (name == "status_quo") & pl.col("extends").is_null() & (not (changing or ruled))
     return scenarios.with_columns(

@@ -1,5 +1,5 @@
-"""Prorate people of unknown age, sex or place over the known ones (Kupiszewska & Bijak 2008,
-equation 17)."""
+"""Prorate people of unknown age, sex, place or group over the known ones (Kupiszewska & Bijak
+2008, equation 17)."""
 
 import polars as pl
 
@@ -11,6 +11,7 @@ from regiopop.sources.partitions import with_roles
 from regiopop.sources.tables import Table
 from regiopop.support.errors import listing
 from regiopop.support.notes import Notes
+from regiopop_engine.core.grid import GROUP
 
 _PLACES = ("region", "origin", "destination")
 _NO_AGE = pl.col("age_from") == UNKNOWN_AGE[0]
@@ -42,7 +43,7 @@ def set_apart(cells: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, pl.DataF
     In the others, `no_<key>` marks what is unknown, and `within` is the series they belong to.
     """
     cells = _without_empty_ages(cells)
-    marks = {"no_age": _NO_AGE} | {f"no_{key}": _lacks(key) for key in ("sex", *_PLACES)}
+    marks = {"no_age": _NO_AGE} | {f"no_{key}": _lacks(key) for key in ("sex", GROUP, *_PLACES)}
     vague = pl.any_horizontal(marks.values())
     unknown = (
         cells.filter(vague, pl.col("value").is_not_null())
@@ -70,17 +71,17 @@ def without_the_worlds_share(
         )
         counts = counts.with_columns(areas.country_of("region").alias(end))
         national, regional = pl.col("region") == pl.col(end), pl.col("region").is_in(areas.regions)
-        everyone = counts.group_by(end, "year").agg(
+        everyone = counts.group_by(end, "year", GROUP).agg(
             total=pl.when(national.any())
             .then(value.filter(national).sum())
             .otherwise(value.filter(regional).sum())
         )
-        keys, lacking = [end, "year", "reporter"], pl.col(f"no_{other}")
+        keys, lacking = [end, "year", GROUP, "reporter"], pl.col(f"no_{other}")
         known = pairs.group_by(keys).agg(known=value.sum())
         placed = pl.col("total") - value.filter(lacking).sum().over(keys)
         share = pl.when(lacking & (placed > pl.col("known"))).then(pl.col("known") / placed)
         unknown = (
-            unknown.join(everyone, on=[end, "year"], how="left")
+            unknown.join(everyone, on=[end, "year", GROUP], how="left", nulls_equal=True)
             .join(known, on=keys, how="left", nulls_equal=True)
             .with_columns(value * share.fill_null(1))
             .drop("total", "known")
@@ -115,14 +116,14 @@ def prorate(
     country = pl.col("region").str.strip_prefix(UNSTATED).replace("", None)
     unknown = unknown.with_columns(country=pl.when("no_region").then(country))
     unknown = unknown.with_columns(scoped=pl.col("country").is_not_null())
-    marks = [f"no_{key}" for key in ("age", "sex", *_PLACES)]
+    marks = [f"no_{key}" for key in ("age", "sex", GROUP, *_PLACES)]
     gains, lost = [], 0.0
     for kind, left in unknown.partition_by(*marks, "scoped", as_dict=True).items():
         lacking = [mark.removeprefix("no_") for mark, yes in zip(marks, kind, strict=False) if yes]
         keys = [key for key in SERIES if key not in lacking] + ["country"] * kind[-1]
         places = areas.countries if table.name == "international_migration" else areas.regions
         placed = (pl.col(key).is_in(places) for key in lacking if key in _PLACES)
-        among = parts.filter(True, *placed)
+        among = parts.filter(pl.col(GROUP).is_not_null() | (GROUP not in lacking), *placed)
         # Prorate within the same sex and age first. If nobody is there, match on fewer keys.
         for detail in (["sex", *AGES], AGES, ["sex"], []):
             ready = pl.col("sex").is_null() if detail == AGES else pl.lit(True)
@@ -141,8 +142,9 @@ def prorate(
     )
     most = share["gain"].fill_nan(0).to_numpy().max(initial=0)
     if len(gained):
+        what = "age, sex, place or group" if unknown[f"no_{GROUP}"].any() else "age, sex or place"
         message = (
-            f"{files}: {gained['gain'].sum():,.0f} of unknown age, sex or place were spread in "
+            f"{files}: {gained['gain'].sum():,.0f} of unknown {what} were spread in "
             f"proportion, adding up to {most:.1%} to one area's count."
         )
         # A publisher's tables always have some small area or distant year with many unknown.

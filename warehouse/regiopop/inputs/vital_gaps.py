@@ -1,12 +1,13 @@
 """Where the inputs leave fertility or mortality to be estimated from the stocks."""
 
 from collections.abc import Mapping
+from itertools import product
 
 import polars as pl
 
 from regiopop.geography.areas import Areas
 from regiopop.inputs.checked_tables import CheckedTables
-from regiopop_engine.core.grid import NO_LIMIT
+from regiopop_engine.core.grid import GROUP, NO_LIMIT
 
 _GAPS = pl.Schema(
     {
@@ -19,18 +20,24 @@ _RATES = {"fertility": ("fertility_rates",), "mortality": ("mortality_rates", "s
 
 
 def _with_rates(
-    component: str, tables: Mapping[str, pl.DataFrame], areas: Areas, scenarios: pl.DataFrame
+    component: str, tables: CheckedTables, areas: Areas, scenarios: pl.DataFrame, groups: list[str]
 ) -> list[str]:
-    """The countries that have rates for all scenarios, or some for each."""
+    """The countries that have rates for all scenarios, or some for each, and so for groups."""
     given = [
-        tables[name].select("region", "scenario") for name in _RATES[component] if name in tables
+        tables.with_groups(name).select("region", "scenario", GROUP)
+        for name in _RATES[component]
+        if name in tables
     ]
     if not given:
         return []
     named = pl.concat(given).unique().join(areas.hierarchy, left_on="region", right_on="area")
     lines = [{None, *ancestors} for ancestors in scenarios["ancestors"].to_list()] or [{None}]
-    by_country = named.group_by("country").agg(pl.col("scenario").unique()).rows()
-    return [country for country, own in by_country if all(line & set(own) for line in lines)]
+    needs = [set(product(line, (None, group))) for line in lines for group in groups or [""]]
+    return [
+        country
+        for (country,), own in named.group_by("country")
+        if all(need & set(own.select("scenario", GROUP).rows()) for need in needs)
+    ]
 
 
 def _counted(component: str, tables: Mapping[str, pl.DataFrame], areas: Areas) -> pl.DataFrame:
@@ -50,7 +57,9 @@ def _counted(component: str, tables: Mapping[str, pl.DataFrame], areas: Areas) -
     )
 
 
-def vital_gaps(tables: CheckedTables, areas: Areas, scenarios: pl.DataFrame) -> pl.DataFrame:
+def vital_gaps(
+    tables: CheckedTables, areas: Areas, scenarios: pl.DataFrame, groups: list[str]
+) -> pl.DataFrame:
     """A row for each component and region of the countries whose rates are to be estimated.
 
     Those have no rates, and either no counts or only those of larger areas. Deaths by age need no
@@ -68,7 +77,7 @@ def vital_gaps(tables: CheckedTables, areas: Areas, scenarios: pl.DataFrame) -> 
             regions.join(_counted(component, tables, areas), on="region", how="left")
             .filter(
                 ~known.any().over("country"),
-                ~pl.col("country").is_in(_with_rates(component, tables, areas, scenarios)),
+                ~pl.col("country").is_in(_with_rates(component, tables, areas, scenarios, groups)),
             )
             .with_columns(pl.col("by_sex", "by_age").fill_null(False), component=pl.lit(component))
             .select(_GAPS.names())

@@ -14,8 +14,6 @@ from regiopop_engine.estimation.harmonising.counts import Harmoniser
 from regiopop_engine.estimation.history.series import YEARS_OF_HISTORY, History, histories
 from regiopop_engine.estimation.migration.calibration import SeedFlows
 from regiopop_engine.estimation.migration.matrix import Gravity
-from regiopop_engine.estimation.migration.residual import at_counted_levels
-from regiopop_engine.estimation.vital_rates.estimates import at_own_levels
 
 
 def settings_of(relation: Any) -> dict[str, Any]:
@@ -44,12 +42,6 @@ def seed_flows_of(grid: Grid, settings: Any, models: Any, places: Any) -> SeedFl
         by_pair=chosen["internal_flows"] in ("matrix", "gravity"),
         gravity=gravity_of(chosen, places),
     )
-
-
-def unsmoothed_levels(schedules: pl.DataFrame, pooled_counts: Any, estimates: Any) -> pl.DataFrame:
-    """The schedules at each region's own levels of fertility and mortality, as residuals need."""
-    counts = pooled_counts.filter("component in ('births', 'deaths') and not latest")
-    return at_own_levels(at_counted_levels(schedules, counts.pl()), estimates.pl())
 
 
 def past_of(

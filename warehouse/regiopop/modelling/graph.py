@@ -11,7 +11,7 @@ import polars as pl
 from regiopop.inputs.project import Project, read_project
 from regiopop.sources.tables import LABOUR
 from regiopop.support.paths import project_of_dbt
-from regiopop_engine.core.grid import Grid
+from regiopop_engine.core.grid import GROUP, Grid
 
 _current: dict[str, Project] = {}
 
@@ -35,10 +35,9 @@ def observation_rows() -> pl.DataFrame:
     """Totals have been checked by now, and are a third of Eurostat's cells. Those with a flag are
     stored for harmonised.flags, and those of the labour force since its age groups overlap."""
     stored = (pl.col("role") != "total") | pl.col("flag").is_not_null()
-    return pl.concat(
-        rows.filter(stored | (name in LABOUR)).drop("component")
-        for name, rows in current_project().tables.items()
-    )
+    project, stored = current_project(), stored | pl.col("input_table").is_in(LABOUR)
+    frames = *project.tables.values(), *project.groups.rows(project.tables)
+    return pl.concat(rows.filter(stored).drop("component") for rows in frames)
 
 
 def settings_row() -> pl.DataFrame:
@@ -61,14 +60,24 @@ def settings_row() -> pl.DataFrame:
         "migration_parameters": json.dumps(estimation.migration_parameters),
         **{f"gravity_{name}": value for name, value in estimation.gravity},
         "birthplace": json.dumps(asdict(current_project().birthplaces.choices)),
+        "by_birthplace": bool(settings.population_groups),
         "male_birth_share": settings.male_birth_share,
         **{f"{name}_age": age for name, age in settings.age_limits},
         "version": version("regiopop"),
     }
-    return pl.DataFrame([row]).cast({pl.Int64: pl.Int32})
+    groups = current_project().groups
+    lists = {
+        "population_groups": groups.names,
+        "grouped_tables": groups.tables,
+        "own_migration": groups.own_migration,
+    }
+    texts = (pl.Series(name, [each], pl.List(pl.String)) for name, each in lists.items())
+    return pl.DataFrame([row]).cast({pl.Int64: pl.Int32}).with_columns(texts)
 
 
 def grid_of(settings: Any, regions: Any) -> Grid:
-    """The engine's grid, from the relations of the settings and of regions with their countries."""
+    """The engine's grid, from the relations of the settings and of regions with their countries.
+    It has population groups if `regions` has."""
     step, open_age = settings.select("step", "open_age").pl().row(0)
-    return Grid.of(regions.select("region", "country").distinct().pl(), step, open_age)
+    keys = [key for key in ("region", "country", GROUP) if key in regions.columns]
+    return Grid.of(regions.select(*keys).distinct().pl(), step, open_age)

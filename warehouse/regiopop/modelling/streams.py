@@ -17,7 +17,7 @@ from regiopop_engine.core.runs import Calendar, Run
 from regiopop_engine.projection.decomposition import DECOMPOSITION, decompose
 from regiopop_engine.projection.national_rows import NATIONAL, project_nations
 from regiopop_engine.projection.step_indicators import STEP_INDICATORS, step_indicators
-from regiopop_engine.projection.steps import COHORT_ACCOUNTS, project
+from regiopop_engine.projection.steps import BY_GROUP, COHORT_ACCOUNTS, project
 from regiopop_engine.scenarios.context import Context
 from regiopop_engine.scenarios.resolver import RESOLVED, resolve
 from regiopop_engine.scenarios.rules import read_rules
@@ -35,6 +35,13 @@ def _ahead(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
             yield batch
 
 
+def not_kept(relation: Any) -> Any:
+    """The rows of the scenarios that have changed."""
+    return relation.filter(
+        "scenario not in (select name from meta.fingerprints where kind = 'scenario')"
+    )
+
+
 def _stream(
     session: DuckDBPyConnection,
     tables: dict[str, Any],
@@ -43,8 +50,7 @@ def _stream(
 ) -> pa.RecordBatchReader:
     grid, years = grid_of(tables["years"], tables["base"]), tables["years"].pl()["year"].sort()
     calendar = Calendar(years[0], years[-1], grid.step)
-    kept = "select name from meta.fingerprints where kind = 'scenario'"
-    scenarios = tables["scenarios"].filter(f"scenario not in ({kept})").pl().sort("scenario")
+    scenarios = not_kept(tables["scenarios"]).pl().sort("scenario")
     queries = {name: relation.sql_query() for name, relation in tables.items()}
     shared = {name for name, relation in tables.items() if "scenario" not in relation.columns}
     cursor = session.cursor()
@@ -97,6 +103,11 @@ def stream_nations(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatch
 
 def stream_accounts(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:
     return _stream(session, tables, COHORT_ACCOUNTS, _reporting("projecting", project))
+
+
+def stream_group_accounts(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:
+    tables["scenarios"] = tables["scenarios"].filter(str(bool(current_project().groups.names)))
+    return _stream(session, tables, BY_GROUP, _reporting("projecting", project))
 
 
 def stream_quantiles(session: DuckDBPyConnection, **tables: Any) -> pa.RecordBatchReader:

@@ -108,6 +108,10 @@ def reach(
             destinations = where.destination
         elif where.destination:
             destinations = sorted(_within(where.destination, "destination", areas, areas.codes))
+    elif component == "group_transitions":
+        if where.origin:
+            raise ValueError("the group that is left is `population_group`, and not `origin`")
+        destinations = where.destination
     elif where.origin or where.destination:
         raise ValueError(f"{component} has no origin or destination. Use `region`")
     if component == "fertility" and where.sex == "male":
@@ -128,3 +132,14 @@ def areas_of(regions: list[str], named: list[str] | None, areas: Areas) -> list[
         raise ValueError(f"{overlapping} overlap, so that their targets contradict each other")
     area = dict(hierarchy.select("region", "area").rows())
     return [area[region] for region in regions]
+
+
+def groups_of(component: str, where: Where, groups: list[str]) -> list[str | None]:
+    """The groups that each get the rule. None stands for all of them together."""
+    joined = where.destination if component == "group_transitions" else None
+    if not groups and (where.population_group or component == "group_transitions"):
+        raise ValueError("the population has no groups, so the rule matches nothing")
+    for name in (*(where.population_group or ()), *(joined or ())):
+        if name not in groups:
+            raise ValueError(f"unknown group '{name}'. {suggestion(name, groups).rstrip('.')}")
+    return [*dict.fromkeys(where.population_group)] if where.population_group else [None]

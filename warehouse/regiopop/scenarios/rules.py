@@ -11,11 +11,16 @@ from regiopop.config.settings import Settings
 from regiopop.geography.areas import SYSTEM, Areas
 from regiopop.scenarios.age_schedules import Reading, on_groups
 from regiopop.scenarios.ancestors import ancestors_of, defined_in, method_of
-from regiopop.scenarios.cells import ages_of, areas_of, end_outside, reach
+from regiopop.scenarios.cells import ages_of, areas_of, end_outside, groups_of, reach
 from regiopop.support.errors import RegiopopError
 from regiopop.support.paths import PROJECT_FILE
-from regiopop_engine.assumptions.schedules import INTERNAL, REST_OF_COUNTRY, ROUTED
-from regiopop_engine.core.grid import SEXES
+from regiopop_engine.assumptions.schedules import (
+    GROUP_TRANSITIONS,
+    INTERNAL,
+    REST_OF_COUNTRY,
+    ROUTED,
+)
+from regiopop_engine.core.grid import GROUP, SEXES
 
 _RULES = {
     "scenario": pl.String(),
@@ -31,6 +36,7 @@ _RULES = {
     "details": pl.String(),
     "areas": pl.List(pl.String),
     "distance": pl.Int32(),
+    GROUP: pl.String(),
 }
 # These settings change each rate by itself, so they need no area in which to meet a target.
 _CELLWISE = ("multiplier", "chained", "zero_by", "mean", "trend", "schedule", "improvement")
@@ -148,11 +154,13 @@ def _row(component: str, rule: Statement, settings: Settings, areas: Areas) -> d
     regions, destinations = reach(component, setting, where, areas)
     outside = end_outside(component, where, areas)
     # A multiplier that applies to no flow does no harm, so it is not refused.
-    if destinations and not outside and setting != "multiplier":
+    if destinations and not outside and setting != "multiplier" and component != GROUP_TRANSITIONS:
         regions = _able_to_reach(component, regions, destinations, areas)
     age_from, age_until = ages_of(where, settings)
     _check_where(component, rule, areas, regions)
     _check_years(rule, settings)
+    if component == GROUP_TRANSITIONS and settings.population_groups:
+        raise ValueError("by birthplace, nobody changes group")
     leaving = component in ROUTED and outside != "origin"
     named = where.region or (where.origin if leaving else where.destination)
     details = _details(component, rule, settings, outside == "origin")
@@ -186,10 +194,14 @@ def _of_top_down(settings: Settings, areas: Areas) -> list[dict[str, Any]]:
 
 
 def rule_table(
-    settings: Settings, areas: Areas, assumed: dict[str, list[dict[str, Any]]]
+    settings: Settings,
+    areas: Areas,
+    groups: list[str],
+    of_inputs: list[dict[str, Any]],
+    assumed: dict[str, list[dict[str, Any]]],
 ) -> pl.DataFrame:
     """Each scenario's rules, after those of the scenarios that it extends. Of its own, those
-    that stand for its `assumed` rows of counts come first."""
+    that stand for its `assumed` rows of counts come first. The rules `of_inputs` hold in all."""
     own: dict[str, list[dict[str, Any]]] = {}
     problems = []
     for name, scenario in defined_in(settings).items():
@@ -198,8 +210,12 @@ def rule_table(
             for number, rule in enumerate(statements(scenario, component), 1):
                 place = f"scenarios.{name}.{component}" + f"[{number}]" * (rule.setting != "level")
                 try:
-                    row = _row(component, rule, settings, areas)
-                    own[name].append({"stated_in": rule._row or place, **row})
+                    named = groups_of(component, rule.where, groups)
+                    row = {
+                        "stated_in": rule._row or place,
+                        **_row(component, rule, settings, areas),
+                    }
+                    own[name] += [row | {GROUP: group} for group in named]
                 except ValueError as error:
                     end = "" if str(error).endswith("?") else "."
                     problems.append(f"{rule._row or f'{PROJECT_FILE}, {place}'}: {error}{end}")
@@ -209,8 +225,8 @@ def rule_table(
     for name in settings.scenarios:
         ancestors = reversed(list(enumerate(ancestors_of(name, settings))))
         rules = [rule | {"distance": far} for far, each in ancestors for rule in own[each]]
-        if method_of(name, settings) == "top_down":
-            implied = [rule | {"distance": len(own)} for rule in _of_top_down(settings, areas)]
-            rules = implied + rules
+        top_down = method_of(name, settings) == "top_down"
+        implied = _of_top_down(settings, areas) if top_down else of_inputs
+        rules = [rule | {"distance": len(own)} for rule in implied] + rules
         rows += [{"scenario": name, "rule": number, **rule} for number, rule in enumerate(rules, 1)]
     return pl.DataFrame(rows, schema=_RULES)

@@ -12,13 +12,16 @@ from regiopop.labels.dictionary import TOTAL, meaning, names_a_total
 from regiopop.sources.mapping import SUMMED, UNUSED
 from regiopop.sources.tables import Table
 from regiopop.support.errors import FILL_IN, Problem, Remedy, area_name, listing
+from regiopop_engine.core.grid import GROUP
 
 # This marks a place or sex that a file gives as unknown. A country's code may follow it.
 UNSTATED = " unstated "
 _AREAS = ["region", "origin", "destination"]
 PLACE = [*_AREAS, "birthplace"]
+# The tables of passing between groups give the group that is left, or the mother's, as the first.
+GROUPS = [GROUP, "destination_group"]
 # A series is one area's counts or rates for one year; its cells are its sexes and ages.
-KINDS = ["citizenship", "component", "scenario", "duration", "reporter"]
+KINDS = ["citizenship", "component", "scenario", "duration", "reporter", *GROUPS]
 SERIES = [*PLACE, *KINDS, "year", "year_to", "elapsed", "interval"]
 AGES = ["age_from", "age_until"]
 CELL = [*SERIES, "sex", *AGES]
@@ -41,7 +44,7 @@ def numbered(cells: pl.DataFrame, *more: str) -> pl.DataFrame:
 
 
 def describe_cell(row: dict[str, Any]) -> str:
-    keys = (*PLACE, "citizenship", "scenario", "year", "duration", "reporter", "sex")
+    keys = (*PLACE, "citizenship", *GROUPS, "scenario", "year", "duration", "reporter", "sex")
     parts = [
         area_name(row[key], f"{key} ") if key in _AREAS else f"{key} {row[key]}"
         for key in keys

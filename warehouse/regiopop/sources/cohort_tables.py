@@ -9,7 +9,7 @@ from regiopop.files.sheet import FILE, ROW, refuse
 from regiopop.labels.dictionary import fold
 from regiopop.sources.cells import SERIES, describe_cell
 from regiopop.sources.tables import Table
-from regiopop_engine.core.grid import NO_LIMIT
+from regiopop_engine.core.grid import GROUP, NO_LIMIT
 
 SURVIVAL, PROPORTIONS = COHORT_TABLES = "survival_ratios", "migration_proportions"
 _NEWBORN = {"birth", "births", "born", "newborn"}
@@ -81,7 +81,7 @@ def check_cohorts(cells: pl.DataFrame, table: Table, settings: Settings) -> None
 
 def refuse_both_forms(tables: Mapping[str, pl.DataFrame], year: int) -> None:
     """Refuse deaths or moves given both by cohort and as rates, which would count twice."""
-    keys = ["region", "origin", "destination", "scenario", "year"]
+    keys = ["region", "origin", "destination", GROUP, "scenario", "year"]
     for name, rates in ((SURVIVAL, "mortality_rates"), (PROPORTIONS, "internal_migration_rates")):
         if name in tables and rates in tables:
             dated = pl.col("year").fill_null(year)

@@ -13,6 +13,7 @@ from regiopop.files.stacking import WORKSHEET
 from regiopop.labels.dictionary import column_meaning, fold, mentioned
 from regiopop.sources.tables import Table
 from regiopop.support.errors import FILL_IN, Problem, RegiopopError, Remedy, listing, suggestion
+from regiopop_engine.core.grid import GROUP
 
 PLACES = ("region", "origin", "destination")
 
@@ -155,6 +156,9 @@ def pairs_of(sheet: Sheet, source: Source, table: Table) -> dict[str, str]:
     for ours, find in (("region", _column_of_places), ("value", _column_of_values)):
         if ours in free(table.required) and (theirs := find(sheet, {*taken, *pairs.values()})):
             pairs[ours] = theirs
+    # A file without places may pass its groups off as regions.
+    if "region" in free(table.required) and GROUP in pairs and GROUP not in source.columns:
+        pairs["region"] = pairs.pop(GROUP)
 
     missing = free(table.required)
     if "age_reached" in table.columns and not free(("age_reached",)):

@@ -12,6 +12,7 @@ from regiopop.sources.selection import spellings, without_direction
 from regiopop.sources.tables import PROBABLE, Table
 from regiopop.sources.units import factors
 from regiopop.support.errors import RegiopopError, Remedy, listing, suggestion
+from regiopop_engine.core.grid import GROUP
 
 # These prefixes mark columns that are carried along to tell rows apart, and then dropped.
 SUMMED, UNUSED = " summed ", " unused "
@@ -23,6 +24,8 @@ def _is_known_origin(label: str) -> bool:
 
 # A birthplace is read by its label if that is a known country. Others keep their codes.
 _ORIGINS = dict.fromkeys(("birthplace", "citizenship"), _is_known_origin)
+# A group keeps its code, unless its label says that it is a total or unknown.
+_ORIGINS[GROUP] = lambda label: meaning("any", label) is not None
 
 
 def _check_names(source: Source, table: Table) -> None:

@@ -19,7 +19,13 @@ from regiopop.sources.translation import looked_up, translated
 from regiopop.sources.values import with_values
 from regiopop.support.errors import Problems, RegiopopError, listing
 from regiopop.support.notes import Notes
-from regiopop_engine.core.grid import NO_LIMIT
+from regiopop_engine.core.grid import GROUP, NO_LIMIT
+
+_KEYS = {
+    "country": "region",
+    **dict.fromkeys(("origin_group", "mother_group"), GROUP),
+    "child_group": "destination_group",
+}
 
 
 def _sexes(rows: pl.DataFrame) -> pl.DataFrame:
@@ -141,7 +147,7 @@ def parsed(
     require_filled(rows, table, unless=("sex", "age"))
     if source.year_offset and "year" not in rows.columns:
         raise RegiopopError(f"{source.file}: has no year for `year_offset` to change. Remove it.")
-    rows = rows.rename({"country": "region"}, strict=False)
+    rows = rows.rename(_KEYS, strict=False)
     keys = (*PLACE, *KINDS, "sex", "age", "age_reached", "triangle", "year", "date", "interval")
     rows = rows.with_columns(
         pl.lit(None, pl.String).alias(column) for column in keys if column not in rows.columns

@@ -39,9 +39,11 @@ def as_rates(cells: pl.DataFrame) -> pl.DataFrame:
     """By age, a value is the chance of the event before the end of the age group. By age reached,
     it is the share of a cohort that has the event within a year."""
     width = pl.when(_OPEN).then(1).otherwise(pl.col("age_until") - pl.col("age_from"))
-    closing = _OPEN & (_Q == 1) & (pl.col("age_from") > 0)
+    certain = (_Q == 1) & (pl.col("age_from") > 0)
+    # All of a small cohort may die or leave, and a rate of 2 says so.
+    closing = certain & _OPEN & ~pl.col("reached")
     refuse(
-        cells.filter(_Q >= 1, ~closing),
+        cells.filter(_Q >= 1, ~closing, ~(certain & pl.col("reached"))),
         lambda row: f"{describe_cell(row)} has {row['value']:g}, but a probability is below 1.",
     )
     # The newborn are at risk for half of the year.

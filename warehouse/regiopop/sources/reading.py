@@ -13,6 +13,7 @@ from regiopop.files.sheet import DAY, FILE, ROW, SHEET, Sheet
 from regiopop.files.stacking import table_in
 from regiopop.labels.dictionary import fold
 from regiopop.sources import eurostat
+from regiopop.sources.cells import GROUPS
 from regiopop.sources.columns import with_joined_keys
 from regiopop.sources.mapping import SUMMED, mapped
 from regiopop.sources.parsing import parsed, require_filled
@@ -45,6 +46,8 @@ class Reading(PacksRows):
     years: dict[str, int] = field(default_factory=dict)
     # The digest of the file and of how it was read, which covers the numbers of its rows too.
     origin: str = ""
+    # Whether its rates were given as probabilities.
+    probabilities: bool = False
 
     @cached_property
     def contents(self) -> dict[str | None, str]:
@@ -55,8 +58,14 @@ class Reading(PacksRows):
         if "scenario" in rows and rows["scenario"].null_count() < len(rows):
             by_name = rows.partition_by("scenario", as_dict=True, include_key=False)
             parts = {name: part for (name,), part in by_name.items()}
-        how = self.table.name, self.rank, self.names, self.total
+        how = self.table.name, self.rank, self.names, self.total, self.probabilities
         return {name: digest(how, rows_digest(part)) for name, part in parts.items()}
+
+    @cached_property
+    def groups(self) -> frozenset[str]:
+        """The labels that it gives to population groups."""
+        columns = (self.rows[name].drop_nulls().unique() for name in GROUPS if name in self.rows)
+        return frozenset(label for column in columns for label in column)
 
     @cached_property
     def states_days(self) -> bool:
@@ -152,4 +161,5 @@ def read_source(folder: Path, source: Source, notes: Notes, sheet: Sheet | None 
         total=sheet.totals.get(pairs.get("region", "")),
         headers={name: source.header(name) for name in ("region", "year") if name in pairs},
         attributes=attributes if table.name == "population" else {},
+        probabilities=bool(source.unit),
     )

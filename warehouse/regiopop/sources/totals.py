@@ -29,7 +29,7 @@ def clearly_more(more: pl.Expr, less: pl.Expr, rounding: pl.Expr) -> pl.Expr:
     return more - less > 2 * rounding + 0.02 * less
 
 
-def _sums(parts: pl.DataFrame, totals: pl.DataFrame) -> dict[str, Floats]:
+def sums_within(parts: pl.DataFrame, totals: pl.DataFrame) -> dict[str, Floats]:
     """For each total, give the sum and number of the parts inside it, and the sum of the parts that
     its ends cut through."""
     start, width = pl.col("age_from"), pl.col("age_until") - pl.col("age_from")
@@ -95,7 +95,7 @@ def check_totals(
     rounding, gap = rounding_of(keys), pl.col("value") - pl.col("summed")
     room = pl.when(lacking).then(np.inf).otherwise(pl.col("unknown").fill_null(0) + pl.col("cut"))
     wrong = (
-        totals.with_columns(**_sums(parts, totals))
+        totals.with_columns(**sums_within(parts, totals))
         .filter((pl.col("cut") == 0) | bounded)
         .join(unknown, on="series", how="left")
         .with_columns(gap=(gap - gap.clip(0, room)).abs())

@@ -170,7 +170,7 @@ class Nations:
         model = project_step(self.grid, population, national)
         women = (model.start + model.end)[FEMALE] / 2
         women[0] = 0
-        sexes = national.by_sex(np.ones(1))
+        sexes = national.mixing.children(np.ones_like(national.male_share), national.male_share)
         schedules = national.fertility, self._models["fertility"][FEMALE]
         born = self._fitted(year, "births", [sexes * rate * women for rate in schedules])[0]
         births, children = np.zeros((2, *born.shape))

@@ -100,6 +100,7 @@ class Harmoniser:
         seed_of: Callable[[int], Floats],
         carried: Callable[[Floats, int, int], Floats],
         standardised: Bools,
+        as_method: Method = Method.STANDARDISED,
     ) -> dict[int, Fit]:
         """Fit each year on its own, then again seeded by a donor year that has finer ages.
 
@@ -130,7 +131,7 @@ class Harmoniser:
                     # A little of the model is added, since an age empty then need not be empty now.
                     np.copyto(seed, theirs + 1e-6 * level * seed, where=donor == other)
                 result = _relabelled(fitted(year, seed), donor > 0, Method.CARRIED)
-            result = _relabelled(result, standardised, Method.STANDARDISED)
+            result = _relabelled(result, standardised, as_method)
             if self.age_split in FORMULAS and not signed and self.grid.step == 1:
                 result = _by_formula(result, self.age_split)
             return result
@@ -146,23 +147,39 @@ class Harmoniser:
         )
 
     def stocks(
-        self, counts: pl.DataFrame, intercensal: Intercensal, without_deaths: Sequence[str] = ()
+        self,
+        counts: pl.DataFrame,
+        intercensal: Intercensal,
+        without_deaths: Sequence[str] = (),
+        standard: pl.DataFrame | None = None,
     ) -> pl.DataFrame:
         """The population by single age, in the years that a region has counts or an estimate for.
 
         Each row's method is that of the project's age group in which it lies. `split` marks the
         ages that were counted only together with others. In the regions `without_deaths`, the model
-        for an open group is tilted to suit the ages below it.
+        for an open group is tilted to suit the ages below it. `standard` has stocks whose ages are
+        followed in place of the model's.
         """
         grid = self.grid
         model = model_schedule(self.models, "population", self._single_ages(counts))
         seed = np.repeat(model, len(grid.regions), axis=2)
+        following = np.isin(grid.regions, [] if standard is None else standard["region"].to_list())
+
+        def seed_of(year: int) -> Floats:
+            if standard is None:
+                return seed
+            people = grid.by_single_age.array(standard.filter(year=year), "population", np.nan)
+            age = np.minimum(np.arange(model.shape[1]), grid.open_age)
+            within = model / np.add.reduceat(model, grid.by_single_age.ages, axis=1)[:, age]
+            return np.where(np.isnan(people[:, age]), seed, (people[:, age] + _EPSILON) * within)
+
         fits = self._fits(
             "population",
             counts,
-            lambda _: seed,
+            seed_of,
             lambda cells, then, now: aged(cells, model, now - then),
-            np.full(len(grid.regions), False),
+            following,
+            Method.SPLIT,
         )
         stocks, elapsed, split = {}, {}, {}
         rates = model_schedule(self.models, "mortality", model.shape[1])
@@ -226,6 +243,8 @@ class Harmoniser:
         people = model_schedule(self.models, "population", ages)
         within_group = people / np.add.reduceat(people, grid.ages, axis=1)[:, group]
         model = model_schedule(self.models, _MODEL_OF.get(name, "migration"), ages) + _EPSILON**2
+        if name.startswith("group_transitions"):
+            model = np.ones_like(model)
         group_mean = np.add.reduceat(model * within_group, grid.ages, axis=1)
         standardised = np.isin(grid.regions, schedules["region"].unique().to_list())
 

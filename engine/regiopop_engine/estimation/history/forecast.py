@@ -51,6 +51,8 @@ class Forecast:
     base_year: int
     schedules: pl.DataFrame
     seed: SeedFlows
+    # A population group's net gain [sex, cohort, region] from the others in a step.
+    from_other_groups: Floats | float = 0.0
 
     @cached_property
     def _past(self) -> Floats:
@@ -126,7 +128,7 @@ class Forecast:
         for history in self.histories:
             block = grid.blocks[history.country]
             net = grid.step * self._rates(history, constants) * exposure[..., block]
-            residual[..., block] = net - known[..., block]
+            residual[..., block] = net - (known + self.from_other_groups)[..., block]
         start = np.concatenate([np.zeros_like(self.base[:, :1]), self.base], axis=1)
         calibration = Calibration(grid, rates, start, exposure, residual, self.seed)
         names = [grid.countries[each.country] for each in self.histories]

@@ -8,7 +8,7 @@ from regiopop_engine.core.grid import Floats, ratio
 from regiopop_engine.estimation.history.series import PERIOD, Series
 
 # A year's net migration varies by chance as if 5% came and 5% went, and all moved in twos.
-_CHANCE = 0.2
+CHANCE = 0.2
 # The variance of a normal variable is this many times its mean absolute value squared.
 _BY_ABSOLUTE = np.pi / 2
 # The weight of a year halves in so many years, for the recent and for the usual national rate.
@@ -44,7 +44,7 @@ def filtered(
     for rate, size, length in zip(rates, people, years, strict=True):
         carried = constants.persistence ** (length / PERIOD)
         variance = carried**2 * variance + (1 - carried**2) * lasting
-        noise = (_CHANCE / np.maximum(size, 0.5) + constants.passing * PERIOD * lasting) / length
+        noise = (CHANCE / np.maximum(size, 0.5) + constants.passing * PERIOD * lasting) / length
         gain = variance / (variance + noise)
         state = carried * state + gain * (rate - carried * state)
         variance = variance * (1 - gain)

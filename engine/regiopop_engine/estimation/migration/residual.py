@@ -12,7 +12,7 @@ from regiopop_engine.demography.graduation import WIDTH
 from regiopop_engine.demography.life_table import survivorship
 from regiopop_engine.demography.rogers_castro import usual_ages
 from regiopop_engine.estimation.migration import split_ages, survival
-from regiopop_engine.estimation.schedule_rows import by_region, step_rates
+from regiopop_engine.estimation.schedule_rows import BORN_TO_OTHERS, by_region, step_rates
 
 # Above this age, errors in ages outweigh migration, so the cohorts share one residual rate.
 _POOLED_FROM = 85
@@ -186,7 +186,11 @@ class _Change:
             surviving = ratio(grid.by_country(second), grid.by_country(cohorts), 1.0)
             surviving = surviving[..., grid.country_of]
         net = survival.net_migration(cohorts, second, surviving, direction)
-        net = survival.shortened(survival.with_children(net, second, periods, width), periods)
+        net = survival.with_children(net, second, periods, width)
+        # Where nobody is born, every child is a migrant.
+        unborn = self.schedules.filter(method=BORN_TO_OTHERS)["area"].unique().to_list()
+        np.copyto(net[:, :periods], second[:, :periods], where=np.isin(grid.regions, unborn))
+        net = survival.shortened(net, periods)
         if width < grid.step:
             net = self.grouped(
                 sum(at_later_ages(net, years) for years in range(1, grid.step)) + net

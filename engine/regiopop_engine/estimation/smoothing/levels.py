@@ -17,7 +17,7 @@ from regiopop_engine.estimation.smoothing.smoothers import Counts
 _SPREADS = np.geomspace(0.05, 0.8, 13)[:, None, None]
 _PRIOR = -0.5 * np.log(_SPREADS / 0.15) ** 2 / 0.7**2
 # With this many events a level is known to 5%, and the area keeps its own.
-_ENOUGH = 400.0
+ENOUGH = 400.0
 # An area may be unlike all the others, so its events move by at most this many standard errors.
 _FARTHEST = 2.0
 
@@ -39,7 +39,7 @@ def _drawn(events: Floats, expected: Floats, parents: Ints, countries: Ints) -> 
     change = (chances * mean_ratio(events, expected, trusts)).sum(axis=0) * expected - events
     size = np.maximum(events, expected)
     limit = _FARTHEST * np.sqrt(size)
-    drawn = events + change.clip(-limit, limit) * np.maximum(1 - size / _ENOUGH, 0.0)
+    drawn = events + change.clip(-limit, limit) * np.maximum(1 - size / ENOUGH, 0.0)
     scaled: Floats = drawn * ratio(total, _totals(drawn, parents))
     return scaled
 

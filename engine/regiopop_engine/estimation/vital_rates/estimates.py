@@ -185,9 +185,13 @@ class VitalEstimates:
         odd = np.array(grid.countries)[tfr != tfr.clip(*_PLAUSIBLE_TFR)].tolist()
         return self._rows("fertility", shape * drawn, shape * own, odd)
 
-    def rows(self) -> pl.DataFrame:
-        """`own_value` is the rate before a small region's level is drawn to its parent's."""
+    def rows(self, of_the_whole: pl.DataFrame | None = None) -> pl.DataFrame:
+        """`own_value` is the rate before a small region's level is drawn to its parent's. A group
+        without death rates of its own takes its children back with those `of_the_whole`."""
         mortality = self._mortality()
         if self._wanted("fertility").is_empty():
             return mortality
-        return pl.concat([mortality, self._fertility(self._childbearing(mortality))])
+        known = mortality
+        if of_the_whole is not None:
+            known = pl.concat([mortality, of_the_whole.filter(component="mortality")])
+        return pl.concat([mortality, self._fertility(self._childbearing(known))])

@@ -3,7 +3,7 @@
 import polars as pl
 
 from regiopop.geography.areas import Areas
-from regiopop.groups.labels import EU, FOREIGN, NON_EU, Grouping
+from regiopop.groups.birthplace.labels import EU, FOREIGN, NON_EU, Grouping
 from regiopop.labels.dictionary import UNKNOWN, meaning
 from regiopop.sources.cells import AGES
 from regiopop.support.errors import area_name, listing

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from regiopop.groups.counts import COLUMNS, SERIES, with_tops
+from regiopop.groups.birthplace.counts import COLUMNS, SERIES, with_tops
 from regiopop.labels.dictionary import TOTAL, UNKNOWN
 from regiopop.sources.cells import AGES
 from regiopop.support.notes import Notes

@@ -8,11 +8,11 @@ import polars as pl
 from regiopop.config.settings import Settings
 from regiopop.files.sheet import FILE, ROW, refuse
 from regiopop.geography.areas import Areas
-from regiopop.groups import counts as by_group
-from regiopop.groups.choices import choices_for
-from regiopop.groups.labels import EU, FOREIGN, NON_EU, Grouping
-from regiopop.groups.parts import divided, part_sizes
-from regiopop.groups.remainders import with_main_group, with_unknown_prorated
+from regiopop.groups.birthplace import counts as by_group
+from regiopop.groups.birthplace.choices import choices_for
+from regiopop.groups.birthplace.labels import EU, FOREIGN, NON_EU, Grouping
+from regiopop.groups.birthplace.parts import divided, part_sizes
+from regiopop.groups.birthplace.remainders import with_main_group, with_unknown_prorated
 from regiopop.labels.dictionary import TOTAL, UNKNOWN, meaning
 from regiopop.sources.cells import AGES
 from regiopop.support.errors import area_name, listing, suggestion
@@ -39,6 +39,9 @@ _PART = pl.col("role") == "part"
 class Birthplaces:
     counts: pl.DataFrame
     choices: Choices
+
+
+NO_BIRTHPLACES = Birthplaces(_SCHEMA.to_frame(), Choices([], ""))
 
 
 def _with_components(cells: pl.DataFrame) -> pl.DataFrame:
@@ -151,7 +154,7 @@ def birthplaces_of(
         if given or options.model_fields_set:
             message = "There are no stocks by birthplace, so none are estimated."
             notes.add("warning", "no_birthplaces", message, "birthplace")
-        return Birthplaces(_SCHEMA.to_frame(), Choices([], ""))
+        return NO_BIRTHPLACES
     cells = pl.concat(given.values()).with_columns(
         kind=pl.col("input_table").replace_strict(KINDS),
         given=pl.coalesce("birthplace", "citizenship"),

@@ -68,6 +68,9 @@ class Grouping:
                 f"or {UNKNOWN} to keep them as a group of their own."
             )
 
+    def is_member(self, label: str) -> bool:
+        return _country(label) in self.members
+
     def is_native(self, label: str, country: str) -> bool:
         code = _country(label) or label
         own = code == (_country(country) or country)
@@ -93,7 +96,7 @@ class Grouping:
             size, since = len(self.members), 2007 if "UK" in self.members else 2020
             ours = union[2] in ({f"{size}_{since}", f"{size}" * (since == 2007)})
             return ((NON_EU if union[1] else EU), True) if ours else (None, False)
-        if _country(label) in self.members:
+        if self.is_member(label):
             return EU, False
         # Eurostat's longer codes are continents and other sums.
         return (None if published and len(label) > 2 and label != "STLS" else NON_EU), False

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from regiopop.groups.labels import EU, FOREIGN, NATIVE, NON_EU, OTHER, Grouping
+from regiopop.groups.birthplace.labels import EU, FOREIGN, NATIVE, NON_EU, OTHER, Grouping
 from regiopop.labels.dictionary import TOTAL, UNKNOWN, meaning
 from regiopop.support.errors import RegiopopError, area_suggestion
 from regiopop.support.paths import PROJECT_FILE

@@ -3,8 +3,8 @@
 import polars as pl
 
 from regiopop.files.sheet import FILE, ROW, refuse
-from regiopop.groups.counts import SERIES, summed, with_tops
-from regiopop.groups.labels import FOREIGN, Grouping
+from regiopop.groups.birthplace.counts import SERIES, summed, with_tops
+from regiopop.groups.birthplace.labels import FOREIGN, Grouping
 from regiopop.labels.dictionary import TOTAL, UNKNOWN, meaning
 from regiopop.support.notes import Notes
 from regiopop_engine.estimation.birthplace.setting import Choices

@@ -1,0 +1,116 @@
+"""The groups' stocks and events, each fitted on its own, and the whole population's as their sum."""
+
+from collections.abc import Callable, Sequence
+
+import polars as pl
+
+from regiopop_engine.core.grid import GROUP
+from regiopop_engine.estimation.groups.rows import as_rows_of, rows_of
+from regiopop_engine.estimation.harmonising.counts import Harmoniser
+
+_CELL = ["region", "sex", "age", "year"]
+_EVENT, _SERIES = ["component", *_CELL], ["component", "region", "year"]
+_PEOPLE, _EVENTS = pl.col("population"), pl.col("events")
+
+
+def _with_finer_total(whole: pl.DataFrame, own: pl.DataFrame, *keys: str) -> pl.DataFrame:
+    """The regions in which a total of all groups has finer ages than this group's counts."""
+    keys = (*keys, "area", "year")
+    counts = (each.group_by(keys).agg(ages=pl.col("age_from").n_unique()) for each in (whole, own))
+    both = next(counts).join(next(counts), on=keys)
+    finer = both.filter(pl.col("ages") > 2 * pl.col("ages_right"))
+    return finer.drop("year", "ages", "ages_right").unique().rename({"area": "region"})
+
+
+def stocks_of_groups(
+    fit: Callable[[pl.DataFrame, pl.DataFrame | None], pl.DataFrame], counts: pl.DataFrame
+) -> pl.DataFrame:
+    """`fit` gives the stocks by single age from counts, and any whose ages they are to follow."""
+    totals = rows_of(counts, None)
+    whole, groups = fit(totals, None), counts[GROUP].drop_nulls().unique().sort()
+    if groups.is_empty():
+        return as_rows_of(whole, None)
+
+    def fitted(group: str) -> pl.DataFrame:
+        own = rows_of(counts, group)
+        standard = whole.join(_with_finer_total(totals, own), on="region")
+        return as_rows_of(fit(own, standard if len(standard) else None), group)
+
+    own = pl.concat(map(fitted, groups)).filter(pl.len().over(_CELL) == len(groups))
+    own = own.join(whole.select(*_CELL, total="population", counted="method"), on=_CELL)
+    # Groups that are interpolated are scaled to a total that was counted.
+    between = (pl.col("method") == "interpolated").any().over(_CELL)
+    summed = _PEOPLE.sum().over(_CELL)
+    scaled = pl.when(summed > 0).then(_PEOPLE / summed).otherwise(1 / len(groups)) * pl.col("total")
+    to_total = between & (pl.col("counted") != "interpolated")
+    own = own.with_columns(population=pl.when(to_total).then(scaled).otherwise(_PEOPLE))
+    whole = whole.update(own.group_by(_CELL).agg(_PEOPLE.sum()), on=_CELL)
+    return pl.concat([as_rows_of(whole, None), own.drop("total", "counted")])
+
+
+def _completed(own: pl.DataFrame, whole: pl.DataFrame, exposures: pl.DataFrame) -> pl.DataFrame:
+    """Give events to the groups that lack a year or region. They share what a total leaves by
+    exposure. Without a total they have the others' birth and death rates, and no migrants."""
+    elsewhere = whole.join(own, on="component", how="semi").join(own, on=_SERIES[:2], how="anti")
+    cells = pl.concat([own.select(_EVENT), elsewhere.select(_EVENT)]).unique()
+    rows = (
+        cells.join(exposures.select(*_CELL, GROUP, "exposure"), on=_CELL)
+        .join(own, on=[*_EVENT, GROUP], how="left")
+        .join(whole.select(*_EVENT, total="events"), on=_EVENT, how="left")
+    )
+    lacks, known, people = _EVENTS.is_null(), _EVENTS.sum().over(_EVENT), pl.col("exposure") + 1e-30
+    left = pl.col("total").fill_null(0) - known
+    cell = left.clip(pl.when(pl.col("component") != "net_migration").then(0))
+    rows = rows.with_columns(
+        share=cell * people / people.filter(lacks).sum().over(_EVENT),
+        left=left / pl.len().over(_EVENT),
+        rate=known / people.filter(~lacks).sum().over(_EVENT),
+    )
+    left, shared = (
+        pl.col("left").sum().over(_SERIES),
+        pl.col("share").filter(lacks).sum().over(_SERIES),
+    )
+    is_left = pl.col("total").is_not_null() & (left.abs() > 0.5) & (left * shared > 0)
+    is_vital = pl.col("component").is_in(["births", "deaths"])
+    usual = pl.when(is_vital).then(pl.col("rate").fill_nan(0) * pl.col("exposure")).otherwise(0.0)
+    estimate = pl.when(is_left).then(pl.col("share") * left / shared).otherwise(usual)
+    return rows.with_columns(
+        events=pl.coalesce(_EVENTS, estimate),
+        lower_events=pl.coalesce("lower_events", estimate / 2),
+        method=pl.col("method").fill_null("borrowed"),
+    ).select(own.columns)
+
+
+def events_of_groups(
+    harmoniser: Harmoniser,
+    groups: Sequence[str],
+    counts: pl.DataFrame,
+    exposures: pl.DataFrame,
+    standards: pl.DataFrame,
+) -> pl.DataFrame:
+    """A component that has no counts by group has rows for the whole population only."""
+    totals, people = rows_of(counts, None), rows_of(exposures, None)
+    whole = harmoniser.events(totals, people, rows_of(standards, None))
+    if not counts[GROUP].count():
+        return as_rows_of(whole, None)
+    rates = whole.join(people, on=_CELL).select(
+        *_EVENT, value=_EVENTS / (pl.col("exposure") + 1e-9)
+    )
+
+    def fitted(group: str) -> pl.DataFrame:
+        own, standard = rows_of(counts, group), rows_of(standards, group)
+        finer = _with_finer_total(totals, own, "component").filter(
+            pl.col("component") != "net_migration"
+        )
+        borrowed = rates.join(finer, on=_SERIES[:2]).join(standard, on=_SERIES[:2], how="anti")
+        standard = pl.concat([standard, borrowed], how="diagonal_relaxed")
+        return as_rows_of(harmoniser.events(own, rows_of(exposures, group), standard), group)
+
+    own, between = pl.concat(map(fitted, groups)), pl.col("component").str.starts_with("group_")
+    changes, own = own.filter(between), own.filter(~between)
+    own = _completed(own, whole, exposures.drop_nulls(GROUP))
+    sums = own.group_by(_EVENT).agg(pl.sum("events", "lower_events"))
+    whole = whole.update(sums, on=_EVENT, how="full").with_columns(
+        pl.col("method").fill_null("borrowed")
+    )
+    return pl.concat([as_rows_of(whole, None), own, changes])

@@ -1,0 +1,4 @@
+{{ config(materialized='plain_view') }}
+
+select * from {{ all_groups('int_exposures') }}
+where {{ is_projected() }}

@@ -1,0 +1,1 @@
+"""The tables by birthplace and citizenship, as counts of the groups that are estimated."""
