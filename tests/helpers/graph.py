@@ -31,7 +31,9 @@ def repeated_keys(warehouse):
     found = {}
     with warehouse.connect() as connection:
         for name, relation in stored_models(warehouse).items():
-            key = ", ".join(f'"{column}"' for column in grain(name)) or "()"
+            # A table that is built for each population has the group beside its stated grain.
+            by_group = {"population_group"} & set(connection.table(relation).columns)
+            key = ", ".join(f'"{column}"' for column in {*grain(name), *by_group}) or "()"
             keys = f"select count(*) as copies from {relation} group by {key}"
             ((rows, repeated),) = connection.sql(
                 f"select count(*), count(*) filter (copies > 1) from ({keys})"

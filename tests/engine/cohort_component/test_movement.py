@@ -93,7 +93,7 @@ def test_nobody_is_negative_and_the_accounts_close_at_any_rates(seed, size, net)
     grid, people, rates, _ = random_system(seed, 5, size)
     signed = np.random.default_rng(seed).normal(size=rates.death.shape)
     accounts = project_step(grid, people, replace(rates, net_migrants=net * signed))
-    for name, values in vars(accounts).items():
+    for name, values in accounts.columns.items():
         assert np.isfinite(values).all() and (values >= 0).all(), name
     if net < 1e7:
         assert_closed(grid, accounts)
