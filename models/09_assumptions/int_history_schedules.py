@@ -12,7 +12,8 @@ def model(dbt: Any, session: Any) -> Any:
     change = Change(
         session,
         settings,
-        dbt.ref("int_base_population"),
+        dbt.ref("harmonised_regions"),
+        dbt.ref("int_reference_populations"),
         dbt.ref("int_stocks_without_breaks"),
         dbt.ref("int_base_schedules"),
         dbt.ref("int_pooled_counts"),

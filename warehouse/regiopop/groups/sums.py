@@ -72,7 +72,7 @@ def _sizes(cells: pl.DataFrame) -> pl.DataFrame:
 
 def _check(both: pl.DataFrame, own: pl.DataFrame, table: Table, notes: Notes) -> None:
     """`both` has each listed `total` beside its groups' sum, `total_summed`."""
-    total, summed, rounding = pl.col("total"), pl.col("total_summed"), 2 * rounding_of(own)
+    total, summed, rounding = pl.col("total"), pl.col("total_summed"), rounding_of(own)
     both = both.filter("exact", "exact_summed").sort(FILE, ROW)
 
     def against(row: dict[str, float]) -> str:

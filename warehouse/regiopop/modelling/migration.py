@@ -53,7 +53,8 @@ class Change:
 
     session: Any
     settings: Any
-    base: Any
+    regions: Any
+    populations: Any
     stocks: Any
     schedules: Any
     pooled_counts: Any
@@ -61,7 +62,7 @@ class Change:
 
     @cached_property
     def grid(self) -> Grid:
-        return grid_of(self.settings, self.base)
+        return grid_of(self.settings, self.regions)
 
     @cached_property
     def _schedules(self) -> pl.DataFrame:
@@ -71,9 +72,9 @@ class Change:
     def _exchange(self) -> Exchange | None:
         if not current_project().groups.mix:
             return None
-        base = all_groups(self.session, self.base).drop_nulls(GROUP)
-        grid = Grid.of(base, self.grid.step, self.grid.open_age)
-        return Exchange(grid, self._schedules.drop_nulls(GROUP), grid.array(base, "population"))
+        grid, rows = grid_of(self.settings, self.populations), self.populations.pl()
+        people = (grid.array(rows, name) for name in ("population", "reference_population"))
+        return Exchange(grid, self._schedules.drop_nulls(GROUP), *people)
 
     def _at_own_levels(self) -> Callable[[str | None], pl.DataFrame]:
         """A population's schedules at each region's own levels of fertility and mortality. Without
@@ -106,7 +107,7 @@ class Change:
         rows = for_all(self.session, of)
         if (own := rows.drop_nulls(GROUP)).is_empty():
             return rows
-        own = self._exchange.as_migration(own) if self._exchange else own
+        own = self._exchange.as_migration(own, plans.drop_nulls(GROUP)) if self._exchange else own
         if settings["migration_smoothing"] != "none":
             own = drawn_residuals(own, self.grid.step)
         return with_the_whole(own, rows_of(rows, None))

@@ -9,17 +9,19 @@ import polars as pl
 from regiopop_engine.cohort_component.groups import Mixing
 from regiopop_engine.cohort_component.movement import Moves, StepRates
 from regiopop_engine.core.cohorts import cohort_exposure
-from regiopop_engine.core.grid import Floats, Grid, positions, ratio
+from regiopop_engine.core.grid import Bools, Floats, Grid, positions, ratio
 from regiopop_engine.estimation.schedule_rows import BORN_TO_OTHERS, step_rates
 
 
 @dataclass(frozen=True)
 class Exchange:
-    """`schedules` has the base rates of all the grid's groups, and `base` their jump-off people."""
+    """`schedules` has the base rates of all the grid's groups. `base` is their jump-off population,
+    and `reference` that of the reference years."""
 
     grid: Grid
     schedules: pl.DataFrame
     base: Floats
+    reference: Floats
 
     @cached_property
     def _rates(self) -> StepRates:
@@ -28,7 +30,7 @@ class Exchange:
     @cached_property
     def _births(self) -> Floats:
         """A step's births [group, region], by the mother's group and by the child's."""
-        rates, women = self._rates, cohort_exposure(self.base)[self.grid.women]
+        rates, women = self._rates, cohort_exposure(self.reference)[self.grid.women]
         births = (rates.fertility * women).sum(axis=1)
         shares = rates.mixing.births
         return np.array(
@@ -55,27 +57,37 @@ class Exchange:
             .drop("factor")
         )
 
-    def gains(self, exposure: Floats) -> tuple[Floats, Floats]:
+    def gains(self, exposure: Floats, chained: Bools | bool = False) -> tuple[Floats, Floats]:
         """Each group's net gain [sex, cohort, region] by changes of group, and by the immigrants
-        who were in another group where they came from."""
+        who were in another group where they came from.
+
+        Where a step is `chained` from one year's ratios, entrants keep their ratio to the group
+        that they join.
+        """
         rates, moves = self._rates, Moves.at(self.grid, self._rates)
-        changes = np.zeros_like(exposure) + rates.mixing.entrants(exposure)
-        changes -= rates.mixing.out_rate() * exposure
+        entrants = np.zeros_like(exposure) + rates.mixing.entrants(exposure)
+        usual = cohort_exposure(self.reference)
+        in_ratio = ratio(rates.mixing.entrants(usual) * exposure, usual, entrants)
+        changes = np.where(chained, in_ratio, entrants) - rates.mixing.out_rate() * exposure
         # A group without mothers has no fertility that could be scaled to its newborn.
         to_mothers, to_group = self._births
         changes[:, :1] += Mixing().children(to_group * (to_mothers == 0), rates.male_share)
         unmixed = replace(moves, mixing=Mixing())
         return changes, moves.in_migrants(exposure)[1] - unmixed.in_migrants(exposure)[1]
 
-    def as_migration(self, residuals: pl.DataFrame) -> pl.DataFrame:
-        """Take the changes of group out of the groups' residuals."""
+    def as_migration(self, residuals: pl.DataFrame, plan: pl.DataFrame) -> pl.DataFrame:
+        """Take the changes of group out of the groups' residuals, which followed that `plan`."""
+        yearly = plan.filter(
+            pl.col("last_year") - pl.col("first_year") == 1, method="vital_statistics"
+        )
+        chained = np.isin(self.grid.regions, yearly["region"].to_list()) & (self.grid.step > 1)
         (exposure,) = self.grid.cohort_arrays(residuals, "exposure")
         cells = (
             self.grid.sexes_of(residuals),
             residuals["age_reached"].to_numpy() // self.grid.step,
             positions(residuals["region"], self.grid.regions),
         )
-        changes, arrivals = (pl.Series(each[cells]) for each in self.gains(exposure))
+        changes, arrivals = (pl.Series(each[cells]) for each in self.gains(exposure, chained))
         known = pl.col("known_migration") + arrivals
         net = (
             pl.when(pl.col("method").is_null())
