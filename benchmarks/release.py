@@ -40,9 +40,9 @@ class Version:
         return self.seconds(self.command(folder))
 
 
-def versions(scratch: Path) -> tuple[Version, Version]:
-    """The release, from git's history, and this checkout. Both use this environment's libraries."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
+def versions(scratch: Path, commit: str = RELEASE) -> tuple[Version, Version]:
+    """The release or another commit, from git's history, and this checkout. Both use this environment's libraries."""
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(scratch / "release", filter="data")
     (scratch / "shared").symlink_to(ROOT.parent / "shared")

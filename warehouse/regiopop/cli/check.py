@@ -146,6 +146,11 @@ def check_project(folder: Path) -> None:
     print(f"\nStocks are taken to be of {day_name(project.settings.stock_date or NEW_YEAR)}.\n")
     columns = ["table", "years", "regions", "larger areas", "ages", "lacking in the last year"]
     print_table(columns, _coverage(project))
+    if project.groups.names:
+        by_group = listing(project.groups.tables, 20) or "no other table"
+        print(
+            f"\nPopulation groups: {listing(project.groups.names, 20)}. They are named in {by_group}."
+        )
     if len(names := project.other_projections["name"].unique().sort()):
         print(f"\nOther projections to compare with: {listing(names)}.")
     for severity, title in (("warning", "Warnings"), ("note", "Notes")):

@@ -59,6 +59,13 @@ def _public_tables(warehouse: duckdb.DuckDBPyConnection) -> list[str]:
     return [name for (name,) in listed.fetchall()]
 
 
+def has_rows(warehouse: DuckDBPyConnection, schema: str, name: str) -> bool:
+    """False also where an earlier release built the warehouse, without that table."""
+    if not has_table(warehouse, schema, name):
+        return False
+    return bool(warehouse.sql(f"from {quoted(schema)}.{quoted(name)} limit 1").fetchall())
+
+
 def has_table(warehouse: duckdb.DuckDBPyConnection, schema: str, name: str) -> bool:
     """A warehouse of an earlier release lacks some."""
     return f"{schema}.{name}" in _public_tables(warehouse)

@@ -7,12 +7,20 @@ import click
 import xlsxwriter
 from duckdb import DuckDBPyConnection
 
-from regiopop.database.query import chosen_scenarios, column_types, public_table, quoted, reading
+from regiopop.database.query import (
+    chosen_scenarios,
+    column_types,
+    has_rows,
+    public_table,
+    quoted,
+    reading,
+)
 from regiopop.outputs.writing import replacing
 from regiopop.support.errors import RegiopopError
 from regiopop.support.paths import DATA
 
 _USUAL = ("population", "population_by_type", "indicators")
+_WHERE_FILLED = ("population_by_group", "indicators_by_group")
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_NAME = 1_048_576, 16_384, 31
 # These columns describe a row and may differ by year, so a wide table leaves them out.
 _ABOUT_A_YEAR = ("method", "fitted")
@@ -23,6 +31,10 @@ _FORMULA = r"^([=+\-@\t\r])"
 
 def _one(warehouse: DuckDBPyConnection, sql: str) -> int:
     return int(warehouse.sql(sql).fetchall()[0][0])
+
+
+def _usual(warehouse: DuckDBPyConnection) -> list[str]:
+    return [*_USUAL, *(name for name in _WHERE_FILLED if has_rows(warehouse, "results", name))]
 
 
 def _years_across(warehouse: DuckDBPyConnection, table: str, sql: str) -> str:
@@ -115,7 +127,7 @@ def export(
     with reading(folder) as warehouse:
         chosen = chosen_scenarios(warehouse, scenarios)
         warehouse.execute("create temp table chosen as select unnest(?::varchar[])", [chosen])
-        names = [public_table(warehouse, name) for name in tables or _USUAL]
+        names = [public_table(warehouse, name) for name in tables or _usual(warehouse)]
         queries = {name: _query(warehouse, name, bool(scenarios), wide, kind) for name in names}
         to = to or folder / "export"
         if (folder / DATA).resolve() in (to.resolve(), to.resolve().parent):

@@ -97,6 +97,6 @@ class Exchange:
         return residuals.with_columns(known_migration=known, net_migration=net)
 
     def forecast_gains(self, group: str) -> Floats:
-        """Both gains of one group, on the jump-off population."""
-        gains = np.add(*self.gains(cohort_exposure(self.base)))
+        """Both gains of one group, as they are in a forecast of its past rates of change."""
+        gains = np.add(*self.gains(cohort_exposure(self.base), chained=True))
         return np.asarray(gains[self.grid.of_group(self.grid.groups.index(group))])

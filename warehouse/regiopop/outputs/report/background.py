@@ -15,8 +15,9 @@ from regiopop.support.errors import area_name, listing
 from regiopop.support.paths import DATA, DOWNLOADS
 
 # These details of a rule come from the project's settings, so the report does not list them.
-_UNSTATED = ("since", "age_limits", "given_for")
+_UNSTATED = ("since", "age_limits", "given_for", "population_group")
 _IN_WORDS = {
+    "probabilities": "the given probabilities apply to each cohort at the start of the year",
     "improvement": "death rates fall by {:.1%} a year, and by less above age 75",
     "damping": "net migration with other countries is {:.0%} smaller",
     "age_damping": "a region's out-migrants take on {:.0%} of the age profile of its in-migrants",
@@ -81,13 +82,14 @@ def _rule(rule: dict[str, Any], regions: int) -> list[str]:
     details, ages = json.loads(rule["details"]), (rule["age_from"], rule["age_until"])
     stated = [
         _IN_WORDS[key].format(value)
-        if key in _IN_WORDS and isinstance(value, float)
+        if key in _IN_WORDS and isinstance(value, float | bool)
         else f"{key.replace('_', ' ')}: {_stated(value)}"
         for key, value in details.items()
         if key not in _UNSTATED
     ]
     where = [
         listing(rule["regions"], 6) if len(rule["regions"]) < regions else None,
+        rule.get("population_group"),
         rule["sex"],
         f"ages {describe(*ages)}" if ages != ALL_AGES else None,
         f"to {listing(rule['destinations'], 6)}" if rule["destinations"] else None,

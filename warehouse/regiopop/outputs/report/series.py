@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from regiopop.database.query import has_rows
 from regiopop_engine.core.grid import SEXES, Floats
 
 OBSERVED = "observed"
@@ -105,7 +106,11 @@ class Series:
         every = self._rows("select year from scenario.years order by year")["year"].to_list()
         every = every if self.scenarios else self.past
         self.drawn = set(self._rows("select distinct scenario from results.intervals")["scenario"])
-        lines = sum(12 + 20 * (name in self.drawn) for name in self.scenarios)
+        self.groups = []
+        if has_rows(self.warehouse, "results", "indicators_by_group"):
+            named = self._rows("select distinct population_group from results.indicators_by_group")
+            self.groups = sorted(named["population_group"])
+        lines = sum(12 + len(self.groups) + 20 * (name in self.drawn) for name in self.scenarios)
         for apart, pyramids, width in _DETAILS:
             self.apart, self.width = max(apart, self.step), max(width, self.step)
             self.years, self.pyramid_years = _every(every, self.apart), _every(every, pyramids)
@@ -125,6 +130,15 @@ class Series:
             name: _lists(_array(part, self.areas, **axes), 0 if name in _INDICATORS[:2] else 3)
             for (name,), part in rows.partition_by("indicator", as_dict=True).items()
         }
+
+    def _by_group(self, scenario: str) -> Any:
+        """The people of each group, as lists [area, group, year]."""
+        if not self.groups:
+            return None
+        axes: dict[str, list[Any]] = {"population_group": self.groups, "year": self.years}
+        return self._lines("results.indicators_by_group", scenario, ("population",), **axes)[
+            "population"
+        ]
 
     def _pyramids(self, stocks: str, *parameters: str) -> Any:
         sql, years = _PYRAMIDS.format(stocks=stocks), self.pyramid_years
@@ -146,6 +160,7 @@ class Series:
             "vital": self._lines("results.indicators", name, _VITAL, year=sorted(set(steps))),
             "pyramids": self._pyramids("results.population where scenario = ?", name),
             "changes": self._changes(name),
+            "groups": self._by_group(name),
         }
         if name in self.drawn:
             axes: dict[str, list[Any]] = {"quantile": list(_QUANTILES), "year": self.years}
@@ -157,6 +172,7 @@ class Series:
             "name": OBSERVED,
             "lines": self._lines("results.indicators", OBSERVED, _INDICATORS, year=self.years),
             "pyramids": self._pyramids("harmonised.stocks where true"),
+            "groups": self._by_group(OBSERVED),
         }
 
     def as_json(self) -> dict[str, Any]:
@@ -165,6 +181,7 @@ class Series:
             "years": self.years,
             "pyramidYears": self.pyramid_years,
             "ages": self.ages,
+            "groups": self.groups,
             "pastYears": self.past,
             "past": _lists(_array(self._rows(_HISTORY), self.areas, year=self.past)),
             "projected": bool(self.scenarios),

@@ -127,6 +127,23 @@ function changesChart(data, scenario, place) {
   return draw("changes", traces, { barmode: "relative", xaxis: { ...yearAxis(data.years), autorange: true }, yaxis: peopleAxis("People a year", births) });
 }
 
+function groupsChart(data, scenario, place) {
+  if (!shown("groups", data.groups.length > 0)) return;
+  const people = scenario.groups[place];
+  const traces = data.groups.map((name, at) => ({
+    x: data.years,
+    y: people[at],
+    name: plain(name),
+    mode: data.years.length > 1 ? "lines" : "markers",
+    line: { color: COLOURS[at % COLOURS.length], width: 2.5, dash: DASHES[at % DASHES.length] },
+  }));
+  const total = people.reduce((sum, line) => sum + last(line), 0);
+  const shares = data.groups.map((name, at) => `${name} ${percent((100 * last(people[at])) / total)}`);
+  say("groups-note", `In ${last(data.years)}: ${shares.join(", ")}.`);
+  const yaxis = { ...peopleAxis("People", people.flat()), rangemode: "tozero" };
+  return draw("groups", traces, { xaxis: yearAxis(data.years), yaxis });
+}
+
 function labourChart(data, scenario, place) {
   const own = scenario.lines.labour_force?.[place];
   if (!shown("labour", Boolean(own) && own[0] !== null)) return;

@@ -24,7 +24,7 @@ function offerAreas(data) {
 async function start() {
   const data = await unpacked();
   const chosen = () => [data, data.scenarios[byId("scenario").value], Number(byId("area").value)];
-  const parts = [headlines, flowsTable, assumptions, estimates, populationChart, pyramidChart, changesChart, labourChart, ratiosChart, mapChart];
+  const parts = [headlines, flowsTable, assumptions, estimates, populationChart, pyramidChart, changesChart, groupsChart, labourChart, ratiosChart, mapChart];
   const redraw = async () => {
     say("built", chosen()[1].built ? `Projected with ${chosen()[1].built}.` : "");
     await Promise.all(parts.map((part) => part(...chosen())));
