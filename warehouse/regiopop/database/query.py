@@ -59,7 +59,7 @@ def _public_tables(warehouse: duckdb.DuckDBPyConnection) -> list[str]:
     return [name for (name,) in listed.fetchall()]
 
 
-def has_rows(warehouse: DuckDBPyConnection, schema: str, name: str) -> bool:
+def has_rows(warehouse: duckdb.DuckDBPyConnection, schema: str, name: str) -> bool:
     """False also where an earlier release built the warehouse, without that table."""
     if not has_table(warehouse, schema, name):
         return False
