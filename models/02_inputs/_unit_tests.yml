@@ -15,7 +15,8 @@ unit_tests:
       - input: ref('raw_observations')
         format: sql
         rows: |
-          select *, 'deaths' as input_table, 'A' as region, 'female' as sex, 2019 as year,
+          select *, null::varchar as destination_group, false as of_cohort,
+            'deaths' as input_table, 'A' as region, 'female' as sex, 2019 as year,
             true as reached, 'part' as role, false as prorated,
             null as origin, null as destination, null::varchar as reporter, null as interval,
             null as citizenship, null as scenario, null as year_to, null as duration,
@@ -39,7 +40,8 @@ unit_tests:
       - input: ref('raw_observations')
         format: sql
         rows: |
-          select *, 'international_migration' as input_table, 'A' as origin, 'B' as destination,
+          select *, null::varchar as destination_group, false as of_cohort,
+            'international_migration' as input_table, 'A' as origin, 'B' as destination,
             0 as age_from, 999 as age_until, false as reached, 'part' as role, false as prorated,
             null as region, null as interval, null as citizenship, null as scenario,
             null as year_to, null as duration, null as published, null as flag, null as file,
@@ -121,7 +123,8 @@ unit_tests:
       - input: ref('raw_observations')
         format: sql
         rows: |
-          select *, 'female' as sex, 0 as age_from, 999 as age_until, 'part' as role,
+          select *, null::varchar as destination_group,
+            'female' as sex, 0 as age_from, 999 as age_until, 'part' as role,
             null as scenario, null as year, null as year_to
           from (values
             ('destination_shares', 'A',     'B',  null, 0.25),
@@ -138,6 +141,10 @@ unit_tests:
         input: ref('harmonised_regions')
         format: sql
         rows: from (values ('A1', 'A'), ('A2', 'A')) t(region, country)
+      - input: ref('raw_area_hierarchy')
+        format: sql
+        rows: >-
+          select 'A1' as region, 'A' as area, 'A' as country, 0 as depth
     expect:
       format: csv
       rows: |

@@ -100,7 +100,8 @@ unit_tests:
       - input: ref('int_input_rates')
         format: sql
         rows: |
-          select 'emigration' as component, 'A' as area, 'female' as sex, 0 as age_from,
+          select 'given' as method,
+            'emigration' as component, 'A' as area, 'female' as sex, 0 as age_from,
             999 as age_until, 0.25 as value, false as reached, false as published,
             2021 as year_from, 2021 as year_to, null as destination, null as scenario,
             null as lower_value
@@ -143,7 +144,8 @@ unit_tests:
       - input: ref('int_input_rates')
         format: sql
         rows: |
-          select *, 'internal_migration' as component, 'A' as area, 'female' as sex,
+          select *, 'given' as method,
+            'internal_migration' as component, 'A' as area, 'female' as sex,
             true as reached, false as published, 2021 as year_from, 2021 as year_to,
             null as destination, null as scenario, null as lower_value
           from (values (0, 1, 0.5), (1, 2, 0.25), (2, 999, 0.125)) t(age_from, age_until, value)

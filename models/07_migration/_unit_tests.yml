@@ -58,7 +58,8 @@ unit_tests:
       - input: ref('int_system_flows')
         format: sql
         rows: |
-          select *, 'female' as sex, 20 as age
+          select *, null::varchar as population_group,
+            'female' as sex, 20 as age
           from (values ('A', 'B', 16), ('C', 'A', 4)) t(origin, destination, migrants)
       - input: ref('int_base_emigration_rates')
         format: sql
@@ -74,6 +75,10 @@ unit_tests:
       - input: ref('harmonised_regions')
         format: sql
         rows: select unnest(['A', 'B', 'C']) as region, region as country
+      - input: ref('raw_natives')
+        format: sql
+        rows: >-
+          select '' as country, '' as region, '' as population_group, '' as group_abroad where false
     expect:
       format: csv
       rows: |

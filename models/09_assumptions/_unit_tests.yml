@@ -16,7 +16,8 @@ unit_tests:
       - input: ref('int_offered_schedules')
         format: sql
         rows: |
-          select *, 'A' as area, 'female' as sex, null::varchar as pair,
+          select *, null::varchar as population_group,
+            'A' as area, 'female' as sex, null::varchar as pair,
             null::varchar as base_rates
           from (values
             ('mortality', null,   null, null),
@@ -52,7 +53,8 @@ unit_tests:
       - input: ref('int_offered_schedules')
         format: sql
         rows: |
-          select *, 'female' as sex, year_from as year_to, null::varchar as base_rates
+          select *, null::varchar as population_group,
+            'female' as sex, year_from as year_to, null::varchar as base_rates
           from (values
             ('mortality',          'A', null, null,   null),
             ('mortality',          'A', null, 'high', 2020),

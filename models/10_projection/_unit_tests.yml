@@ -75,7 +75,8 @@ unit_tests:
       - input: ref('scenario_schedules')
         format: sql
         rows: |
-          select *, 'main' as scenario, 'A' as area, null::varchar as destination,
+          select *, null::varchar as population_group,
+            'main' as scenario, 'A' as area, null::varchar as destination,
             'female' as sex, value / 2 as lower_value
           from (values
             ('fertility',   1, 20, 0.25),
@@ -96,7 +97,8 @@ unit_tests:
       - input: ref('int_regional_factors')
         format: sql
         rows: |
-          select *, 'main' as scenario, 2025 as year, 'A' as region,
+          select *, null::varchar as population_group,
+            'main' as scenario, 2025 as year, 'A' as region,
             null::varchar as destination, 'female' as sex
           from (values
             ('fertility',   null,     20, 25,  2),
@@ -105,7 +107,8 @@ unit_tests:
       - input: ref('scenario_patterns')
         format: sql
         rows: >-
-          select 'main' as scenario, 'immigration' as component, 'rule 2' as pattern,
+          select null::varchar as population_group,
+          'main' as scenario, 'immigration' as component, 'rule 2' as pattern,
           'A' as region, 'female' as sex, 20 as age, 0.25 as value, 0.125 as lower_value
       - input: ref('harmonised_regions')
         format: sql
@@ -121,6 +124,15 @@ unit_tests:
         rows: |
           select *, 'main' as scenario, 2025 as year, 'all' as country
           from (values ('A', 60), ('B', 40)) t(region, population)
+      - input: ref('results_population_by_group')
+        format: sql
+        rows: >-
+          select '' as scenario, 0 as year, 'all' as country, '' as region, '' as population_group,
+          0 as population where false
+      - input: ref('harmonised_shares')
+        format: sql
+        rows: >-
+          select '' as component where false
     expect:
       format: csv
       rows: |
@@ -140,7 +152,8 @@ unit_tests:
       - input: ref('scenario_schedules')
         format: sql
         rows: |
-          select *, 'main' as scenario, 'female' as sex, value / 2 as lower_value
+          select *, null::varchar as population_group,
+            'main' as scenario, 'female' as sex, value / 2 as lower_value
           from (values
             ('immigration',    1, 'A',   null, 20,   900),
             ('immigration',    1, 'B',   null, 20,   100),
@@ -156,13 +169,15 @@ unit_tests:
       - input: ref('int_regional_factors')
         format: sql
         rows: >-
-          select 'other' as scenario, 2025 as year, 'A' as region, null::varchar as destination,
+          select null::varchar as population_group,
+          'other' as scenario, 2025 as year, 'A' as region, null::varchar as destination,
           'female' as sex, 'fertility' as component, 'rule 1' as pattern, 0 as age_from,
           999 as age_until, 0 as factor
       - input: ref('scenario_patterns')
         format: sql
         rows: >-
-          select 'unused' as scenario, 'fertility' as component, 'rule 1' as pattern,
+          select null::varchar as population_group,
+          'unused' as scenario, 'fertility' as component, 'rule 1' as pattern,
           'A' as region, 'female' as sex, 20 as age, 0 as value, 0 as lower_value
       - input: ref('harmonised_regions')
         format: sql
@@ -178,6 +193,15 @@ unit_tests:
         rows: |
           select *, 'main' as scenario, 2025 as year, 'all' as country
           from (values ('A', 60), ('B', 40)) t(region, population)
+      - input: ref('results_population_by_group')
+        format: sql
+        rows: >-
+          select '' as scenario, 0 as year, 'all' as country, '' as region, '' as population_group,
+          0 as population where false
+      - input: ref('harmonised_shares')
+        format: sql
+        rows: >-
+          select '' as component where false
     expect:
       format: csv
       rows: |
@@ -199,13 +223,15 @@ unit_tests:
       - input: ref('scenario_rates')
         format: sql
         rows: >-
-          select 'main' as scenario, 2020 as year, 'internal_migration' as component,
+          select null::varchar as population_group,
+          'main' as scenario, 2020 as year, 'internal_migration' as component,
           'A1' as region, null::varchar as destination, 'female' as sex, 20 as age,
           0.25 as value, 0.125 as lower_value
       - input: ref('scenario_schedules')
         format: sql
         rows: |
-          select *, 'main' as scenario, 'internal_destinations' as component, 'A1' as area,
+          select *, null::varchar as population_group,
+            'main' as scenario, 'internal_destinations' as component, 'A1' as area,
             'female' as sex, null as age, 1 as period, value / 2 as lower_value
           from (values ('A2', 0.75), ('A3', 0.25)) t(destination, value)
       - input: ref('scenario_weights')
@@ -214,7 +240,8 @@ unit_tests:
       - input: ref('int_regional_factors')
         format: sql
         rows: >-
-          select 'main' as scenario, 2020 as year, 'internal_migration' as component,
+          select null::varchar as population_group,
+          'main' as scenario, 2020 as year, 'internal_migration' as component,
           'A1' as region, 'A3' as destination, 'female' as sex, 0 as age_from, 999 as age_until,
           null as pattern, 2 as factor
       - input: ref('harmonised_regions')
@@ -225,7 +252,9 @@ unit_tests:
         rows: select 'A1' as region, unnest(['A', 'A1']) as area, 'A' as country
       - input: ref('harmonised_shares')
         format: sql
-        rows: select 'internal_destinations' as component, 'A1' as area
+        rows: >-
+          select null::varchar as population_group,
+          'internal_destinations' as component, 'A1' as area
     expect:
       format: csv
       rows: |

@@ -26,9 +26,19 @@ unit_tests:
       - input: ref('int_memberships')
         format: sql
         rows: select 'A1' as region, 1 as area_id, 1 as regions
-      - input: ref('harmonised_stocks')
+      - input: ref('int_stocks')
         format: sql
-        rows: select '' as region, '' as method where false
+        rows: >-
+          select null::varchar as population_group,
+          '' as region, '' as method where false
+      - input: ref('results_population_by_group')
+        format: sql
+        rows: >-
+          select '' as country, '' as population_group where false
+      - input: ref('results_labour_force_by_group')
+        format: sql
+        rows: >-
+          select '' as population_group where false
     expect:
       format: csv
       rows: |

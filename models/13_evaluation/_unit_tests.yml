@@ -69,7 +69,8 @@ unit_tests:
       - input: ref('harmonised_rates')
         format: sql
         rows: >-
-          select unnest(['A', 'B']) as region, 'fertility' as component, 'female' as sex, 25 as age,
+          select null::varchar as population_group,
+          unnest(['A', 'B']) as region, 'fertility' as component, 'female' as sex, 25 as age,
           null as scenario, null as year_from, 0.4 as value
       - input: ref('harmonised_stocks')
         format: sql

@@ -26,7 +26,7 @@ def refs(manifest):
 
 
 def test_no_model_refs_a_later_stage(refs):
-    assert ("results_labour_force", "int_regional_factors") in refs
+    assert ("int_labour_force", "int_regional_factors") in refs
     assert [(model, parent) for model, parent in refs if STAGE[parent] > STAGE[model]] == []
 
 
@@ -41,7 +41,7 @@ def test_the_models_that_carry_a_scenarios_rows_are_tagged(manifest):
         for node in manifest.nodes.values()
         if STAGE.get(node.name, 99) <= 8
         and node.name not in OF_SCENARIOS
-        and node.config.materialized == "plain_table"
+        and node.config.materialized in ("plain_table", "by_group")
         and "scenario" in grain(node.name)
         and "scenario_rows" not in node.tags
     ]

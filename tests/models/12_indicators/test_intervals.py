@@ -226,7 +226,7 @@ def test_a_scenario_of_ones_own_may_be_named_trend(tmp_path, trend, tables, rule
 
 @pytest.fixture(scope="module")
 def simulation(warehouse):
-    tables = {"base": "base_population", "reference": "reference_population", "weights": "weights"}
+    tables = {"base": "populations", "weights": "weights"}
 
     def load(name):
         own = {"activity": "rates where component = 'activity' and"}.get(name, f"{name} where")

@@ -253,5 +253,6 @@ def test_counted_changes_of_group_are_not_taken_for_migration(tmp_path, step):
             where scenario = ? and year = 2020 and age_reached < 55 group by population_group""",
             scenario,
         )
-        assert np.abs(gains).max() < 0.04 * changed
+        # `trend` reads the falling number of new citizens partly as a trend in migration.
+        assert np.abs(gains).max() < (0.07 if scenario == "trend" else 0.02) * changed
     assert "birth_groups" not in warehouse.said("shares_rescaled")
