@@ -9,6 +9,7 @@ with singles as (
             {{ per('population', 'sum(population) over cell') }}, 1 / count(*) over cell
         ) as share
     from {{ whole('int_counted_stocks') }}
+    where {{ setting('by_birthplace') }}
     window cell as (partition by region, sex, year, {{ age_group('age') }})
 )
 
@@ -28,4 +29,4 @@ inner join singles
     on
         born.region = singles.region and born.sex = singles.sex
         and born.year = singles.year and born.age = singles.age_group
-where born.birthplace = {{ this_group() }} and {{ setting('by_birthplace') }}
+where born.birthplace = {{ this_group() }}

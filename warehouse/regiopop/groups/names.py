@@ -16,6 +16,9 @@ from regiopop.support.errors import listing, suggestion
 from regiopop.support.notes import Notes
 from regiopop_engine.core.grid import GROUP
 
+# A sum that holds in a sample of this many cells is no coincidence.
+_ENOUGH_CELLS = 2000
+
 
 def _sums(stocks: list[Reading], labels: set[str]) -> dict[str, bool]:
     """The labels that are sums of other groups, each with whether it is the sum of all."""
@@ -23,7 +26,8 @@ def _sums(stocks: list[Reading], labels: set[str]) -> dict[str, bool]:
     rows = pl.concat(each.rows.select(*CELL, "value") for each in stocks)
     rows = rows.filter(pl.col(GROUP).is_in(list(labels)))
     sizes = dict(rows.group_by(GROUP).agg(pl.sum("value")).rows())
-    found = set(sums_among(rows, GROUP, keys))
+    apart = len(rows) // (_ENOUGH_CELLS * len(labels)) + 1
+    found = set(sums_among(rows.filter(pl.struct(keys).hash() % apart == 0), GROUP, keys))
     worded = {label for label in labels if names_a_total(label)}
 
     def is_everyone(label: str) -> bool:

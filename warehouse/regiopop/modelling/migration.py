@@ -98,7 +98,12 @@ class Change:
             return as_rows_of(RESIDUALS.to_frame(), None)
         base_year, schedules_of = settings["base_year"], self._at_own_levels()
 
+        by_group = plans.drop_nulls(GROUP)
+        only_sums = rows_of(plans, None).join(by_group, on="country", how="anti").is_empty()
+
         def of(group: str | None) -> pl.DataFrame:
+            if only_sums and not group:
+                return RESIDUALS.to_frame()
             plan = rows_of(plans, group)
             years = sorted({base_year, *plan["first_year"], *plan["last_year"]})
             stocks = self.stocks.filter(f"year in {years}").pl()
@@ -107,7 +112,7 @@ class Change:
         rows = for_all(self.session, of)
         if (own := rows.drop_nulls(GROUP)).is_empty():
             return rows
-        own = self._exchange.as_migration(own, plans.drop_nulls(GROUP)) if self._exchange else own
+        own = self._exchange.as_migration(own, by_group) if self._exchange else own
         if settings["migration_smoothing"] != "none":
             own = drawn_residuals(own, self.grid.step)
         return with_the_whole(own, rows_of(rows, None))

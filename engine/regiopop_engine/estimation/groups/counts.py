@@ -7,9 +7,11 @@ import polars as pl
 from regiopop_engine.core.grid import GROUP
 from regiopop_engine.estimation.groups.rows import as_rows_of, rows_of
 from regiopop_engine.estimation.harmonising.counts import Harmoniser
+from regiopop_engine.estimation.harmonising.margins import Method
 
 _CELL = ["region", "sex", "age", "year"]
 _EVENT, _SERIES = ["component", *_CELL], ["component", "region", "year"]
+_METHODS = [method.name.lower() for method in Method]
 _PEOPLE, _EVENTS = pl.col("population"), pl.col("events")
 
 
@@ -22,12 +24,45 @@ def _with_finer_total(whole: pl.DataFrame, own: pl.DataFrame, *keys: str) -> pl.
     return finer.drop("year", "ages", "ages_right").unique().rename({"area": "region"})
 
 
+def _are_only_sums(counts: pl.DataFrame, groups: int) -> bool:
+    """Whether every group has each series, and the whole's rows say nothing more than theirs. The
+    whole then needs no fit of its own."""
+    is_whole, keys = (
+        pl.col(GROUP).is_null(),
+        [e for e in ("component", "area", "year") if e in counts],
+    )
+    series = counts.group_by(*keys, GROUP).agg(pl.sum("value"), ages=pl.col("age_from").n_unique())
+    value, ages = pl.col("value"), pl.col("ages")
+    alike = series.group_by(keys).agg(
+        alike=(pl.len() == groups + 1)
+        & ((value.filter(is_whole).sum() - value.filter(~is_whole).sum()).abs() <= 0.5)
+        & (ages.filter(is_whole).max() <= 2 * ages.filter(~is_whole).min())
+    )
+    return bool(alike["alike"].all())
+
+
+def _summed(own: pl.DataFrame, keys: list[str], *values: str) -> pl.DataFrame:
+    """A sum has the method of the group that is estimated most."""
+    rank = pl.col("method").replace_strict(_METHODS, range(len(_METHODS)))
+    sums = (
+        own.with_columns(method=rank)
+        .group_by(keys, maintain_order=True)
+        .agg(pl.sum(*values), pl.max("method"))
+    )
+    return sums.with_columns(method=pl.lit(pl.Series(_METHODS)).gather("method"))
+
+
 def stocks_of_groups(
     fit: Callable[[pl.DataFrame, pl.DataFrame | None], pl.DataFrame], counts: pl.DataFrame
 ) -> pl.DataFrame:
     """`fit` gives the stocks by single age from counts, and any whose ages they are to follow."""
     totals = rows_of(counts, None)
-    whole, groups = fit(totals, None), counts[GROUP].drop_nulls().unique().sort()
+    groups = counts[GROUP].drop_nulls().unique().sort()
+    if len(groups) and _are_only_sums(counts, len(groups)):
+        own = pl.concat(as_rows_of(fit(rows_of(counts, each), None), each) for each in groups)
+        whole = _summed(own, ["country", *_CELL], "population", "split")
+        return pl.concat([own, whole.with_columns(pl.col("split") > 0)], how="diagonal")
+    whole = fit(totals, None)
     if groups.is_empty():
         return as_rows_of(whole, None)
 
@@ -89,7 +124,11 @@ def events_of_groups(
     standards: pl.DataFrame,
 ) -> pl.DataFrame:
     """A component that has no counts by group has rows for the whole population only."""
-    totals, people = rows_of(counts, None), rows_of(exposures, None)
+    people, between = rows_of(exposures, None), pl.col("component").str.starts_with("group_")
+    by_group = counts.drop_nulls(GROUP).filter(~between)["component"].unique()
+    of_groups = pl.col("component").is_in(by_group.implode())
+    only_sums = len(by_group) > 0 and _are_only_sums(counts.filter(of_groups), len(groups))
+    totals = rows_of(counts.filter(~of_groups) if only_sums else counts, None)
     whole = harmoniser.events(totals, people, rows_of(standards, None))
     if not counts[GROUP].count():
         return as_rows_of(whole, None)
@@ -106,11 +145,9 @@ def events_of_groups(
         standard = pl.concat([standard, borrowed], how="diagonal_relaxed")
         return as_rows_of(harmoniser.events(own, rows_of(exposures, group), standard), group)
 
-    own, between = pl.concat(map(fitted, groups)), pl.col("component").str.starts_with("group_")
+    own = pl.concat(map(fitted, groups))
     changes, own = own.filter(between), own.filter(~between)
-    own = _completed(own, whole, exposures.drop_nulls(GROUP))
-    sums = own.group_by(_EVENT).agg(pl.sum("events", "lower_events"))
-    whole = whole.update(sums, on=_EVENT, how="full").with_columns(
-        pl.col("method").fill_null("borrowed")
-    )
+    own = own if only_sums else _completed(own, whole, exposures.drop_nulls(GROUP))
+    sums = _summed(own, _EVENT, "events", "lower_events").select(whole.columns)
+    whole = pl.concat([whole.join(sums, on=_SERIES, how="anti"), sums])
     return pl.concat([as_rows_of(whole, None), own, changes])

@@ -16,7 +16,8 @@ def with_the_whole(own: pl.DataFrame, whole: pl.DataFrame) -> pl.DataFrame:
         .group_by(_CELL)
         .agg(pl.sum("start", "exposure", "net_migration", "known_migration"), pl.min("method"))
     )
-    return pl.concat([as_rows_of(whole.update(sums, on=_CELL), None), own])
+    whole = pl.concat([whole.join(sums, on="region", how="anti"), sums.select(whole.columns)])
+    return pl.concat([as_rows_of(whole, None), own])
 
 
 def to_calibrate(
