@@ -90,7 +90,7 @@ def materialize(rows, connection):
     A table that keeps the rows of the scenarios in meta.fingerprints, and adds the others'.
     SQL runs for one scenario at a time, so that memory does not grow with their number.
     A Python model must itself return only the scenarios that are not kept.
-    If the model named by `observed_from` has rows, the rows of the scenario `observed` are added too.
+    If a model listed in `observed_from` has rows, the rows of the scenario `observed` are added too.
 #}
 {% materialization by_scenario, adapter='duckdb', supported_languages=['sql', 'python'] %}
     {% set table = this.incorporate(type='table') %}
@@ -100,7 +100,8 @@ def materialize(rows, connection):
     {% set counts = run_query('select (select count(*) from (' ~ kept ~ ')) as kept, count(*) as wanted from (' ~ wanted ~ ')') %}
     {% set keeps, count = counts[0]['kept'] > 0, counts[0]['wanted'] | int %}
     {% set past = model.config.meta.observed_from %}
-    {% set has_past = past and run_query('from ' ~ ref(past) ~ ' limit 1').rows | length > 0 %}
+    {% set some %}{% for name in past or [] %}(select 1 from {{ ref(name) }} limit 1) {{ 'union all' if not loop.last }} {% endfor %}{% endset %}
+    {% set has_past = past and run_query(some).rows | length > 0 %}
     {% set start = 'insert into ' ~ table if keeps else 'create or replace table ' ~ table ~ ' as' %}
 
     {% if keeps %}

@@ -22,3 +22,6 @@ data_tests:
   - name: group_accounts_close
     description: Each group's accounts must close, and all who leave a group must join another.
     config: {meta: {needs: [groups]}}
+  - name: area_controls_are_met
+    description: The results must give each area what its controls ask for.
+    config: {meta: {needs: [controls]}}

@@ -18,7 +18,7 @@ models:
     config:
       tags: [scenario_rows]
       meta:
-        grain: [destination_group, input_table, region, origin, destination, birthplace, citizenship, scenario,
+        grain: [category, destination_group, input_table, region, origin, destination, birthplace, citizenship, scenario,
           reporter, interval, duration, year, year_to, elapsed, sex, age_from, age_until, reached,
           role]
 

@@ -15,7 +15,7 @@ unit_tests:
       - input: ref('raw_observations')
         format: sql
         rows: |
-          select *, null::varchar as destination_group, false as of_cohort,
+          select *, null::varchar as destination_group, false as of_cohort, null as category,
             'deaths' as input_table, 'A' as region, 'female' as sex, 2019 as year,
             true as reached, 'part' as role, false as prorated,
             null as origin, null as destination, null::varchar as reporter, null as interval,
@@ -40,7 +40,7 @@ unit_tests:
       - input: ref('raw_observations')
         format: sql
         rows: |
-          select *, null::varchar as destination_group, false as of_cohort,
+          select *, null::varchar as destination_group, false as of_cohort, null as category,
             'international_migration' as input_table, 'A' as origin, 'B' as destination,
             0 as age_from, 999 as age_until, false as reached, 'part' as role, false as prorated,
             null as region, null as interval, null as citizenship, null as scenario,

@@ -3,7 +3,9 @@
 select
     replace(replace(input_table, 'transition_rates', 'transitions'), '_rates', '') as component,
     coalesce(region, origin) as area,
-    coalesce(destination, destination_group) as destination,
+    coalesce(
+        destination, destination_group, category, if(input_table = 'headship_rates', 'all', null)
+    ) as destination,
     scenario,
     coalesce(year, {{ setting('base_year') }}) as year_from,
     coalesce(year_to, {{ setting('base_year') }}) as year_to,

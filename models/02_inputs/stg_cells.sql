@@ -92,7 +92,7 @@ by_age_completed as (
     select
         * exclude (
             citizenship, scenario, year_to, duration, reporter, destination_group, published,
-            of_cohort, reached, flag, file, row
+            category, of_cohort, reached, flag, file, row
         )
     from counts
     where not (reached and role = 'part')

@@ -88,3 +88,21 @@ models:
       - {name: population, description: '{{ doc("population") }}'}
       - {name: method, description: '{{ doc("count_method") }}'}
       - {name: population_group, description: '{{ doc("population_group") }}'}
+
+  - name: int_special_stocks
+    description: The special populations together, in every year that has a population.
+    config:
+      meta:
+        grain: [region, sex, age, year]
+        needs: [special_population]
+
+  - name: int_ordinary_stocks
+    description: The population without its special populations.
+    config: {meta: {grain: [region, sex, age, year]}}
+
+  - name: int_institutional_counts
+    description: The people who live in no household, beside the whole population of that year.
+    config:
+      meta:
+        grain: [region, sex, age, year]
+        needs: [institutional_population]

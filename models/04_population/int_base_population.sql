@@ -4,6 +4,6 @@ select
     stocks.sex,
     stocks.age,
     stocks.population
-from {{ ref('harmonised_stocks') }} as stocks
+from {{ ref('int_ordinary_stocks') }} as stocks
 inner join {{ ref('harmonised_regions') }} as regions on stocks.region = regions.region
 where stocks.year = {{ setting('base_year') }}

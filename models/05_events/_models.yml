@@ -76,7 +76,7 @@ models:
     config:
       tags: [scenario_rows]
       meta:
-        grain: [component, scenario, region, sex]
+        grain: [measure, component, scenario, region, sex]
         needs: [rates, labour_force, employed]
 
   - name: int_standard_schedules
@@ -141,3 +141,11 @@ models:
       meta:
         grain: [region, sex, age]
         needs: [groups]
+
+  - name: int_counted_headship_rates
+    description: >-
+      Headship rates from counted households, or a model pattern fitted to their number.
+    config:
+      meta:
+        grain: [region, destination, sex, age, year]
+        needs: [households]

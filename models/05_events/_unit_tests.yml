@@ -11,7 +11,7 @@ unit_tests:
         rows: >-
           select 2021 as base_year, 2019 as first_reference_year, 2020 as last_reference_year,
           1 as step, 2 as open_age, 'none' as between_censuses
-      - input: ref('harmonised_stocks')
+      - input: ref('int_ordinary_stocks')
         format: sql
         rows: |
           select *, 'A' as region, 'female' as sex, 0 as age, 'observed' as method

@@ -3,7 +3,7 @@ with stock_years as (
         region,
         year,
         method = 'interpolated' and {{ setting('between_censuses') }} != 'none' as intercensal
-    from {{ ref('harmonised_stocks') }}
+    from {{ ref('int_ordinary_stocks') }}
 ),
 
 years as (
@@ -53,9 +53,9 @@ select
     + later.population * weights.second_weight as exposure,
     weights.method
 from weights
-inner join {{ ref('harmonised_stocks') }} as earlier
+inner join {{ ref('int_ordinary_stocks') }} as earlier
     on weights.region = earlier.region and weights.first_year = earlier.year
-inner join {{ ref('harmonised_stocks') }} as later
+inner join {{ ref('int_ordinary_stocks') }} as later
     on
         weights.region = later.region
         and weights.second_year = later.year

@@ -7,7 +7,9 @@ with offered as (
         scenario,
         area,
         sex,
-        published
+        published,
+        -- Each derived measure has areas of its own.
+        if(component = 'prevalence', destination, null) as measure
     from {{ ref('int_given_rates') }}
 ),
 
@@ -19,7 +21,7 @@ nearest as (
     from offered
     inner join {{ ref('raw_area_hierarchy') }} as hierarchy on offered.area = hierarchy.area
     qualify row_number() over (
-        partition by offered.component, offered.scenario, hierarchy.region, offered.sex
+        partition by offered.component, offered.measure, offered.scenario, hierarchy.region, offered.sex
         order by offered.published asc, hierarchy.depth desc
     ) = 1
 ),

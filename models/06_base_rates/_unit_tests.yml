@@ -64,7 +64,7 @@ unit_tests:
         rows: |
           select *, 'A' as region, 'female' as sex, 80 as age
           from (values (2017, 80), (2018, 100), (2019, 120)) t(year, exposure)
-      - input: ref('harmonised_stocks')
+      - input: ref('int_ordinary_stocks')
         format: sql
         rows: |
           select *, 'A' as region, 'female' as sex, 80 as age

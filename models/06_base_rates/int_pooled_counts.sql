@@ -26,7 +26,7 @@ born as (
 
 -- Rates by cohort need the stocks at both ends of a year, and exist only by single ages.
 stocks as (
-    select * from {{ ref('harmonised_stocks') }}
+    select * from {{ ref('int_ordinary_stocks') }}
     where
         {{ setting('step') }} = 1 and year in (select unnest([y.year, y.year + 1]) from years as y)
 ),

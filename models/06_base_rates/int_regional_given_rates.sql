@@ -59,6 +59,7 @@ inner join given
         and areas.area = given.area
         and areas.published = given.published
         and areas.sex = given.sex
+        and (areas.component != 'prevalence' or areas.measure = given.destination)
 left join levels
     on
         areas.is_standard

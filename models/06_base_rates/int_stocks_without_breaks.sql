@@ -17,6 +17,15 @@ factors as (
     group by breaks.region, years.year
 )
 
-select stocks.* replace (stocks.population * coalesce(factors.factor, 1) as population)
+-- Special populations do not age, so they are no part of any cohort's change.
+select
+    stocks.* replace (
+        stocks.population * coalesce(factors.factor, 1) * (1 - coalesce(special.share, 0))
+            as population
+    )
 from {{ ref('int_single_age_stocks') }} as stocks
 left join factors on stocks.region = factors.region and stocks.year = factors.year
+left join {{ ref('int_special_stocks') }} as special
+    on
+        stocks.region = special.region and stocks.sex = special.sex and stocks.year = special.year
+        and {{ age_group('stocks.age') }} = special.age

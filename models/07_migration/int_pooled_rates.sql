@@ -76,6 +76,22 @@ given as (
     from {{ ref('int_regional_given_rates') }}
 ),
 
+-- Headship rates that were given are used in preference to those of counted households.
+of_households as (
+    select
+        * exclude (year),
+        'headship' as component,
+        year as year_from,
+        year as year_to,
+        value / 2 as lower_value
+    from {{ ref('int_counted_headship_rates') }}
+    where
+        {{ this_group() }} is null and region not in (
+            select given.region from given
+            where given.component = 'headship' and given.scenario is null
+        )
+),
+
 together as (
     select pooled.* from pooled
     anti join estimated using (component, region)
@@ -87,6 +103,8 @@ together as (
     select * from arrivals
     union all by name
     select * from transitions
+    union all by name
+    select * from of_households
     union all by name
     select
         * replace (

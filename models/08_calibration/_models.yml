@@ -172,3 +172,20 @@ models:
   - name: int_group_diagnostics
     description: What was assumed of population groups.
     config: {meta: {grain: [kind, component, message]}}
+
+  - name: int_observed_prevalence
+    description: >-
+      The headship and prevalence rates of each year that has a population, beside that population.
+    config: {meta: {grain: [component, destination, region, population_group, sex, age, year]}}
+
+  - name: int_household_levels
+    description: >-
+      The factor that scales each region's headship rates, and its households per dwelling.
+    config:
+      meta:
+        grain: [region]
+        needs: [households, headship_rates]
+
+  - name: int_household_parameters
+    description: All that turns headship rates into households and dwellings in a projection.
+    config: {meta: {grain: [region, sex, age]}}

@@ -1,4 +1,5 @@
 -- By default, the migration that a country has no regional data on is calibrated to the residual.
+-- So is counted migration where it includes the turnover of a special population.
 -- Rates and destinations that the user gave are never changed.
 with schedules as (
     select
@@ -33,6 +34,9 @@ countries as (
         count(distinct regions.region) > 1 as has_regions,
         2 * ({{ setting('open_age') }} / {{ setting('step') }} + 1)
         * count(distinct regions.region) ** 2 as flow_cells,
+        bool_or(
+            regions.region in (select special.region from {{ ref('int_special_stocks') }} as special)
+        ) as has_special,
         bool_or(intervals.method like 'census%') as relative
     from {{ ref('harmonised_regions') }} as regions
     left join {{ ref('int_residual_intervals') }} as intervals on regions.region = intervals.region
@@ -44,14 +48,19 @@ select
     countries.country,
     schedules.as_net,
     countries.has_regions and not schedules.internal_given and case {{ setting('calibrate') }}
-        when 'auto' then not (schedules.has_internal or coalesce(regional_counts.has_net, false))
+        when 'auto'
+            then
+                not (schedules.has_internal or coalesce(regional_counts.has_net, false))
+                or (countries.has_special and not (schedules.has_pairs and countries.flow_cells > 2e6))
         else {{ setting('calibrate') }} = 'always'
     end as internal,
     not (countries.relative or schedules.international_given) and case {{ setting('calibrate') }}
         when 'auto'
             then
-                regional_counts.country is null
-                and not (schedules.has_internal and schedules.has_international)
+                countries.has_special or (
+                    regional_counts.country is null
+                    and not (schedules.has_internal and schedules.has_international)
+                )
         else {{ setting('calibrate') }} = 'always'
     end as international,
     -- A forecast from history changes counted flows too, unless they would make a huge matrix.

@@ -29,7 +29,7 @@ models:
       views take apart: factor, pattern, path, replacement and note.
     config:
       meta:
-        grain: [population_group, scenario, kind, rule, year, component, pattern, area, region, destination, sex, age,
+        grain: [level, indicator, population_group, scenario, kind, rule, year, component, pattern, area, region, destination, sex, age,
           age_from, message]
         needs: [rules]
 
@@ -122,16 +122,6 @@ models:
       - {name: step, description: '{{ doc("step") }}'}
       - {name: open_age, description: '{{ doc("open_age") }}'}
       - {name: starts_step, description: False for the last year.}
-
-  - name: scenario_base_population
-    description: The jump-off population, from which every scenario starts.
-    config: {meta: {grain: [region, sex, age]}}
-    columns:
-      - {name: country, description: '{{ doc("country") }}'}
-      - {name: region, description: '{{ doc("region") }}'}
-      - {name: sex, description: '{{ doc("sex") }}'}
-      - {name: age, description: '{{ doc("age") }}'}
-      - {name: population, description: '{{ doc("population") }}'}
 
   - name: scenario_schedules
     description: Each scenario's rates, numbers and shares before its rules, by period.
@@ -268,15 +258,6 @@ models:
       - {name: lower_value, description: '{{ doc("lower_value") }}'}
       - {name: population_group, description: '{{ doc("rate_group") }}'}
 
-  - name: scenario_reference_population
-    description: The mean population of the reference years, which weights regions in their nation.
-    config: {meta: {grain: [region, sex, age]}}
-    columns:
-      - {name: region, description: '{{ doc("region") }}'}
-      - {name: sex, description: '{{ doc("sex") }}'}
-      - {name: age, description: '{{ doc("age") }}'}
-      - {name: population, description: '{{ doc("population") }}'}
-
   - name: scenario_national_controls
     description: The official national counts that each `top_down` scenario meets.
     config:
@@ -301,7 +282,8 @@ models:
 
   - name: scenario_populations
     description: >-
-      The populations that are projected: the groups, or else the whole population.
+      The populations that are projected: the groups, or else the whole population. Special
+      populations are left out.
     config: {meta: {grain: [region, population_group, sex, age]}}
     columns:
       - {name: country, description: '{{ doc("country") }}'}
@@ -312,3 +294,22 @@ models:
       - {name: population, description: The jump-off population.}
       - name: reference_population
         description: The mean population of the reference years, or else the jump-off population.
+
+  - name: int_special_paths
+    description: Each scenario's special populations together.
+    config:
+      meta:
+        grain: [scenario, year, region, sex, age]
+        needs: [special_population]
+
+  - name: scenario_special_population
+    description: The people who are replaced and do not age, at each date of a scenario.
+    config: {meta: {grain: [scenario, year, region, population_group, sex, age]}}
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: population_group, description: '{{ doc("rate_group") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: population, description: '{{ doc("population") }}'}

@@ -123,7 +123,9 @@ bounded as (
             case when pair is not null then max(last_held) filter (where is_end) over origins end,
             -- A flow that only a scenario has, beside others that all have, rises from zero.
             case
-                when pair is not null and given_for is not null and year_from > year_before + 1
+                when
+                    pair is not null and given_for is not null and year_from > year_before + 1
+                    and component != 'prevalence'
                     then max(year_before) filter (where given_for is null) over origins
             end
         ) as rises_from

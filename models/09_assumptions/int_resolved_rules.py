@@ -10,6 +10,8 @@ def model(dbt: Any, session: Any) -> Any:
     return stream_resolved(
         session,
         base=dbt.ref("scenario_populations"),
+        special=dbt.ref("scenario_special_population"),
+        households=dbt.ref("int_household_parameters"),
         years=dbt.ref("scenario_years"),
         scenarios=dbt.ref("scenario_scenarios"),
         rules=dbt.ref("raw_rules"),

@@ -8,6 +8,6 @@ inner join {{ ref('scenario_years') }} as years
     on paths.year >= years.year and paths.year < years.year + years.step
 where
     paths.setting in ('multiplier', 'chained', 'zero_by')
-    -- Activity applies to a stock, and is read at its date. Other multipliers are the step's mean.
-    and if(paths.component = 'activity', paths.year = years.year, years.starts_step)
+    -- Rates that apply to a stock are read at its date. Other multipliers are the step's mean.
+    and if({{ is_by_date('paths.component') }}, paths.year = years.year, years.starts_step)
 group by paths.scenario, paths.rule, years.year

@@ -295,10 +295,29 @@ models:
     description: The groups' cohort accounts, added up.
     config: {meta: {grain: [scenario, year, region, sex, age_reached]}}
 
-  - name: int_projected_accounts
-    description: The cohort accounts of the groups, or else of the whole population.
+  - name: int_ordinary_accounts
+    description: The cohort accounts of the groups, or else of the whole population, less special ones.
     config: {meta: {grain: [scenario, year, region, population_group, sex, age_reached]}}
 
   - name: int_projected_population
     description: The projected population of the groups, or else the whole population.
     config: {meta: {grain: [scenario, year, region, population_group, sex, age]}}
+
+  - name: scenario_base_population
+    description: The jump-off population, from which every scenario starts.
+    config: {meta: {grain: [region, sex, age]}}
+    columns:
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: population, description: '{{ doc("population") }}'}
+
+  - name: scenario_reference_population
+    description: The mean population of the reference years, which weights regions in their nation.
+    config: {meta: {grain: [region, sex, age]}}
+    columns:
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - {name: population, description: '{{ doc("population") }}'}

@@ -124,6 +124,9 @@ unit_tests:
         rows: |
           select *, 'main' as scenario, 2025 as year, 'all' as country
           from (values ('A', 60), ('B', 40)) t(region, population)
+      - input: ref('scenario_special_population')
+        format: sql
+        rows: select '' as region, 0 as population where false
       - input: ref('results_population_by_group')
         format: sql
         rows: >-
@@ -193,6 +196,9 @@ unit_tests:
         rows: |
           select *, 'main' as scenario, 2025 as year, 'all' as country
           from (values ('A', 60), ('B', 40)) t(region, population)
+      - input: ref('scenario_special_population')
+        format: sql
+        rows: select '' as region, 0 as population where false
       - input: ref('results_population_by_group')
         format: sql
         rows: >-

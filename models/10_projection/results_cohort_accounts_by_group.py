@@ -8,6 +8,7 @@ def model(dbt: Any, session: Any) -> Any:
     return stream_group_accounts(
         session,
         base=dbt.ref("scenario_populations"),
+        special=dbt.ref("scenario_special_population"),
         years=dbt.ref("scenario_years"),
         scenarios=dbt.ref("scenario_scenarios"),
         schedules=dbt.ref("scenario_schedules"),

@@ -8,6 +8,7 @@ def model(dbt: Any, session: Any) -> Any:
     return stream_decomposition(
         session,
         base=dbt.ref("scenario_populations"),
+        special=dbt.ref("scenario_special_population"),
         years=dbt.ref("scenario_years"),
         scenarios=dbt.ref("scenario_scenarios").filter("decompose"),
         schedules=dbt.ref("scenario_schedules"),

@@ -68,7 +68,7 @@ exposures as (
         + (accounts.external_in - abroad) / 2 as emigrating,
         emigrating + coalesce(arrivals.people, 0) / 2
         - (accounts.internal_out + sign(accounts.age_reached) * abroad) / 2 as moving
-    from {{ ref('int_projected_accounts') }} as accounts
+    from {{ ref('int_ordinary_accounts') }} as accounts
     left join arrivals
         on
             accounts.scenario = arrivals.scenario

@@ -9,9 +9,7 @@
         schedules.destination,
         schedules.sex,
         schedules.age,
-        case
-            when schedules.component = 'activity' then weights.date_weight else weights.step_weight
-        end as weight,
+        if({{ is_by_date('schedules.component') }}, weights.date_weight, weights.step_weight) as weight,
         schedules.value,
         schedules.lower_value,
         schedules.population_group
@@ -23,7 +21,7 @@
     select * from ({{ scheduled }})
     where component in (
         'mortality', 'fertility', 'internal_migration', 'emigration', 'net_migration', 'activity',
-        'to_rest_of_country', 'from_rest_of_country', 'group_transitions'
+        'to_rest_of_country', 'from_rest_of_country', 'group_transitions', 'headship', 'prevalence'
     )
     union all by name
     select * from ({{ settled_immigrants(scheduled) }})

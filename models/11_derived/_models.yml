@@ -39,3 +39,56 @@ models:
       - {name: age, description: '{{ doc("age") }}'}
       - {name: labour_force, description: '{{ doc("labour_force") }}'}
       - {name: population_group, description: '{{ doc("population_group") }}'}
+
+  - name: int_derived
+    description: >-
+      People times a rate: the labour force, households by type, and the derived measures.
+    config: {meta: {grain: [scenario, year, component, measure, region, population_group, sex, age]}}
+
+  - name: int_household_shares
+    description: >-
+      The share of people who live in households, where an institutional population is known.
+    config: {meta: {grain: [scenario, year, region, sex, age]}}
+
+  - name: int_derived_totals
+    description: Households and derived measures, for all sexes and ages together.
+    config:
+      meta:
+        grain: [scenario, year, component, measure, region, population_group]
+        needs: [households, headship_rates, prevalence_rates]
+
+  - name: results_households
+    description: >-
+      Households: headship rates times the people who live in households.
+    config: {meta: {grain: [scenario, year, region, household_type]}}
+    columns:
+      - name: scenario
+        description: >-
+          The scenario, or `observed` for the years of harmonised.stocks.
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - name: household_type
+        description: >-
+          The type, or `all` where the inputs have none.
+      - name: households
+        description: >-
+          The number of households.
+
+  - name: results_derived
+    description: >-
+      Derived forecasts, such as pupils: the population times `prevalence_rates`.
+    config: {meta: {grain: [scenario, year, region, measure]}}
+    columns:
+      - name: scenario
+        description: >-
+          The scenario, or `observed` for the years of harmonised.stocks.
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - name: measure
+        description: >-
+          The measure, as `prevalence_rates` names it.
+      - name: value
+        description: >-
+          Its number.

@@ -1,6 +1,6 @@
 unit_tests:
   - name: the_labour_force_is_the_population_times_its_activity_rate
-    model: int_labour_force
+    model: int_derived
     description: >-
       Halfway between two periods, 200 × (0.5 + 0.75) / 2 = 125 are active at age 20. At age 40 a
       rule doubles the rate to 1.5, but no more than all 100 can be active.
@@ -36,9 +36,30 @@ unit_tests:
           select null::varchar as population_group,
           '' as scenario, '' as component, '' as pattern, '' as region, '' as sex,
           0 as age, 0 as value, 0 as lower_value where false
+      - input: ref('int_observed_prevalence')
+        format: sql
+        rows: >-
+          select '' as region where false
+      - input: ref('harmonised_regions')
+        format: sql
+        rows: >-
+          select 'A1' as region, 'A' as country
+      - input: ref('scenario_scenarios')
+        format: sql
+        rows: >-
+          select 'main' as scenario
+      - input: ref('int_household_shares')
+        format: sql
+        rows: >-
+          select '' as scenario, 0 as year, '' as region, '' as sex, 0 as age, 1 as in_households
+          where false
+      - input: ref('int_household_levels')
+        format: sql
+        rows: >-
+          select 'A1' as region, 2 as scale
     expect:
       format: csv
       rows: |
-        year,age,labour_force
+        year,age,value
         2025,20,125
         2025,40,100

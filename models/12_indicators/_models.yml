@@ -81,3 +81,36 @@ models:
           `eodr`, `lmdr` and `vodr`. Under the scenario `observed`, `birthplace_share_` and a group.
       - {name: value, description: The indicator's value.}
       - {name: population_group, description: '{{ doc("population_group") }}'}
+
+  - name: int_derived_indicators
+    description: Households, their size, dwellings and the derived measures of each area.
+    config: {meta: {grain: [scenario, year, population_group, area_id, indicator]}}
+
+  - name: results_controls
+    description: >-
+      What each control asked for at each date, what was reached, and how many migrants it took.
+    config: {meta: {grain: [scenario, year, level, area, measure]}}
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("stock_year") }}'}
+      - name: level
+        description: >-
+          `region`, `parent`, `country`, `type` or `system`.
+      - name: typology
+        description: >-
+          The typology of a type, and otherwise null.
+      - name: area
+        description: >-
+          The area that is controlled.
+      - name: measure
+        description: >-
+          `population`, `households`, `dwellings` or `labour_force`.
+      - name: target
+        description: >-
+          The control, or its straight line between the years given.
+      - name: reached
+        description: >-
+          The same measure in the results.
+      - name: migrants
+        description: >-
+          The people added, or taken away if negative, in the step that ends in `year`.

@@ -8,6 +8,7 @@ def model(dbt: Any, session: Any) -> Any:
     return stream_quantiles(
         session,
         base=dbt.ref("scenario_populations"),
+        households=dbt.ref("int_household_parameters"),
         years=dbt.ref("scenario_years"),
         scenarios=dbt.ref("scenario_scenarios").filter("uncertainty is not null"),
         schedules=dbt.ref("scenario_schedules"),
@@ -18,7 +19,9 @@ def model(dbt: Any, session: Any) -> Any:
         model_schedules=dbt.ref("int_model_schedules"),
         spreads=dbt.ref("scenario_spreads"),
         net_spreads=dbt.ref("scenario_net_spreads"),
-        activity=dbt.ref("scenario_rates").filter("component = 'activity'"),
+        prevalence=dbt.ref("scenario_rates").filter(
+            "component in ('activity', 'headship', 'prevalence')"
+        ),
         population=dbt.ref("int_projected_population").select("* exclude (country)"),
         memberships=dbt.ref("int_memberships"),
     )

@@ -11,7 +11,7 @@ def model(dbt: Any, session: Any) -> Any:
         years=dbt.ref("scenario_years"),
         scenarios=dbt.ref("scenario_scenarios"),
         memberships=dbt.ref("int_memberships"),
-        accounts=dbt.ref("int_projected_accounts").select(
+        accounts=dbt.ref("int_ordinary_accounts").select(
             "scenario, year, region, population_group, sex, age_reached, death_rate, fertility_rate, "
             '(start + "end") / 2 as exposure'
         ),

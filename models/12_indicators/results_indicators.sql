@@ -1,4 +1,7 @@
-{{ config(materialized='by_scenario', meta={'observed_from': 'int_birthplace_stocks'}) }}
+{{ config(materialized='by_scenario', meta={
+    'observed_from': ['int_birthplace_stocks', 'int_derived_totals']
+}) }}
+-- depends_on: {{ ref('int_derived_totals') }}
 -- depends_on: {{ ref('int_birthplace_stocks') }}
 -- depends_on: {{ ref('scenario_scenarios') }}
 
@@ -8,6 +11,8 @@ with indicators as (
     select * from {{ ref('int_birthplace_indicators') }}
     union all by name
     select * from {{ ref('int_step_indicators') }}
+    union all by name
+    select * from {{ ref('int_derived_indicators') }}
     union all by name
     select
         scenario,

@@ -1,4 +1,5 @@
-{{ config(materialized='by_scenario') }}
+{{ config(materialized='by_scenario', meta={'observed_from': ['int_derived_totals']}) }}
+-- depends_on: {{ ref('int_derived_totals') }}
 -- depends_on: {{ ref('scenario_scenarios') }}
 
 with indicators as (
@@ -6,6 +7,9 @@ with indicators as (
     where population_group is not null
     union all by name
     select * from {{ ref('int_step_indicators') }}
+    where population_group is not null
+    union all by name
+    select * from {{ ref('int_derived_indicators') }}
     where population_group is not null
 ),
 

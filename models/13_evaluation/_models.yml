@@ -164,3 +164,7 @@ models:
       - *weighted
       - *bias
       - {name: population_group, description: '{{ doc("population_group") }}'}
+
+  - name: int_planning_diagnostics
+    description: What was assumed of households, derived measures and special populations.
+    config: {meta: {grain: [kind, component]}}

@@ -140,7 +140,8 @@ together as (
         ref('int_count_diagnostics'), ref('int_assumption_diagnostics'),
         ref('int_migration_diagnostics'), ref('int_birthplace_diagnostics'),
         ref('int_group_diagnostics'), ref('int_plausibility_diagnostics'), 'exits_cut',
-        'losses_unmet', 'activity_cut', 'rounded', 'seams', 'wide_intervals', 'of_rules'
+        'losses_unmet', 'activity_cut', 'rounded', 'seams', ref('int_planning_diagnostics'),
+        'wide_intervals', 'of_rules'
     ] %}
         union all by name
         select * from {{ part }}

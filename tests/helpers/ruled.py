@@ -117,6 +117,7 @@ def tables(step, internal, external):
     years = pl.DataFrame({"year": range(BASE_YEAR, 2060), "period": 1})
     return grid, {
         "base": base.with_columns(reference_population="population"),
+        "special": base.clear(),
         "schedules": schedules.with_columns(by_cohort=False),
         "weights": years.with_columns(step_weight=1.0, date_weight=1.0),
         "base_rate_weights": pl.DataFrame({"period": [1], "weight": [1.0]}),

@@ -18,7 +18,7 @@
     from (
         select *, case when component in ('internal_migration', 'group_transitions') then destination end as pair
         from {{ schedules }}
-        where scenario is null
+        where scenario is null and component not in ('headship', 'prevalence')
     ) as offered
     qualify
         {{ is_nearest_period('component, area, pair, sex') }}

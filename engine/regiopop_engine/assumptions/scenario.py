@@ -4,7 +4,7 @@ import polars as pl
 
 from regiopop_engine.assumptions.adjustment_rows import read_adjustments, read_profiles
 from regiopop_engine.assumptions.annual_rates import AnnualRates, EarlierRates
-from regiopop_engine.assumptions.schedules import Schedules, weights_by_year
+from regiopop_engine.assumptions.schedules import BY_DATE, Schedules, weights_by_year
 from regiopop_engine.cohort_component.movement import StepRates
 from regiopop_engine.core.grid import Floats
 from regiopop_engine.core.runs import Run
@@ -17,7 +17,7 @@ class Assumptions:
         self._profiles = read_profiles(run.grid, run.load("patterns"))
         self._factors = (
             run.load("factors")
-            .filter(pl.col("component") != "activity")
+            .filter(~pl.col("component").is_in(BY_DATE))
             .partition_by("year", "component", as_dict=True)
         )
         self._earlier = EarlierRates()

@@ -31,6 +31,8 @@ INTERNAL, EMIGRATION, GROUP_TRANSITIONS = ROUTED = (
 )
 # Departures to the rest of the country are rates, and arrivals from it are numbers.
 TO_REST, FROM_REST = "to_rest_of_country", "from_rest_of_country"
+# These are shares of the population at a date, and not rates of a step's events.
+BY_DATE = ("activity", "headship", "prevalence")
 REST_OF_COUNTRY = "rest_of_country"
 _NET, LOSS_RATES = "net_migration", "net_loss_rates"
 _BY_REGION = (

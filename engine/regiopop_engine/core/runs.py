@@ -64,6 +64,32 @@ class Run:
         """The population on which the base rates were measured."""
         return self.grid.array(self.load("base"), "reference_population")
 
+    def special(self, year: int) -> Floats | None:
+        """The people at a date who do not age, and are no part of `base`. None if there never are."""
+        rows = self.load("special")
+        return self.grid.array(rows.filter(year=year), "population") if len(rows) else None
+
+    def everyone(self, year: int, population: Floats) -> Floats:
+        """A projected population with its special populations put back."""
+        special = self.special(year)
+        return population if special is None else population + special
+
     @cached_property
     def base_rate_weights(self) -> dict[int, float]:
         return dict(self.load("base_rate_weights").select("period", "weight").rows())
+
+
+def year_weights(given: Ints, covered: Floats, years: Ints) -> Floats:
+    """The weights [year, given year, region], where `covered[given year, region]` is 1 or 0.
+
+    They are 0 before a region's first year, linear between its years, and constant after its last.
+    """
+    offered = np.where(covered > 0, given[:, None], np.nan)
+    year = years[:, None, None]
+    before = np.where(offered <= year, offered, -np.inf).max(axis=1, keepdims=True)
+    after = np.where(offered > year, offered, np.inf).min(axis=1, keepdims=True)
+    begun = np.isfinite(before)
+    start = np.where(begun, before, year)
+    progress = (year - start) / (after - start)
+    weights: Floats = (offered == before) * (1 - progress) + (offered == after) * progress
+    return weights

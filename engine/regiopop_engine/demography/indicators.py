@@ -17,6 +17,14 @@ from regiopop_engine.demography.life_table import cohort_life_expectancy
 Total = Callable[[Floats], Floats]
 # The groups of people that the indicators of a stock are made of.
 AGE_TOTALS = ("young", "working_age", "old", "very_old", "labour_force", "active", "active_old")
+# Patterns for the names of the built-in indicators, which no derived measure may have.
+BUILT_IN = (
+    "population(_young|_working_age|_old|_share)?",
+    "labour_force(_[0-9_]+(plus)?)?",
+    *("median_age", "old_share", "ydr", "odr", "eodr", "lmdr", "vodr", "mean_age_at_childbearing"),
+    "(tfr|life_expectancy_(fe)?male)(_ex_ante)?",
+    *("birthplace_share_.*", "households", "household_size", "dwellings_needed"),
+)
 # Added to each exposure, so that an area with nobody at some age gets the mean of its regions'
 # rates there, and not 0/0.
 _EPSILON = 1e-30

@@ -81,8 +81,11 @@ def decompose(run: Run) -> Iterator[pl.DataFrame]:
             for each, people, variant in zip(causes.values(), populations, variants, strict=False)
         ]
         parts = np.diff([people.sum(axis=(0, 1)) for people in (method.base, *populations)], axis=0)
+        growth = dict(zip(causes, parts, strict=True))
+        if (first := run.special(run.calendar.base_year)) is not None:
+            growth["special_population"] = run.everyone(year + grid.step, -first).sum(axis=(0, 1))
         yield (
-            pl.DataFrame(places | dict(zip(causes, parts, strict=True)))
+            pl.DataFrame(places | growth)
             .unpivot(index=list(places), variable_name="cause")
             .with_columns(scenario=pl.lit(run.scenario), year=year + grid.step)
             .select(DECOMPOSITION.names())

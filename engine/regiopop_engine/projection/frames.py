@@ -146,6 +146,7 @@ def project(
     migration = pl.DataFrame([{"sex": sex, **usual_parameters()} for sex in SEXES])
     loaded = {
         "base": base,
+        "special": base.clear(),
         "schedules": _schedules(tables, male_birth_share),
         "weights": weights,
         "factors": FACTORS.to_frame().with_columns(year=base_year),

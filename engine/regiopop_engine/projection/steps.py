@@ -1,7 +1,7 @@
 """A scenario's steps, one after another, as rows of `results.cohort_accounts`."""
 
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import polars as pl
@@ -10,7 +10,7 @@ from regiopop_engine.assumptions.scenario import Assumptions
 from regiopop_engine.cohort_component.methods import METHODS, BrokenDown, Movement
 from regiopop_engine.cohort_component.movement import Accounts
 from regiopop_engine.core.cohorts import age_groups
-from regiopop_engine.core.grid import GROUP, rows
+from regiopop_engine.core.grid import GROUP, Floats, rows
 from regiopop_engine.core.runs import Run
 
 _CHANGES = ("group_in", "group_out")
@@ -32,6 +32,21 @@ BY_GROUP = pl.Schema(
 )
 
 
+def _with_special(accounts: Accounts, before: Floats | None, after: Floats | None) -> Accounts:
+    """Put a special population back. Those who replace its cohorts are migrants."""
+    if before is None or after is None:
+        return accounts
+    nobody = np.zeros_like(before[:, :1])
+    start, end = np.hstack([nobody, before]), np.hstack([after, nobody])
+    return replace(
+        accounts,
+        start=accounts.start + start,
+        end=accounts.end + end,
+        external_in=accounts.external_in + np.maximum(end - start, 0.0),
+        external_out=accounts.external_out + np.maximum(start - end, 0.0),
+    )
+
+
 def project(run: Run, method: Movement | None = None) -> Iterator[pl.DataFrame]:
     """A frame for each step. By default, `top_down` takes its nations from the run's tables."""
     grid, assumptions = run.grid, Assumptions(run)
@@ -42,6 +57,7 @@ def project(run: Run, method: Movement | None = None) -> Iterator[pl.DataFrame]:
         rates = assumptions.rates(year, method.share_basis(population))
         outcome = method.step(year, population, rates)
         population = age_groups(outcome.accounts.end)
+        accounts = _with_special(outcome.accounts, run.special(year), run.special(year + grid.step))
         fertility = np.zeros_like(outcome.death)
         fertility[grid.women, 1:] = outcome.fertility[..., 1:, :]
         vital = {"death_rate": outcome.death, "fertility_rate": fertility}
@@ -50,6 +66,6 @@ def project(run: Run, method: Movement | None = None) -> Iterator[pl.DataFrame]:
             pl.lit(run.scenario).alias("scenario"),
             pl.lit(year, pl.Int32).alias("year"),
             pl.all(),
-            *rows(nobody | outcome.accounts.columns | vital),
+            *rows(nobody | accounts.columns | vital),
         )
         yield frame.select(BY_GROUP.names()) if grid.groups else frame

@@ -1,4 +1,4 @@
-"""Activity rates that move to target age profiles (ARGO 2005, section 4)."""
+"""Activity, headship or prevalence rates that move to target age profiles (ARGO 2005, section 4)."""
 
 from dataclasses import replace
 
@@ -22,12 +22,14 @@ def towards_profiles(rule: Rule, context: Context) -> Action:
     # A schedule has nulls at the ages that it leaves as they are.
     zeros = np.zeros((*grid.shape[:2], 1))
     targets = [zeros + grid.for_groups(np.array(points[year], float))[..., None] for year in years]
+    targets = [each * rule.details.get("share", 1.0) for each in targets]
+    name = rule.details.get("rates", "activity")
     cells = rule.cells.within(np.asarray(~np.isnan(targets).all(axis=0)))
     if isinstance(rule.stated, dict):
         lacking = cells.mask.any(axis=1) & ~context.schedules.with_activity[:, 0]
         rule.refuse(
             rule.total(lacking.astype(float)) > 0,
-            "there are no activity rates in {} for the path to start from. Give activity_rates.",
+            f"there are no {name} rates in {{}} for the path to start from. Give {name}_rates.",
         )
     profiles = [context.base_rates.annual("activity").value]
     for target in targets:
@@ -47,8 +49,8 @@ def towards_profiles(rule: Rule, context: Context) -> Action:
     def apply(step: Step) -> None:
         step.adjusted("activity").remove(cells)
         stages = zip(("benchmark", *years), profiles, calendar.at(weights, step.year), strict=True)
-        for name, profile, weight in stages:
-            label, factor = f"rule {rule.number} {name}", on_cells(cells, weight)
+        for stage, profile, weight in stages:
+            label, factor = f"rule {rule.number} {stage}", on_cells(cells, weight)
             step.adjusted("activity").add(label, ByAge.even(profile), factor)
 
     return apply

@@ -5,27 +5,12 @@ import polars as pl
 
 from regiopop_engine.assumptions.schedules import EMIGRATION, FROM_REST
 from regiopop_engine.core.cohorts import ByAge
-from regiopop_engine.core.grid import GROUP, WORLD, Floats, Ints, positions
+from regiopop_engine.core.grid import GROUP, WORLD, Floats, positions
+from regiopop_engine.core.runs import year_weights
 from regiopop_engine.scenarios.adjusted_rates import Profiles, Step
 from regiopop_engine.scenarios.context import Action, Context
 from regiopop_engine.scenarios.numbers import IMMIGRATION, NET, on_cells
 from regiopop_engine.scenarios.rules import Rule
-
-
-def year_weights(given: Ints, covered: Floats, years: Ints) -> Floats:
-    """The weights [year, given year, region], where `covered[given year, region]` is 1 or 0.
-
-    They are 0 before a region's first year, linear between its years, and constant after its last.
-    """
-    offered = np.where(covered > 0, given[:, None], np.nan)
-    year = years[:, None, None]
-    before = np.where(offered <= year, offered, -np.inf).max(axis=1, keepdims=True)
-    after = np.where(offered > year, offered, np.inf).min(axis=1, keepdims=True)
-    begun = np.isfinite(before)
-    start = np.where(begun, before, year)
-    progress = (year - start) / (after - start)
-    weights: Floats = (offered == before) * (1 - progress) + (offered == after) * progress
-    return weights
 
 
 def assumed(rule: Rule, context: Context) -> Action:

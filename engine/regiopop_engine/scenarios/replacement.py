@@ -1,17 +1,19 @@
 """Replacement migration: the immigrants who hold an indicator (after United Nations 2000)."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import polars as pl
+import scipy
 
-from regiopop_engine.cohort_component.movement import Accounts
-from regiopop_engine.core.cohorts import age_groups
+from regiopop_engine.cohort_component.methods import Exposures
+from regiopop_engine.cohort_component.movement import Outcome
 from regiopop_engine.core.errors import named
 from regiopop_engine.core.grid import Floats, ratio
-from regiopop_engine.demography.indicators import age_totals, stock_indicators
+from regiopop_engine.demography.indicators import AGE_TOTALS, stock_indicators
 from regiopop_engine.scenarios.adjusted_rates import Step
+from regiopop_engine.scenarios.balancing import Balance, Totals
 from regiopop_engine.scenarios.context import Context
 from regiopop_engine.scenarios.numbers import IMMIGRATION, on_cells
 from regiopop_engine.scenarios.rules import Rule
@@ -20,10 +22,10 @@ _TOLERANCE = 1e-10
 
 
 class Replacement:
-    """Solves for each step's extra immigrants. `activity` gives a year's activity rates."""
+    """Solves for each step's extra immigrants."""
 
-    def __init__(self, rule: Rule, context: Context, activity: Callable[[int], Floats]) -> None:
-        self.rule, self._context, self._activity = rule, context, activity
+    def __init__(self, rule: Rule, context: Context, totals: Totals) -> None:
+        self.rule, self._context, self._totals = rule, context, totals
         self._hold = rule.details["hold"]
         self._is_ratio = self._hold not in ("population", "labour_force")
         if self._hold not in ("population", "odr"):
@@ -32,66 +34,73 @@ class Replacement:
                 f"{self._hold} needs activity rates, which {{}} does not have.",
             )
         self._profile = context.structure(rule, loss=False)
-        start = ratio(*self._parts(context.base, context.calendar.base_year))
+        self._start = ratio(
+            *self._parts(
+                rule.total(np.nan_to_num(totals(context.calendar.base_year, context.base)))
+            )
+        )
         level = replace(rule, setting="level")
-        self._targets = context.path(level, start) if "level" in rule.details else None
-        self._start, self._slope = start, np.zeros_like(start)
-        self.migrants = np.zeros_like(start)
-        self.rows: list[pl.DataFrame] = []
+        self._targets = context.path(level, self._start) if "level" in rule.details else None
+        self._migrants = np.zeros_like(self._start)
+        self._rows: list[pl.DataFrame] = []
 
-    def _parts(self, population: Floats, year: int) -> tuple[Floats, Floats]:
+    def _parts(self, totals: Floats) -> tuple[Floats, Floats]:
         """The indicator's numerator and denominator, by area."""
-        limits = [self.rule.details["age_limits"][each] for each in ("working", "old", "very_old")]
-        totals = age_totals(self._context.grid, limits, population, self._activity(year))
-        return stock_indicators(self.rule.total(totals))[self._hold]
+        return stock_indicators(totals[: len(AGE_TOTALS)])[self._hold]
 
-    def _target(self, year: int) -> Floats:
-        calendar = self._context.calendar
-        return self._start if self._targets is None else calendar.at(self._targets, year)
+    def _shortfall(self, totals: Floats) -> Floats:
+        top, bottom = self._parts(totals)
+        return (top - self._target * bottom) * (1 if self._is_ratio else -1)
 
-    def _shortfall(self, accounts: Accounts, year: int) -> Floats:
-        """The gap to the target. It is linear in the migrants, and positive if more are needed."""
-        end = year + self._context.grid.step
-        top, bottom = self._parts(age_groups(accounts.end), end)
-        return (top - self._target(end) * bottom) * (1 if self._is_ratio else -1)
+    def start(self, year: int, population: Floats) -> None:
+        context, members = self._context, self.rule.members
+        self._end = year + context.grid.step
+        self._target = (
+            self._start if self._targets is None else context.calendar.at(self._targets, self._end)
+        )
+        owner = np.where(members.any(axis=1), members.argmax(axis=1), -1)
+        totals, sparse = partial(self._totals, self._end), scipy.sparse.csr_array(members)
+        self._balance = Balance(
+            context.grid, totals, sparse, owner, self._shortfall, self._migrants
+        )
 
-    def apply(self, step: Step, more: float = 0.0) -> None:
-        factor = on_cells(self.rule.cells, self.rule.expand(self.migrants + more))
+    def apply(self, step: Step) -> None:
+        factor = on_cells(self.rule.cells, self.rule.expand(self._migrants))
         step.adjusted(IMMIGRATION).add("replacement", self._profile, factor)
 
-    def probe(self, year: int, accounts: Accounts, with_more: Accounts, more: float) -> None:
-        self._slope = (self._shortfall(accounts, year) - self._shortfall(with_more, year)) / more
-
-    def improve(self, year: int, accounts: Accounts) -> bool:
-        """Take one Newton step towards the target. Returns False once the target is met."""
-        shortfall, end = self._shortfall(accounts, year), year + self._context.grid.step
-        allowed = _TOLERANCE * np.maximum(self._parts(age_groups(accounts.end), end)[0], 1.0)
-        helpful = self._slope > 1e-9
-        self.rule.refuse(
-            ~helpful & (shortfall > allowed),
-            f"no immigration can hold the {self._hold} of {{}} in {end}: migrants of these ages do "
-            "not bring it nearer. Give a `schedule` with more people of working age.",
-        )
-        if ((np.abs(shortfall) <= allowed) | ((self.migrants == 0) & (shortfall < 0))).all():
+    def improve(self, outcome: Outcome) -> bool:
+        balance = self._balance
+        totals = balance.by_area(outcome)
+        gap, size = self._shortfall(totals), np.maximum(self._parts(totals)[0], 1.0)
+        passed = (self._migrants == 0) & (gap < 0)
+        if ((np.abs(gap) <= _TOLERANCE * size) | passed).all():
             return False
-        self.migrants = np.maximum(self.migrants + ratio(shortfall, self._slope), 0.0) * helpful
+        slopes = balance.slopes(outcome, self._profile.value)
+        helpful = slopes.diagonal() > 1e-9
+        self.rule.refuse(
+            ~helpful & (gap > _TOLERANCE * size),
+            f"no immigration can hold the {self._hold} of {{}} in {self._end}: migrants of these ages "
+            "do not bring it nearer. Give a `schedule` with more people of working age.",
+        )
+        if (free := helpful & ~passed).any():
+            balance.advance(gap, size, slopes, free)
+        self._migrants = balance.migrants = np.maximum(balance.migrants, 0.0) * helpful
         return True
 
-    def record(self, year: int, accounts: Accounts) -> None:
-        end = year + self._context.grid.step
-        self.rows.append(
-            pl.DataFrame(
-                {
-                    "area": self.rule.areas,
-                    "target": self._target(end),
-                    "value": ratio(*self._parts(age_groups(accounts.end), end)),
-                    "migrants": self.migrants * self._context.grid.step,
-                }
-            ).with_columns(year=year, indicator=pl.lit(self._hold))
+    def record(self, outcome: Outcome, exposures: Exposures) -> None:
+        step = self._context.grid.step
+        columns = {
+            "area": self.rule.areas,
+            "target": self._target,
+            "value": ratio(*self._parts(self._balance.by_area(outcome))),
+            "migrants": self._migrants * step,
+        }
+        self._rows.append(
+            pl.DataFrame(columns).with_columns(year=self._end - step, indicator=pl.lit(self._hold))
         )
 
     def report(self) -> pl.DataFrame:
-        rows = pl.concat(self.rows)
+        rows = pl.concat(self._rows)
         passed = rows.filter((pl.col("value") - pl.col("target")).abs() > 1e-7 * pl.col("target"))
         if len(passed):
             areas = named(passed["area"].unique().sort())

@@ -6,23 +6,33 @@ target. So such a scenario is projected here too, each step until the two agree.
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import polars as pl
 
 from regiopop_engine.assumptions.adjustment_rows import FACTORS, PATTERNS, factor_rows, profile_rows
 from regiopop_engine.assumptions.annual_rates import AnnualRates, EarlierRates
-from regiopop_engine.assumptions.schedules import INTERNAL, ROUTED, TO_REST, weights_by_year
+from regiopop_engine.assumptions.schedules import (
+    BY_DATE,
+    INTERNAL,
+    ROUTED,
+    TO_REST,
+    weights_by_year,
+)
 from regiopop_engine.cohort_component.methods import METHODS, Exposures
 from regiopop_engine.cohort_component.movement import Outcome
 from regiopop_engine.core.cohorts import age_groups, cohort_exposure
 from regiopop_engine.core.grid import GROUP, Floats, ratio
-from regiopop_engine.scenarios import history, moves, net, numbers, rest, vital
+from regiopop_engine.demography.derived import Households
+from regiopop_engine.demography.indicators import AGE_TOTALS, age_totals
+from regiopop_engine.scenarios import categories, history, moves, net, numbers, rest, vital
 from regiopop_engine.scenarios.activity import towards_profiles
-from regiopop_engine.scenarios.adjusted_rates import Step
+from regiopop_engine.scenarios.adjusted_rates import Step, standing
 from regiopop_engine.scenarios.assumed import assumed
-from regiopop_engine.scenarios.context import Action, Context
+from regiopop_engine.scenarios.balancing import Held, Totals
+from regiopop_engine.scenarios.context import Action, Context, in_turn
+from regiopop_engine.scenarios.controls import TOTALS, Controls
 from regiopop_engine.scenarios.convergence import converge
 from regiopop_engine.scenarios.damping import damping
 from regiopop_engine.scenarios.paths import chained, declining
@@ -32,7 +42,7 @@ from regiopop_engine.scenarios.replacement import Replacement
 from regiopop_engine.scenarios.rules import Rule
 from regiopop_engine.scenarios.shares import share
 
-# The rows are of five kinds: factor, pattern, path, replacement and note.
+# The rows are of six kinds: factor, pattern, path, replacement, controls and note.
 RESOLVED = pl.Schema(
     {
         **dict.fromkeys(("scenario", "kind"), pl.String()),
@@ -41,6 +51,7 @@ RESOLVED = pl.Schema(
         **PATTERNS,
         **dict.fromkeys(("target", "migrants"), pl.Float64()),
         **dict.fromkeys(("indicator", "severity", "diagnostic", "message", GROUP), pl.String()),
+        **dict.fromkeys(("level", "typology"), pl.String()),
     }
 )
 _MULTIPLIERS = ("multiplier", "chained", "zero_by")
@@ -51,7 +62,6 @@ _TARGETS = ("tfr", "life_expectancy", "record_gain", "rate", "migrants", "mean",
 _MOST_ROUNDS = 200
 # An error this large in a factor on vital rates moves a life expectancy by 0.001 years.
 _VITAL_TOLERANCE, _TOLERANCE = 1e-5, 1e-8
-_PROBE = 100.0
 # IPF leaves tiny numbers in cells that have nothing, so anything below this counts as zero.
 _EPSILON = 1e-9
 
@@ -212,66 +222,116 @@ def _unconverged(before: Step, after: Step) -> Rule | None:
     return None
 
 
+class _Dates:
+    """Applies the rules on activity to each date."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        rules = [rule for rule in _in_force(context.rules) if rule.component == "activity"]
+        self._apply = in_turn([_action(rule, context) for rule in rules])
+        self._weights = weights_by_year(context.load("weights"), "date_weight")
+
+    def at(self, year: int) -> Step:
+        context = self._context
+        annual = AnnualRates(context.schedules, self._weights.get(year, {}), context.base)
+        step = Step(year, annual, standing(context.base))
+        self._apply(step)
+        return step
+
+
 class _Resolver:
     def __init__(self, context: Context) -> None:
         self._context, self._earlier, run = context, EarlierRates(), context.run
         self._method = METHODS[run.method](replace(run, whole_persons=False))
-        rules = _in_force(context.rules)
-        self._projects = any(
-            rule.setting not in (*_MULTIPLIERS, *_FIRST, "improvement", "assumed")
-            and rule.component != "activity"
-            for rule in context.rules
-        )
-        actions = [(rule.component == "activity", _action(rule, context)) for rule in rules]
-        self._by_date = [action for by_date, action in actions if by_date]
-        self._by_step = [action for by_date, action in actions if not by_date]
+        self._weights = weights_by_year(context.load("weights"))
+        rules = [
+            rule
+            for rule in _in_force(context.rules)
+            if rule.component not in (*BY_DATE, "controls")
+        ]
+        self._by_step = [_action(rule, context) for rule in rules]
         self._by_step.insert(sum(rule.setting in _BEFORE for rule in rules), _keep_base_rates)
-        held = [rule for rule in context.rules if rule.component == "replacement"]
-        self.replacement = Replacement(held[-1], context, self._activity) if held else None
+        last = {rule.component: rule for rule in context.rules}
+        self.activity = _Dates(context)
+        wanted = {*last, *["headship"] * ("controls" in last)}
+        self.categories = {
+            each: _Dates(each.context)
+            for name in categories.COMPONENTS
+            if name in wanted
+            for each in categories.categories(context, name)
+        }
+        self._age_limits = (
+            last["replacement"].details["age_limits"] if "replacement" in last else None
+        )
+        self._at_dates = cache(self._rates_at)
+        kinds: dict[str, Callable[[Rule, Context, Totals], Held]] = {
+            "replacement": Replacement,
+            "controls": Controls,
+        }
+        self.held: dict[str, Held] = {
+            name: kind(last[name], context, self._totals)
+            for name, kind in kinds.items()
+            if name in last
+        }
+        self._projects = bool(self.held) or any(
+            rule.setting not in (*_MULTIPLIERS, *_FIRST, "improvement", "assumed") for rule in rules
+        )
+
+    def _rates_at(self, year: int) -> tuple[Floats, Floats | None]:
+        """The activity rates under the rules, and the headship rates if there are any."""
+        activity = self.activity.at(year).annual("activity").value
+        heading = [
+            (each, dates) for each, dates in self.categories.items() if each.component == "headship"
+        ]
+        if not heading:
+            return activity, None
+        known = np.any([each.context.schedules.with_activity for each, _ in heading], axis=(0, 1))
+        total = sum(dates.at(year).annual("activity").value for _, dates in heading)
+        return activity, np.where(known, total, np.nan)
 
     @cached_property
-    def _weights(self) -> dict[bool, dict[int, dict[int, float]]]:
-        weights = self._context.load("weights")
-        return {True: weights_by_year(weights, "date_weight"), False: weights_by_year(weights)}
+    def _households(self) -> Households:
+        return Households.of(self._context.grid, self._context.load("households"))
 
-    def _step(self, year: int, population: Floats, exposures: Exposures, by_date: bool) -> Step:
-        weights, basis = self._weights[by_date].get(year, {}), self._method.share_basis(population)
-        annual = AnnualRates(self._context.schedules, weights, basis)
-        step = Step(year, annual, exposures)
-        for action in self._by_date if by_date else self._by_step:
+    def _totals(self, year: int, population: Floats) -> Floats:
+        """The `TOTALS` of controls by region, which are NaN where their rates are not known."""
+        context, (activity, headship) = self._context, self._at_dates(year)
+        people, limits = context.run.everyone(year, population), self._age_limits or {}
+        ages = [limits.get(name, 0) for name in ("working", "old", "very_old")]
+        totals = np.full((len(TOTALS), people.shape[-1]), np.nan)
+        totals[: len(AGE_TOTALS)] = age_totals(context.grid, ages, people, activity)
+        totals[TOTALS.index("labour_force"), ~context.schedules.with_activity.all(axis=(0, 1))] = (
+            np.nan
+        )
+        if headship is not None:
+            totals[len(AGE_TOTALS) :] = self._households.totals(people, headship)[:2]
+        return totals
+
+    def _step(self, year: int, population: Floats, exposures: Exposures) -> Step:
+        basis = self._method.share_basis(population)
+        step = Step(
+            year,
+            AnnualRates(self._context.schedules, self._weights.get(year, {}), basis),
+            exposures,
+        )
+        for action in self._by_step:
             action(step)
         return step
-
-    def on_date(self, year: int) -> Step:
-        base = self._context.base
-        return self._step(
-            year, base, Exposures(*[cohort_exposure(base)] * len(Exposures._fields)), by_date=True
-        )
-
-    def _activity(self, year: int) -> Floats:
-        return self.on_date(year).annual("activity").value
-
-    def _outcome(self, step: Step, population: Floats, more: float = 0.0) -> Outcome:
-        if self.replacement:
-            self.replacement.apply(step, more)
-        return self._method.step(step.year, population, step.annual_rates().rates(self._earlier))
 
     def _converged(
         self, year: int, population: Floats, exposures: Exposures
     ) -> tuple[Step, Outcome]:
         """Project the step and apply the rules in turn, until targets and exposures agree."""
-        step, replacement = self._step(year, population, exposures, False), self.replacement
-        for count in range(_MOST_ROUNDS):
-            outcome = self._outcome(step, population)
-            if replacement and not count:
-                again = self._step(year, population, exposures, False)
-                probed = self._outcome(again, population, _PROBE)
-                replacement.probe(year, outcome.accounts, probed.accounts, _PROBE)
-            following = self._step(year, population, self._method.exposures(outcome), False)
-            rule = _unconverged(step, following)
-            if replacement and replacement.improve(year, outcome.accounts):
-                rule = rule or replacement.rule
-            if rule is None:
+        step = self._step(year, population, exposures)
+        for held in self.held.values():
+            held.start(year, population)
+        for _ in range(_MOST_ROUNDS):
+            for held in self.held.values():
+                held.apply(step)
+            outcome = self._method.step(year, population, step.annual_rates().rates(self._earlier))
+            following = self._step(year, population, self._method.exposures(outcome))
+            unmet = [held.rule for held in self.held.values() if held.improve(outcome)]
+            if (rule := _unconverged(step, following) or next(iter(unmet), None)) is None:
                 return step, outcome
             step = following
             if any(np.max(np.abs(factor), initial=0) > 1e12 for _, factor in step.solved):
@@ -289,14 +349,14 @@ class _Resolver:
             plain = cohort_exposure(population)
             exposures = Exposures(*(plain * each for each in against_start))
             if not self._projects:
-                yield self._step(year, population, exposures, False)
+                yield self._step(year, population, exposures)
                 continue
             step, outcome = self._converged(year, population, exposures)
-            if self.replacement:
-                self.replacement.record(year, outcome.accounts)
+            actual = self._method.exposures(outcome)
+            for held in self.held.values():
+                held.record(outcome, actual)
             yield step
             population = age_groups(outcome.accounts.end)
-            actual = self._method.exposures(outcome)
             against_start = [np.clip(ratio(each, plain, 1.0), 0.5, 2) for each in actual]
 
 
@@ -306,8 +366,8 @@ def _rows(context: Context) -> Iterator[tuple[str, pl.DataFrame]]:
     if context.run.method == "top_down":
         _note_regional(context)
     resolver = _Resolver(context)
-    dates = map(resolver.on_date, (*calendar.steps, calendar.final_year))
-    for steps in (resolver.steps(), dates):
+    dates = (*calendar.steps, calendar.final_year)
+    for steps in (resolver.steps(), map(resolver.activity.at, dates)):
         for step in steps:
             for component, adjusted in step.components.items():
                 adjustments = adjusted.adjustments()
@@ -318,8 +378,11 @@ def _rows(context: Context) -> Iterator[tuple[str, pl.DataFrame]]:
                     if name and profile and name not in written and each.factor.level.any():
                         written.add(name)
                         yield "pattern", profile_rows(grid, component, name, profile)
-    if resolver.replacement:
-        yield "replacement", resolver.replacement.report()
+    for category, rates in resolver.categories.items():
+        for year in dates if category.context.rules else ():
+            yield from category.rows(rates.at(year), written)
+    categories.gather(context, list(resolver.categories))
+    yield from ((kind, held.report()) for kind, held in resolver.held.items())
     yield from (("path", rows) for rows in context.paths)
     if context.notes:
         yield "note", pl.DataFrame(context.notes)

@@ -11,12 +11,13 @@ from regiopop_engine.assumptions.scenario import Assumptions
 from regiopop_engine.cohort_component.methods import METHODS
 from regiopop_engine.cohort_component.movement import StepRates
 from regiopop_engine.core.cohorts import age_groups
-from regiopop_engine.core.grid import Floats, Grid
+from regiopop_engine.core.grid import GROUP, Floats, Grid
 from regiopop_engine.core.runs import Calendar, Run
-from regiopop_engine.demography.indicators import AGE_TOTALS, age_totals
+from regiopop_engine.demography.derived import Households, derived_totals
+from regiopop_engine.demography.indicators import age_totals
 from regiopop_engine.uncertainty.shocks import Central, Shocks, Volatility, demographic_noise
 
-_TABLES = ("base", "schedules", "weights", "factors", "patterns")
+_TABLES = ("base", "households", "schedules", "weights", "factors", "patterns")
 _SPREADS = ("spreads", "net_spreads")
 # The steps' rates are kept between batches while they take no more than this.
 _KEPT_BYTES = 300_000_000
@@ -26,13 +27,15 @@ _TOLERANCE = 1e-3
 
 @dataclass(frozen=True)
 class Simulation:
-    """All that a worker needs. `activity` is [date, sex, age, region]."""
+    """All that a worker needs. `activity` is [date, sex, age, region], and so are the rates of each
+    `derived` measure, with headship under None."""
 
     grid: Grid
     calendar: Calendar
     method: str
     tables: dict[str, pl.DataFrame]
     activity: Floats
+    derived: dict[str | None, Floats]
     age_limits: tuple[int, int, int]
     seed: int
     chance: float
@@ -43,12 +46,27 @@ class Simulation:
     ) -> "Simulation":
         """A region without activity rates for both sexes has NaN for them."""
         names = (*_TABLES, *_SPREADS, *("model_schedules", "controls") * (run.method == "top_down"))
-        dates, rates = (*run.calendar.steps, run.calendar.final_year), run.load("activity")
-        activity = np.array([run.grid.array(rates.filter(year=d), "value", np.nan) for d in dates])
-        known = (~np.isnan(activity)).any(axis=2, keepdims=True)
-        activity = np.where(known, np.nan_to_num(activity), np.nan)
+        dates, rates = (*run.calendar.steps, run.calendar.final_year), run.load("prevalence")
+
+        def by_date(rows: pl.DataFrame, sexes: bool = False) -> Floats:
+            rows = rows.group_by("year", "region", GROUP, "sex", "age").agg(pl.sum("value"))
+            values = np.array([run.grid.array(rows.filter(year=d), "value", np.nan) for d in dates])
+            known = (~np.isnan(values)).any(axis=2 if sexes else (1, 2), keepdims=True)
+            return np.where(known, np.nan_to_num(values), np.nan)
+
+        activity = by_date(rates.filter(component="activity"), sexes=True)
+        others = rates.filter(pl.col("component") != "activity")
+        others = others.with_columns(name=pl.when(component="prevalence").then("destination")).sort(
+            "name"
+        )
+        derived = {
+            name: by_date(rows)
+            for (name,), rows in others.partition_by("name", as_dict=True).items()
+        }
         tables = {name: run.load(name) for name in names}
-        return cls(run.grid, run.calendar, run.method, tables, activity, age_limits, seed, chance)
+        return cls(
+            run.grid, run.calendar, run.method, tables, activity, derived, age_limits, seed, chance
+        )
 
     @cached_property
     def _run(self) -> Run:
@@ -59,8 +77,16 @@ class Simulation:
         return Volatility.of(self.grid, *(self.tables[name] for name in _SPREADS))
 
     def totals(self, date: int, population: Floats) -> Floats:
-        """The age totals [total, region] of a population, at the date with that number."""
-        return age_totals(self.grid, self.age_limits, population, self.activity[date])
+        """The age totals and then the derived ones [total, region], at the date with that number."""
+        totals = age_totals(self.grid, self.age_limits, population, self.activity[date])
+        if not self.derived:
+            return totals
+        rates = {name: each[date] for name, each in self.derived.items()}
+        return np.concatenate([totals, derived_totals(self._households, rates, population)])
+
+    @cached_property
+    def _households(self) -> Households:
+        return Households.of(self.grid, self.tables["households"])
 
     @cached_property
     def _kept(self) -> list[tuple[StepRates, Central, Floats]]:
@@ -100,7 +126,7 @@ class Simulation:
         shocks = [Shocks.drawn(grid, calendar, sd, random) for random in randoms]
         methods = [METHODS[self.method](self._run) for _ in draws]
         people = [method.base for method in methods]
-        result = np.empty((len(calendar.steps), len(draws), len(AGE_TOTALS), len(grid.regions)))
+        result = np.empty((len(calendar.steps), len(draws), *self.totals(0, people[0]).shape))
         for number, (rates, central, totals) in enumerate(self._central()):
             for at, method in enumerate(methods):
                 own = shocks[at].applied(number, rates, central)

@@ -7,7 +7,8 @@ import polars as pl
 
 from regiopop_engine.core.areas import Memberships
 from regiopop_engine.core.grid import Floats, Grid, ratio
-from regiopop_engine.demography.indicators import stock_indicators
+from regiopop_engine.demography.derived import derived_indicators
+from regiopop_engine.demography.indicators import AGE_TOTALS, stock_indicators
 
 QUANTILES = pl.Schema(
     {
@@ -22,7 +23,11 @@ QUANTILES = pl.Schema(
 
 
 def quantile_rows(
-    grid: Grid, memberships: pl.DataFrame, totals: Floats, quantiles: Sequence[float]
+    grid: Grid,
+    memberships: pl.DataFrame,
+    totals: Floats,
+    quantiles: Sequence[float],
+    derived: Sequence[str | None] = (),
 ) -> pl.DataFrame:
     """Quantiles of each area's indicators, from `totals[draw, total, region]`.
 
@@ -30,6 +35,8 @@ def quantile_rows(
     """
     areas = Memberships.of(grid, memberships)
     by_area = np.stack([areas.total(each).T for each in totals.swapaxes(0, 1)])
+    indicators = stock_indicators(by_area[: len(AGE_TOTALS)])
+    indicators |= derived_indicators(list(derived), by_area[len(AGE_TOTALS) :])
     return pl.concat(
         pl.DataFrame(
             {
@@ -39,5 +46,5 @@ def quantile_rows(
                 "value": np.quantile(ratio(*parts, np.nan), quantiles, axis=1).ravel(),
             }
         ).filter(pl.col("value").is_not_nan())
-        for name, parts in stock_indicators(by_area).items()
+        for name, parts in indicators.items()
     )

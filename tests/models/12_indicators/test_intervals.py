@@ -229,7 +229,9 @@ def simulation(warehouse):
     tables = {"base": "populations", "weights": "weights"}
 
     def load(name):
-        own = {"activity": "rates where component = 'activity' and"}.get(name, f"{name} where")
+        if name == "households":
+            return warehouse.frame("from intermediate.int_household_parameters")
+        own = {"prevalence": "rates where component = 'activity' and"}.get(name, f"{name} where")
         return warehouse.frame("from scenario." + tables.get(name, f"{own} scenario = 'trend'"))
 
     with warehouse.connect() as connection:

@@ -50,7 +50,7 @@ def _settings(settings: Settings, base_year: int, last_year: int) -> Settings:
     late = max(last - base_year + 1, 0)
     needed = {name for each in backtested(settings) for name in ancestors_of(each, settings)}
     scenarios = {
-        name: scenario.model_copy(update={"decompose": False})
+        name: scenario.model_copy(update={"decompose": False, "control_migration": None})
         for name, scenario in defined_in(settings).items()
         if name in needed
     }
@@ -93,7 +93,11 @@ def as_known_in(project: Project, folder: Path, base_year: int) -> Past:
     stocks = project.tables.stock_dates.drop_nulls("value")
     stocks = stocks.filter(pl.col("region").is_in(project.areas.regions))
     settings = _settings(project.settings, base_year, stocks.select(pl.max("year")).item())
-    unused = ("national_controls", *(() if settings.population_groups else _OF_BIRTHPLACES))
+    unused = (
+        "national_controls",
+        "controls",
+        *(() if settings.population_groups else _OF_BIRTHPLACES),
+    )
     readings = [
         _known(each, base_year, list(settings.scenarios))
         for each in project.inputs.readings

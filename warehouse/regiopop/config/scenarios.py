@@ -75,6 +75,10 @@ class Where(Section):
     population_group: Texts | None = None
     """The population groups that the rule applies to. A target holds for each group named, and
     without any for all groups together."""
+    household_type: Texts | None = None
+    """For `headship`, the household types that the rule applies to. Default: all."""
+    measure: Texts | None = None
+    """For `prevalence`, the measures that the rule applies to. Default: each."""
     sex: Literal["female", "male"] | None = None
     """The sex that the rule applies to. Default: both."""
     age: str | tuple[int, int] | None = None
@@ -290,12 +294,14 @@ class GroupTransitions(Rule):
 
 
 class Activity(Rule):
+    """A rule on the share of people who are in some state: active, heading a household, at school."""
+
     rate: Shares | None = None
-    """The target labour force participation rate, from 0 to 1, at each age of `where`."""
+    """The target rate, from 0 to 1, at each age of `where`."""
     schedule: str | Annotated[dict[Year, str], _SOME] | None = None
-    """Target activity rates by age: the name of one of `age_schedules`, or a path {year: name}."""
+    """Target rates by age: the name of one of `age_schedules`, or a path {year: name}."""
     never_decreasing: bool | None = None
-    """If true, an activity rate that is above its target stays where it is."""
+    """If true, a rate that is above its target stays where it is."""
 
     def _check_setting(self) -> None:
         if self.setting not in ("rate", "schedule"):
@@ -305,7 +311,7 @@ class Activity(Rule):
         if self.start is not None or self.initial_slope is not None:
             raise ValueError("each age starts level from its own rate: remove `start` and slopes")
         if "exponential" in str(self.interpolation) and self.decay is None:
-            raise ValueError("an exponential path of activity needs a `decay`")
+            raise ValueError("an exponential path of such rates needs a `decay`")
 
 
 class Replacement(Statement):
@@ -352,6 +358,13 @@ class Scenario(Section):
     """Rules on changes of population group, such as naturalisation."""
     activity: Annotated[list[Activity], one_or_many(Activity)] = []
     """Rules on activity (labour force participation) rates."""
+    headship: Annotated[list[Activity], one_or_many(Activity)] = []
+    """Rules on headship rates."""
+    prevalence: Annotated[list[Activity], one_or_many(Activity)] = []
+    """Rules on the `prevalence_rates` of derived measures."""
+    control_migration: Literal["internal", "external"] | None = None
+    """Where the people who meet `controls` come from and go to. Default: that of the scenario
+    extended, or else the country's regions without a control, and abroad if there are none."""
     replacement: Replacement | None = None
     """Replacement migration: the further immigration that holds an indicator at some level."""
 
@@ -365,6 +378,8 @@ COMPONENTS: dict[str, type[Statement]] = {
     "net_migration": NetMigration,
     "group_transitions": GroupTransitions,
     "activity": Activity,
+    "headship": Activity,
+    "prevalence": Activity,
     "replacement": Replacement,
 }
 

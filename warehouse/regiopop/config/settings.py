@@ -297,6 +297,9 @@ class Settings(Section):
     """Projections from past years, to be compared with what happened."""
     male_birth_share: float = Field(0.512, ge=0, le=1)
     """The share of boys among births, where neither `births` nor `male_birth_shares` gives it."""
+    institutional_share_from: int = Field(75, ge=0)
+    """The age from which the institutional population keeps its share of the people. Below it, its
+    number stays."""
     age_limits: AgeLimits = AgeLimits()
     """The ages at which working age, old age and very old age begin in the dependency ratios."""
     limits: Annotated[Limits, or_empty(Limits)] = Limits()
@@ -332,6 +335,8 @@ class Settings(Section):
         first, last = self.reference_years or (0, 0)
         if first > last:
             raise ValueError(f"reference_years [{first}, {last}] must be [first, last], in order")
+        if self.institutional_share_from % self.step:
+            raise ValueError(f"institutional_share_from must be a multiple of step {self.step}")
         limits = self.age_limits
         if not limits.working < limits.old <= limits.very_old:
             raise ValueError("age_limits must rise from working to old to very_old")

@@ -18,7 +18,7 @@ from regiopop.inputs.observations import Boundaries, observations
 from regiopop.inputs.project_files import Inputs
 from regiopop.inputs.side_by_side import side_by_side
 from regiopop.sources.reading import Reading
-from regiopop.sources.tables import BOUNDARY_CHANGES, TABLES
+from regiopop.sources.tables import BOUNDARY_CHANGES, CONTROLS, TABLES
 from regiopop.support import cache
 from regiopop.support.digests import rows_digest
 from regiopop.support.errors import Problems
@@ -146,7 +146,7 @@ def checked_tables(
 
     for name, table in TABLES.items():
         readings = [each for each in inputs.readings if each.table.name == name]
-        if readings and table.kind != "zones" and name != controls.TABLE:
+        if readings and table.kind != "zones" and name not in (controls.TABLE, CONTROLS):
             jobs[name] = partial(kept, readings)
     last = {name: jobs.pop(name) for name in jobs.keys() & {_FLOWS}}
     for turn in (jobs, last):

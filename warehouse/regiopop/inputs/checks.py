@@ -39,6 +39,7 @@ _INTERNAL = (
 _SHARES = (
     "fertility_rates",
     "activity_rates",
+    "headship_rates",
     "male_birth_shares",
     "return_shares",
     TRANSITION_RATES,
@@ -313,7 +314,12 @@ def check(cells: pl.DataFrame, readings: list[Reading], settings: Settings) -> N
             used.filter(pl.col("value").is_null()),
             lambda row: f"no value for {describe_cell(row)}. Fill it in, with 0 if it is zero.",
         )
-        some_dated = pl.col("year").is_not_null().any().over("region", "origin", GROUP, "scenario")
+        some_dated = (
+            pl.col("year")
+            .is_not_null()
+            .any()
+            .over("region", "origin", GROUP, "category", "scenario")
+        )
         undated = cells.filter(pl.col("year").is_null() & some_dated)
         refuse(undated, "year is empty, unlike in this area's other rows. Fill it in.")
 

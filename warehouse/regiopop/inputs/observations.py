@@ -15,6 +15,7 @@ from regiopop.groups.absent import with_empty_events, with_empty_stocks
 from regiopop.groups.sums import with_the_whole
 from regiopop.inputs import checks
 from regiopop.inputs.area_totals import check_area_totals
+from regiopop.inputs.categories import with_categories
 from regiopop.inputs.open_age import with_mortal_open_age
 from regiopop.inputs.unknowns import prorate, set_apart, without_the_worlds_share
 from regiopop.sources.cells import CELL, UNSTATED, cells_of, numbered, refuse_overlap
@@ -161,7 +162,10 @@ def observations(
     """Combine a table's files, tell parts from totals, prorate the unknown and check the rest.
     For flows between countries, `totals` has the tables of emigration and immigration."""
     table = readings[0].table
-    cells, unknown = set_apart(_cells(readings, areas, boundaries, settings, notes), table)
+    cells = with_categories(
+        _cells(readings, areas, boundaries, settings, notes), table, areas, notes
+    )
+    cells, unknown = set_apart(cells, table)
     by_group = table.is_count and table.name not in BETWEEN_GROUPS and cells[GROUP].count() > 0
     if by_group and table.name == "population":
         cells = with_empty_stocks(cells, table, notes)

@@ -14,6 +14,7 @@ from regiopop.geography.areas import Areas
 from regiopop.groups.birthplace.reading import NO_BIRTHPLACES, Birthplaces, birthplaces_of
 from regiopop.groups.names import named_groups, without_groups
 from regiopop.inputs import checks, controls
+from regiopop.inputs.area_controls import control_rules
 from regiopop.inputs.assumed import with_both_sexes, with_probabilities_as_rates
 from regiopop.inputs.backtest_checks import check_backtests
 from regiopop.inputs.checked_tables import CheckedTables, areas_of, checked_tables
@@ -21,6 +22,7 @@ from regiopop.inputs.contents import Contents, contents, layout_digest, rows_of
 from regiopop.inputs.future_counts import ASSUMED, assumed_rules, note_unused
 from regiopop.inputs.other_projections import other_projections
 from regiopop.inputs.parts import may_be_a_part
+from regiopop.inputs.planning import categories_of, check_planning
 from regiopop.inputs.population_groups import Groups, check_groups, groups_of
 from regiopop.inputs.probabilities import probability_rules
 from regiopop.inputs.project_files import Inputs, read_inputs
@@ -29,11 +31,11 @@ from regiopop.inputs.vital_gaps import vital_gaps
 from regiopop.quality.data_checks import Verdict, judged
 from regiopop.quality.findings import Finding
 from regiopop.scenarios.ancestors import note_uncertainty, scenario_table
-from regiopop.scenarios.rules import rule_table
+from regiopop.scenarios.rules import FromInputs, rule_table
 from regiopop.scenarios.sheets import with_sheets
 from regiopop.scenarios.trend import TREND, has_trend, with_trend
 from regiopop.sources.cohort_tables import refuse_both_forms
-from regiopop.sources.tables import OTHER_PROJECTIONS, TABLES
+from regiopop.sources.tables import CONTROLS, OTHER_PROJECTIONS, PLANNING, TABLES
 from regiopop.support import cache
 from regiopop.support.digests import checksum
 from regiopop.support.errors import Problems, RegiopopError, listing
@@ -104,6 +106,7 @@ class Project:
             "backtest": bool(self.settings.backtest.base_years),
         }
         others = [OTHER_PROJECTIONS] * (len(self.other_projections) > 0)
+        others += [CONTROLS] * (CONTROLS in self.rules["component"])
         return frozenset({*self.tables, *others, *(name for name in FEATURES if has[name])})
 
 
@@ -143,7 +146,10 @@ def _lacks_change(
     if (
         tables.stock_dates["year"].n_unique() > 1
         or any(
-            each.table.kind in ("events", "rates") and len(each.rows) for each in inputs.readings
+            each.table.kind in ("events", "rates")
+            and each.table.name not in PLANNING
+            and len(each.rows)
+            for each in inputs.readings
         )
         or not rules["stated_in"].str.contains_any(built_in).all()
     ):
@@ -235,9 +241,14 @@ def assembled(
             check_groups(groups, tables, areas, settings, scenarios)
     if settings.base_year and (groups.names or not settings.population_groups):
         with problems.gathered():
-            assumed = assumed_rules(tables, settings, areas, groups.names, notes)
-            implied = probability_rules(inputs.readings, areas)
-            rules = rule_table(settings, areas, groups.names, implied, assumed)
+            of_inputs = FromInputs(
+                groups.names,
+                categories_of(tables),
+                probability_rules(inputs.readings, areas),
+                assumed_rules(tables, settings, areas, groups.names, notes),
+                control_rules(inputs.readings, settings, areas, notes),
+            )
+            rules = rule_table(settings, areas, of_inputs)
         with problems.gathered():
             refuse_both_forms(tables, settings.base_year)
     problems.stop_if_any()
@@ -246,6 +257,7 @@ def assembled(
     _note_years(settings, notes)
     _note_idle_conversion(inputs, notes)
     note_unused(tables, settings, notes)
+    check_planning(tables, settings, scenarios, notes)
     note_uncertainty(settings.scenarios, tables, notes)
     gaps = vital_gaps(tables, areas, scenarios, groups.names)
     if settings.end_year is None or _lacks_change(settings, inputs, tables, rules, notes):

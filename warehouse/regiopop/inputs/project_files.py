@@ -28,6 +28,7 @@ from regiopop.sources.tables import (
     BETWEEN_GROUPS,
     BOUNDARY_CHANGES,
     OTHER_PROJECTIONS,
+    PLANNING,
     TABLES,
     Table,
 )
@@ -42,7 +43,7 @@ from regiopop.support.text import decode
 
 _WEIGHTS = Table("weights", "stocks", ("old", "new", "value"))
 # Projects had files of these names before they were tables', with other columns.
-_NEWER = (BOUNDARY_CHANGES, OTHER_PROJECTIONS, *BETWEEN_GROUPS)
+_NEWER = (BOUNDARY_CHANGES, OTHER_PROJECTIONS, *BETWEEN_GROUPS, *PLANNING)
 
 
 @dataclass

@@ -6,12 +6,13 @@ from regiopop.config.settings import Settings
 from regiopop.inputs.probabilities import PROBABILITIES
 from regiopop.scenarios.trend import TREND, has_trend
 from regiopop.sources.reading import Reading
+from regiopop.sources.tables import PLANNING
 from regiopop.support.roles import CONSTANT_RATES, FORECAST
 
 
 def _runs_on(reading: Reading, base_year: int) -> bool:
     """Whether it has rates or shares for all scenarios that begin after the base year."""
-    if reading.table.kind not in ("rates", "shares"):
+    if reading.table.kind not in ("rates", "shares") or reading.table.name in PLANNING:
         return False
     return len(reading.rows.filter(pl.col("scenario").is_null(), pl.col("year") > base_year)) > 0
 

@@ -11,6 +11,7 @@ from regiopop_engine.demography.model_schedules import model_schedule_by_group
 from regiopop_engine.estimation.birthplace.setting import Choices
 from regiopop_engine.estimation.harmonising.censuses import Intercensal
 from regiopop_engine.estimation.harmonising.counts import Harmoniser
+from regiopop_engine.estimation.harmonising.subpopulations import Among
 from regiopop_engine.estimation.history.series import YEARS_OF_HISTORY, History, histories
 from regiopop_engine.estimation.migration.calibration import SeedFlows
 from regiopop_engine.estimation.migration.matrix import Gravity
@@ -60,3 +61,14 @@ def past_of(
 def gravity_of(settings: dict[str, Any], places: Any) -> Gravity:
     by = settings["gravity_by"] if settings["internal_flows"] == "gravity" else None
     return Gravity(places.pl(), by, settings["gravity_exponent"])
+
+
+def among_of(settings: Any, area_hierarchy: Any, stocks: Any) -> Among:
+    people = stocks.select("region, sex, age, year, population").pl()
+    return Among(grid_of(settings, area_hierarchy), area_hierarchy.pl(), people)
+
+
+def counts_of(observations: Any, table: str) -> pl.DataFrame:
+    """An input table's counts, without their totals over sexes and ages."""
+    rows: pl.DataFrame = observations.filter(f"input_table = '{table}' and role != 'total'").pl()
+    return rows.rename({"region": "area"})

@@ -61,6 +61,7 @@ def settings_row() -> pl.DataFrame:
         **{f"gravity_{name}": value for name, value in estimation.gravity},
         "birthplace": json.dumps(asdict(current_project().birthplaces.choices)),
         "by_birthplace": bool(settings.population_groups),
+        "institutional_share_from": settings.institutional_share_from,
         "male_birth_share": settings.male_birth_share,
         **{f"{name}_age": age for name, age in settings.age_limits},
         "version": version("regiopop"),

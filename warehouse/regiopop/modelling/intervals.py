@@ -37,7 +37,13 @@ def interval_rows(run: Run, settings: Settings, scratch: Path) -> Iterator[pl.Da
             if number:
                 drawn = np.fromfile(scratch / str(number)).reshape(-1, *totals.shape[1:])
                 totals = np.maximum(drawn + totals, 0.0, out=drawn)
-            rows = quantile_rows(run.grid, run.load("memberships"), totals, asked["quantiles"])
+            rows = quantile_rows(
+                run.grid,
+                run.load("memberships"),
+                totals,
+                asked["quantiles"],
+                list(simulation.derived),
+            )
             rows = rows.with_columns(scenario=pl.lit(run.scenario), year=year)
             yield rows.select(QUANTILES.names()).cast(QUANTILES)
     finally:

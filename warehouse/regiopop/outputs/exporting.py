@@ -20,7 +20,7 @@ from regiopop.support.errors import RegiopopError
 from regiopop.support.paths import DATA
 
 _USUAL = ("population", "population_by_type", "indicators")
-_WHERE_FILLED = ("population_by_group", "indicators_by_group")
+_WHERE_FILLED = ("population_by_group", "indicators_by_group", "households", "derived", "controls")
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_NAME = 1_048_576, 16_384, 31
 # These columns describe a row and may differ by year, so a wide table leaves them out.
 _ABOUT_A_YEAR = ("method", "fitted")

@@ -143,3 +143,21 @@ def groups_of(component: str, where: Where, groups: list[str]) -> list[str | Non
         if name not in groups:
             raise ValueError(f"unknown group '{name}'. {suggestion(name, groups).rstrip('.')}")
     return [*dict.fromkeys(where.population_group)] if where.population_group else [None]
+
+
+def categories_in(component: str, where: Where, known: dict[str, list[str]]) -> list[str] | None:
+    """The household types or the measures that a rule names, if any."""
+    keys = {"headship": "household_type", "prevalence": "measure"}
+    for other, key in keys.items():
+        if getattr(where, key) and other != component:
+            raise ValueError(f"`{key}` is for rules on {other}")
+    if component not in keys:
+        return None
+    if component not in known:
+        raise ValueError(f"there are no {component}_rates, so the rule matches nothing")
+    names: list[str] | None = getattr(where, keys[component])
+    for name in names or ():
+        if name not in known[component]:
+            hint = suggestion(name, known[component]).rstrip(".")
+            raise ValueError(f"unknown {keys[component]} '{name}'. {hint}")
+    return names

@@ -1,6 +1,7 @@
 """Each scenario's rules as rows, checked against the project's areas and years."""
 
 import json
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from regiopop.config.settings import Settings
 from regiopop.geography.areas import SYSTEM, Areas
 from regiopop.scenarios.age_schedules import Reading, on_groups
 from regiopop.scenarios.ancestors import ancestors_of, defined_in, method_of
-from regiopop.scenarios.cells import ages_of, areas_of, end_outside, groups_of, reach
+from regiopop.scenarios.cells import ages_of, areas_of, categories_in, end_outside, groups_of, reach
 from regiopop.support.errors import RegiopopError
 from regiopop.support.paths import PROJECT_FILE
 from regiopop_engine.assumptions.schedules import (
+    BY_DATE,
     GROUP_TRANSITIONS,
     INTERNAL,
     REST_OF_COUNTRY,
@@ -120,7 +122,7 @@ def _details(component: str, rule: Statement, settings: Settings, arriving: bool
     """
     details, (low, until) = rule.details, ages_of(rule.where, settings)
     reading: Reading = "rates" if component in ROUTED and not arriving else "numbers"
-    reading = "activity" if component == "activity" else reading
+    reading = "activity" if component in BY_DATE else reading
     ages = np.arange(0, settings.open_age + 1, settings.step)
     reached = np.outer([rule.where.sex in (None, s) for s in SEXES], (ages >= low) & (ages < until))
 
@@ -193,28 +195,38 @@ def _of_top_down(settings: Settings, areas: Areas) -> list[dict[str, Any]]:
     ]
 
 
-def rule_table(
-    settings: Settings,
-    areas: Areas,
-    groups: list[str],
-    of_inputs: list[dict[str, Any]],
-    assumed: dict[str, list[dict[str, Any]]],
-) -> pl.DataFrame:
+@dataclass(frozen=True)
+class FromInputs:
+    """What the input tables add to the rules."""
+
+    groups: list[str]
+    # The household types and the measures, for the components that have rates.
+    categories: dict[str, list[str]]
+    # Rules that hold in every scenario, before all others.
+    for_all: list[dict[str, Any]]
+    # By scenario, the rules that stand for its rows of future migrants, and for its controls.
+    assumed: dict[str, list[dict[str, Any]]]
+    controls: dict[str, dict[str, Any]]
+
+
+def rule_table(settings: Settings, areas: Areas, inputs: FromInputs) -> pl.DataFrame:
     """Each scenario's rules, after those of the scenarios that it extends. Of its own, those
-    that stand for its `assumed` rows of counts come first. The rules `of_inputs` hold in all."""
+    that stand for its future migrants come first, and its controls last."""
     own: dict[str, list[dict[str, Any]]] = {}
     problems = []
     for name, scenario in defined_in(settings).items():
-        own[name] = [*assumed.get(name, [])]
+        own[name] = [*inputs.assumed.get(name, [])]
         for component in COMPONENTS:
             for number, rule in enumerate(statements(scenario, component), 1):
                 place = f"scenarios.{name}.{component}" + f"[{number}]" * (rule.setting != "level")
                 try:
-                    named = groups_of(component, rule.where, groups)
+                    named = groups_of(component, rule.where, inputs.groups)
                     row = {
                         "stated_in": rule._row or place,
                         **_row(component, rule, settings, areas),
                     }
+                    if chosen := categories_in(component, rule.where, inputs.categories):
+                        row["destinations"] = chosen
                     own[name] += [row | {GROUP: group} for group in named]
                 except ValueError as error:
                     end = "" if str(error).endswith("?") else "."
@@ -226,7 +238,8 @@ def rule_table(
         ancestors = reversed(list(enumerate(ancestors_of(name, settings))))
         rules = [rule | {"distance": far} for far, each in ancestors for rule in own[each]]
         top_down = method_of(name, settings) == "top_down"
-        implied = _of_top_down(settings, areas) if top_down else of_inputs
+        implied = _of_top_down(settings, areas) if top_down else inputs.for_all
         rules = [rule | {"distance": len(own)} for rule in implied] + rules
+        rules += [inputs.controls[name]] if name in inputs.controls else []
         rows += [{"scenario": name, "rule": number, **rule} for number, rule in enumerate(rules, 1)]
     return pl.DataFrame(rows, schema=_RULES)

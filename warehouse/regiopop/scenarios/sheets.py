@@ -28,7 +28,7 @@ SHEETS = {
     ),
     "age_schedules": (("schedule", "age", "value"), ("sex", "note")),
 }
-_LISTS = ("region", "country", "type", "origin", "destination", "population_group")
+_LISTS = ("region", "country", "type", "origin", "destination", "population_group", "measure")
 _NUMBERS = ("value", "initial_slope", "decay", "start", "record", "convergence", "level", "bounds")
 _OPTIONS = {"file", "table", "sheet", "member", "from_table", "encoding"}
 Row = dict[str, Any]

@@ -14,6 +14,8 @@ from regiopop_engine.core.grid import NO_LIMIT
 from regiopop_engine.demography.model_schedules import OLDEST
 
 _DATE = r"^\d+[-/.]\d+[-/.]\d+|\b(jan|apr|may|mai|sep|o[ck]t)\b"
+_OF_SOME_AGES = ("national_controls", "special_population")
+_OLD = 65
 _CHILDBEARING = ("births", "fertility_rates")
 
 
@@ -57,10 +59,12 @@ def with_ages(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
     )
     bare = set(numbers.values())
     in_fives = len(bare) > 3 and not any(age % 5 for age in bare)
-    if table.name == "national_controls" and (len(bare) < 4 or 0 not in bare):
-        # Controls may be for a few ages only, so the highest is no open group.
+    if table.name in _OF_SOME_AGES and (len(bare) < 4 or 0 not in bare):
+        # These may be for a few ages only, so the highest is no open group.
         until = pl.col("age_from") + (5 if in_fives else 1)
         rows = rows.with_columns(age_until=pl.coalesce("age_until", until))
+    elif numbers and table.name == "prevalence_rates":
+        rows = _with_school_ages(rows, table)
     elif numbers:
         rows = _with_bare_ends(rows, table)
     if OPEN_AGE in ranges.values():
@@ -91,6 +95,17 @@ def with_ages(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
     return rows.with_columns(
         age_from=pl.when(open_below).then(youngest).otherwise(low),
         age_until=pl.when((low > 0) & (until == NO_LIMIT)).then(oldest).otherwise(until),
+    )
+
+
+def _with_school_ages(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """Each measure has ages of its own. One that ends before old age, as pupils do, is not open."""
+    parts = [_with_bare_ends(part, table) for part in rows.partition_by("category")]
+    low, until = pl.col("age_from"), pl.col("age_until")
+    width = (until - low).filter(until < NO_LIMIT).min().fill_null(1).over("category")
+    closed = pl.col("age").str.contains(r"^\d+$") & (until == NO_LIMIT) & (low < _OLD)
+    return pl.concat(parts).with_columns(
+        age_until=pl.when(closed).then(low + width).otherwise(until)
     )
 
 

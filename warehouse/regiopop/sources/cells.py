@@ -20,8 +20,9 @@ _AREAS = ["region", "origin", "destination"]
 PLACE = [*_AREAS, "birthplace"]
 # The tables of passing between groups give the group that is left, or the mother's, as the first.
 GROUPS = [GROUP, "destination_group"]
+# A `category` is a household type, a measure, or the name of a special population.
 # A series is one area's counts or rates for one year; its cells are its sexes and ages.
-KINDS = ["citizenship", "component", "scenario", "duration", "reporter", *GROUPS]
+KINDS = ["citizenship", "component", "scenario", "duration", "reporter", "category", *GROUPS]
 SERIES = [*PLACE, *KINDS, "year", "year_to", "elapsed", "interval"]
 AGES = ["age_from", "age_until"]
 CELL = [*SERIES, "sex", *AGES]
@@ -44,7 +45,17 @@ def numbered(cells: pl.DataFrame, *more: str) -> pl.DataFrame:
 
 
 def describe_cell(row: dict[str, Any]) -> str:
-    keys = (*PLACE, "citizenship", *GROUPS, "scenario", "year", "duration", "reporter", "sex")
+    keys = (
+        *PLACE,
+        "citizenship",
+        *GROUPS,
+        "category",
+        "scenario",
+        "year",
+        "duration",
+        "reporter",
+        "sex",
+    )
     parts = [
         area_name(row[key], f"{key} ") if key in _AREAS else f"{key} {row[key]}"
         for key in keys

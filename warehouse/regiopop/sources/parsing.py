@@ -14,7 +14,7 @@ from regiopop.sources.cohort_tables import COHORT_TABLES, with_newborn
 from regiopop.sources.dates import with_dates, with_years
 from regiopop.sources.projected_ages import with_projected_ages
 from regiopop.sources.subtotals import with_totals_named, without_subtotals
-from regiopop.sources.tables import OTHER_PROJECTIONS, Table
+from regiopop.sources.tables import OTHER_PROJECTIONS, SPECIAL, Table
 from regiopop.sources.translation import looked_up, translated
 from regiopop.sources.values import with_values
 from regiopop.support.errors import Problems, RegiopopError, listing
@@ -25,6 +25,7 @@ _KEYS = {
     "country": "region",
     **dict.fromkeys(("origin_group", "mother_group"), GROUP),
     "child_group": "destination_group",
+    **dict.fromkeys(("household_type", "measure"), "category"),
 }
 
 
@@ -147,7 +148,9 @@ def parsed(
     require_filled(rows, table, unless=("sex", "age"))
     if source.year_offset and "year" not in rows.columns:
         raise RegiopopError(f"{source.file}: has no year for `year_offset` to change. Remove it.")
-    rows = rows.rename(_KEYS, strict=False)
+    rows = rows.rename(
+        _KEYS | ({"name": "category"} if table.name == SPECIAL else {}), strict=False
+    )
     keys = (*PLACE, *KINDS, "sex", "age", "age_reached", "triangle", "year", "date", "interval")
     rows = rows.with_columns(
         pl.lit(None, pl.String).alias(column) for column in keys if column not in rows.columns

@@ -42,6 +42,12 @@ TRANSITIONS, TRANSITION_RATES, BIRTH_GROUPS = BETWEEN_GROUPS = (
     "group_transition_rates",
     "birth_groups",
 )
+SPECIAL, CONTROLS = "special_population", "controls"
+# Households, homes and all else that follows from a population, or holds it to a plan.
+PLANNING = (
+    *("households", "headship_rates", "institutional_population", "dwellings"),
+    *("prevalence_rates", SPECIAL, CONTROLS),
+)
 COORDINATES = ("latitude", "longitude")
 _AGES = ("age", "age_reached", "triangle")
 _SEX_AGES = ("sex", *_AGES)
@@ -112,6 +118,18 @@ TABLES = {
             ("country", "year", "component", "value"),
             (*_COHORT, "scenario"),
         ),
+        Table("households", "stocks", _COUNT, ("sex", "age", "household_type")),
+        Table("headship_rates", "rates", _RATE, ("sex", "age", "household_type", GROUP, *_PATH)),
+        Table("institutional_population", "stocks", _COUNT, ("sex", "age")),
+        Table("dwellings", "stocks", _COUNT),
+        Table(
+            "prevalence_rates",
+            "rates",
+            ("measure", "value"),
+            ("region", "sex", "age", GROUP, *_PATH),
+        ),
+        Table(SPECIAL, "stocks", ("region", "sex", "age", "year", "value"), ("name", "scenario")),
+        Table(CONTROLS, "shares", ("measure", *_COUNT), ("scenario",)),
         Table("male_birth_shares", "shares", ("country", "value"), ("year",)),
         Table(OTHER_PROJECTIONS, "stocks", ("name", *_COUNT), ("sex", "age")),
     )

@@ -34,7 +34,8 @@ def _series(rows: pl.DataFrame) -> pl.DataFrame:
     """A country's shares are taken together, since they may be a pool or by origin."""
     is_share = _COMPONENT.str.contains("(destinations|arrivals)$")
     place = pl.when(is_share).then("country").otherwise("area")
-    return rows.with_columns(place=place, pooled=pl.col("year_from").is_null())
+    measure = pl.when(_COMPONENT == "prevalence").then("destination")
+    return rows.with_columns(place=place, measure=measure, pooled=pl.col("year_from").is_null())
 
 
 def completed(
@@ -55,7 +56,7 @@ def completed(
             )
         ),
     )
-    keys = ["component", "place", "sex", "scenario", "pooled"]
+    keys = ["component", "place", "measure", "sex", "scenario", "pooled"]
     lacking = _series(whole).join(_series(own), on=keys, how="anti", nulls_equal=True)
     return pl.concat([own, shared(lacking.select(own.columns), shares)])
 

@@ -13,10 +13,12 @@ from regiopop.labels.ages import ALL_AGES, describe
 from regiopop.labels.years import NEW_YEAR, day_name
 from regiopop.support.errors import area_name, listing
 from regiopop.support.paths import DATA, DOWNLOADS
+from regiopop_engine.assumptions.schedules import BY_DATE
 
 # These details of a rule come from the project's settings, so the report does not list them.
 _UNSTATED = ("since", "age_limits", "given_for", "population_group")
 _IN_WORDS = {
+    "controls": "migration makes up the gap to the controls",
     "probabilities": "the given probabilities apply to each cohort at the start of the year",
     "improvement": "death rates fall by {:.1%} a year, and by less above age 75",
     "damping": "net migration with other countries is {:.0%} smaller",
@@ -82,17 +84,19 @@ def _rule(rule: dict[str, Any], regions: int) -> list[str]:
     details, ages = json.loads(rule["details"]), (rule["age_from"], rule["age_until"])
     stated = [
         _IN_WORDS[key].format(value)
-        if key in _IN_WORDS and isinstance(value, float | bool)
+        if key in _IN_WORDS and not isinstance(value, dict)
         else f"{key.replace('_', ' ')}: {_stated(value)}"
         for key, value in details.items()
-        if key not in _UNSTATED
+        if key not in _UNSTATED and value is not None
     ]
     where = [
         listing(rule["regions"], 6) if len(rule["regions"]) < regions else None,
         rule.get("population_group"),
         rule["sex"],
         f"ages {describe(*ages)}" if ages != ALL_AGES else None,
-        f"to {listing(rule['destinations'], 6)}" if rule["destinations"] else None,
+        "to " * (rule["component"] not in BY_DATE) + listing(rule["destinations"], 6)
+        if rule["destinations"]
+        else None,
     ]
     component = rule["component"].replace("_", " ").capitalize()
     return [component, "; ".join(stated), "; ".join(filter(None, where)) or "everywhere"]

@@ -9,12 +9,14 @@ from duckdb import DuckDBPyConnection
 
 from regiopop.database.query import has_rows
 from regiopop_engine.core.grid import SEXES, Floats
+from regiopop_engine.demography.derived import HOUSEHOLD_TOTALS
 
 OBSERVED = "observed"
 # Compressed, this many numbers take about 8 MB.
 _MOST_NUMBERS = 2_400_000
 _INDICATORS = ("population", "labour_force", "ydr", "odr", "eodr")
 _VITAL = ("tfr", "life_expectancy_female", "life_expectancy_male")
+_RATIOS = ("ydr", "odr", "eodr", "household_size", *_VITAL)
 _QUANTILES = (0.025, 0.1, 0.9, 0.975)
 _COMPONENTS = ("births", "deaths", "internal", "international")
 # The levels of detail, finest first. Each has the years between the points of a line, the years
@@ -61,6 +63,10 @@ from (
     where scenario = ? and regexp_full_match(component, 'births|deaths|.*_in|.*_out')
 ) inner join members using (region)
 group by all
+"""
+_CONTROLS = """
+select level, area, measure, max(year) as year, arg_max(target, year) as target, round(sum(migrants)) as migrants
+from results.controls where scenario = ? group by all order by all
 """
 _HISTORY = """
 select place, year, sum(value) as value
@@ -110,7 +116,18 @@ class Series:
         if has_rows(self.warehouse, "results", "indicators_by_group"):
             named = self._rows("select distinct population_group from results.indicators_by_group")
             self.groups = sorted(named["population_group"])
-        lines = sum(12 + len(self.groups) + 20 * (name in self.drawn) for name in self.scenarios)
+        self.measures = []
+        if has_rows(self.warehouse, "results", "derived"):
+            self.measures = sorted(
+                self._rows("select distinct measure from results.derived")["measure"]
+            )
+        self.indicators = (*_INDICATORS, *HOUSEHOLD_TOTALS, *self.measures)
+        more = (
+            len(self.groups)
+            + len(self.measures)
+            + 3 * has_rows(self.warehouse, "results", "households")
+        )
+        lines = sum(12 + more + 20 * (name in self.drawn) for name in self.scenarios)
         for apart, pyramids, width in _DETAILS:
             self.apart, self.width = max(apart, self.step), max(width, self.step)
             self.years, self.pyramid_years = _every(every, self.apart), _every(every, pyramids)
@@ -127,7 +144,7 @@ class Series:
     ) -> dict[str, Any]:
         rows = self._rows(_BY_AREA.format(table=table), scenario, list(names))
         return {
-            name: _lists(_array(part, self.areas, **axes), 0 if name in _INDICATORS[:2] else 3)
+            name: _lists(_array(part, self.areas, **axes), 3 if name in _RATIOS else 0)
             for (name,), part in rows.partition_by("indicator", as_dict=True).items()
         }
 
@@ -156,21 +173,23 @@ class Series:
         steps = [self.years[0], self.years[-1] - self.step]
         found = {
             "name": name,
-            "lines": self._lines("results.indicators", name, _INDICATORS, year=self.years),
+            "lines": self._lines("results.indicators", name, self.indicators, year=self.years),
             "vital": self._lines("results.indicators", name, _VITAL, year=sorted(set(steps))),
             "pyramids": self._pyramids("results.population where scenario = ?", name),
             "changes": self._changes(name),
             "groups": self._by_group(name),
         }
+        if has_rows(self.warehouse, "results", "controls"):
+            found["controls"] = self._rows(_CONTROLS, name).rows()
         if name in self.drawn:
             axes: dict[str, list[Any]] = {"quantile": list(_QUANTILES), "year": self.years}
-            found["intervals"] = self._lines("results.intervals", name, _INDICATORS, **axes)
+            found["intervals"] = self._lines("results.intervals", name, self.indicators, **axes)
         return found
 
     def _of_stocks(self) -> dict[str, Any]:
         return {
             "name": OBSERVED,
-            "lines": self._lines("results.indicators", OBSERVED, _INDICATORS, year=self.years),
+            "lines": self._lines("results.indicators", OBSERVED, self.indicators, year=self.years),
             "pyramids": self._pyramids("harmonised.stocks where true"),
             "groups": self._by_group(OBSERVED),
         }
@@ -182,6 +201,7 @@ class Series:
             "pyramidYears": self.pyramid_years,
             "ages": self.ages,
             "groups": self.groups,
+            "measures": self.measures,
             "pastYears": self.past,
             "past": _lists(_array(self._rows(_HISTORY), self.areas, year=self.past)),
             "projected": bool(self.scenarios),

@@ -144,11 +144,34 @@ function groupsChart(data, scenario, place) {
   return draw("groups", traces, { xaxis: yearAxis(data.years), yaxis });
 }
 
-function labourChart(data, scenario, place) {
-  const own = scenario.lines.labour_force?.[place];
-  if (!shown("labour", Boolean(own) && own[0] !== null)) return;
-  const traces = scenarioLines(data, scenario, place, "labour_force");
-  return draw("labour", traces, { xaxis: yearAxis(data.years), yaxis: peopleAxis("People", own) });
+// One indicator in all scenarios. Its section is hidden if the area lacks it.
+function indicatorChart(id, indicator, title, data, scenario, place) {
+  const own = scenario.lines[indicator]?.[place];
+  if (!shown(id, Boolean(own) && own[0] !== null)) return;
+  const traces = scenarioLines(data, scenario, place, indicator);
+  return draw(id, traces, { xaxis: yearAxis(data.years), yaxis: peopleAxis(title, own) });
+}
+
+const labourChart = (...chosen) => indicatorChart("labour", "labour_force", "People", ...chosen);
+
+function derivedChart(...chosen) {
+  const measure = byId("measure").value;
+  const drawn = indicatorChart("derived", measure, plain(words(measure)), ...chosen);
+  // The section stays while the area has any measure, so that another can be chosen.
+  const [data, scenario, place] = chosen;
+  byId("derived").hidden = !drawn;
+  shown("derived", data.measures.some((name) => scenario.lines[name]?.[place][0] != null));
+  return drawn;
+}
+
+function householdsChart(data, scenario, place) {
+  const ends = (name, digits) => {
+    const line = scenario.lines[name]?.[place];
+    return line && line[0] !== null ? `${number(line[0], digits)} in ${data.years[0]} and ${number(last(line), digits)} in ${last(data.years)}` : "";
+  };
+  const homes = ends("dwellings_needed", 0);
+  say("households-note", `People per household: ${ends("household_size", 2)}.${homes && ` Dwellings needed: ${homes}.`}`);
+  return indicatorChart("households", "households", "Households", data, scenario, place);
 }
 
 function ratiosChart(data, scenario, place) {

@@ -24,7 +24,7 @@ function offerAreas(data) {
 async function start() {
   const data = await unpacked();
   const chosen = () => [data, data.scenarios[byId("scenario").value], Number(byId("area").value)];
-  const parts = [headlines, flowsTable, assumptions, estimates, populationChart, pyramidChart, changesChart, groupsChart, labourChart, ratiosChart, mapChart];
+  const parts = [headlines, flowsTable, assumptions, estimates, populationChart, pyramidChart, changesChart, groupsChart, householdsChart, derivedChart, controlsTable, labourChart, ratiosChart, mapChart];
   const redraw = async () => {
     say("built", chosen()[1].built ? `Projected with ${chosen()[1].built}.` : "");
     await Promise.all(parts.map((part) => part(...chosen())));
@@ -40,12 +40,13 @@ async function start() {
   const offered = data.areas.filter((area) => area.level !== "country" || countries > 1);
   offer("level", [...new Map(offered.map((area) => [levelOf(area), levels[area.level] ?? `Type: ${words(area.typology)}`]))]);
   offer("scenario", data.scenarios.map((each, at) => [at, each.name]));
+  offer("measure", data.measures.map((name) => [name, words(name)]));
   offerAreas(data);
   Object.assign(byId("year"), { max: data.pyramidYears.length - 1, value: data.pyramidYears.length - 1 });
   accuracy(data);
   sources(data);
 
-  byId("scenario").onchange = byId("area").onchange = redraw;
+  byId("scenario").onchange = byId("area").onchange = byId("measure").onchange = redraw;
   byId("level").onchange = () => (offerAreas(data), redraw());
   byId("year").oninput = () => pyramidChart(...chosen());
   await redraw();

@@ -39,6 +39,17 @@ function flowsTable(data, scenario, place) {
   table("flows", ["From", "To", "People"], rows, 2);
 }
 
+function controlsTable(data, scenario, place) {
+  const area = data.areas[place];
+  const within = ([level, code]) => level !== "region" || area.regions.includes(code);
+  const controls = (scenario.controls ?? []).filter(within);
+  const name = (level, code) => (level === "region" ? data.names.internal.get(code) : code);
+  const largest = controls.sort((one, other) => Math.abs(other[5]) - Math.abs(one[5])).slice(0, 15);
+  const rows = largest.map(([level, code, measure, year, target, migrants]) => [name(level, code), words(measure), String(year), number(target), number(migrants, 0, "exceptZero")]);
+  shown("controls", rows.length > 0);
+  table("controls", ["Area", "Measure", "Year", "Control", "Migrants"], rows, 2);
+}
+
 function assumptions(data, scenario, place) {
   if (!shown("assumptions", data.projected)) return;
   const period = (year) => (data.step > 1 ? `${year}–${year + data.step - 1}` : String(year));

@@ -1,0 +1,12 @@
+from typing import Any
+
+from regiopop.modelling.estimation import among_of, counts_of
+from regiopop_engine.estimation.harmonising.households import institutional_population
+
+
+def model(dbt: Any, session: Any) -> Any:
+    dbt.config(materialized="plain_table")
+    settings, stocks = dbt.ref("raw_settings"), dbt.ref("int_counted_stocks")
+    among = among_of(settings, dbt.ref("raw_area_hierarchy"), stocks)
+    counts = counts_of(dbt.ref("raw_observations"), "institutional_population")
+    return institutional_population(among, counts)
