@@ -7,6 +7,9 @@ def model(dbt: Any, session: Any) -> Any:
     dbt.config(materialized="by_scenario")
     excluded = dbt.ref("int_excluded_years").filter("input_table = 'internal_migration'")
     flows = dbt.ref("stg_flows").filter("level = 'internal'")
+    past = dbt.ref("harmonised_rates").filter(
+        "component in ('activity', 'headship', 'prevalence') and scenario is null"
+    )
     return stream_resolved(
         session,
         base=dbt.ref("scenario_populations"),
@@ -23,6 +26,7 @@ def model(dbt: Any, session: Any) -> Any:
         model_schedules=dbt.ref("int_model_schedules"),
         events=dbt.ref("int_accepted_events").filter("component not in ('births', 'deaths')"),
         group_events=dbt.ref("harmonised_events_by_group"),
+        past_rates=past.project("* exclude (scenario)"),
         exposures=dbt.ref("int_projected_exposures"),
         flows=flows.join(excluded.project("region as origin, year"), "origin, year", "anti"),
     )

@@ -1,6 +1,7 @@
 """A project that fills every public table, and has a rule of every kind."""
 
 import history
+import planned
 from projects import SEXES, table
 
 SCENARIOS = {
@@ -65,5 +66,7 @@ def project(folder):
         population_by_birthplace=[row | {"flag": "e"} for row in born],
         other_projections=table(9000, name="office", region=["A", "B1"], year=[2020, 2025]),
         national_controls=table(4000, country="A", component="births", year=range(2020, 2025)),
+        controls=planned.control("damped", "A2", "population", y2030=140_000),
+        **planned.tables(),
         fertility_rates=table(0.1, region="A", age="20-34", year=2030, scenario="scaled"),
     )

@@ -140,6 +140,11 @@ def test_the_tutorial_for_eurostat(shared, tmp_path):
     assert_as_shown(follow("eurostat.md", tmp_path, fetch))
 
 
+@pytest.mark.builds
+def test_the_tutorial_for_planners(tmp_path):
+    assert_as_shown(follow("housing-plan.md", tmp_path))
+
+
 @pytest.mark.parametrize("page", TUTORIALS, ids=name_of)
 def test_each_command_of_a_tutorial_has_its_output(page):
     """Downloads are the exception, since the tests have only saved copies of the files."""

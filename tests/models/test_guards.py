@@ -23,7 +23,7 @@ FAULTS = {
         "from harmonised.stocks where age > 0"
     ),
     "areas_sum_to_the_whole": "delete from results.population_by_type where type = 'type 5'",
-    "harmonised_stocks_finite_and_not_negative": "insert into harmonised.stocks (year) values (1999)",
+    "harmonised_stocks_finite_and_not_negative": "insert into intermediate.int_stocks (year) values (1999)",
     "harmonised_rates_finite_and_not_negative": "update harmonised.rates set value = -1 where age = 5",
     "results_indicators_finite_and_not_negative": (
         "update results.indicators set value = 'nan' where indicator = 'tfr'"

@@ -14,8 +14,8 @@ PUBLIC = {name for name in DESCRIBED if name.startswith(("harmonised", "scenario
 
 def test_every_public_table_has_a_unique_key(complete):
     # Sound data leave `data_checks` empty, so its key is tested with the flawed ones.
-    # The tables by group are tested with groups.
-    filled = {name for name in PUBLIC if not name.endswith("_by_group")}
+    # The tables by group are tested with groups, and special populations without top_down.
+    filled = {name for name in PUBLIC if not name.endswith(("_by_group", "special_population"))}
     assert_keys_are_unique(complete, *filled - {"results_compare", "harmonised_data_checks"})
     key = ", ".join(grain("results_compare"))
     compared = f"select count(*) from results.compare('trend', 'held') group by {key}"

@@ -26,7 +26,7 @@ def refs(manifest):
 
 
 def test_no_model_refs_a_later_stage(refs):
-    assert ("int_labour_force", "int_regional_factors") in refs
+    assert ("int_derived", "int_regional_factors") in refs
     assert [(model, parent) for model, parent in refs if STAGE[parent] > STAGE[model]] == []
 
 

@@ -1,8 +1,9 @@
-"""Activity, headship or prevalence rates that move to target age profiles (ARGO 2005, section 4)."""
+"""Activity, headship or prevalence rates on a trend, or on their way to target profiles (ARGO 2005, section 4)."""
 
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
 from regiopop_engine.core.cohorts import ByAge
 from regiopop_engine.core.grid import ratio
@@ -52,5 +53,35 @@ def towards_profiles(rule: Rule, context: Context) -> Action:
         for stage, profile, weight in stages:
             label, factor = f"rule {rule.number} {stage}", on_cells(cells, weight)
             step.adjusted("activity").add(label, ByAge.even(profile), factor)
+
+    return apply
+
+
+def on_trend(rule: Rule, context: Context) -> Action:
+    """Each rate goes on from its base value with the slope of a least-squares line through its past."""
+    grid, base_year, cells = context.grid, context.calendar.base_year, rule.cells
+    past, (first, last) = context.load("past_rates").filter(component="activity"), rule.stated
+    years = np.arange(first, last + 1)
+    held = [past.filter(pl.col("year_from") <= year, pl.col("year_to") >= year) for year in years]
+    series = np.array([grid.array(each, "value", np.nan) for each in held])
+    known = (~np.isnan(series)).any(axis=2, keepdims=True)
+    rule.refuse(
+        rule.total((cells.mask.any(axis=1) & (known.sum(axis=0)[:, 0] < 2)) * 1.0) > 0,
+        f"a trend needs {rule.details.get('rates', 'activity')}_rates in 2 or more of those years, "
+        "which {} does not have.",
+    )
+    times = years[:, None, None, None] * known
+    times = (times - ratio(times.sum(axis=0), known.sum(axis=0))) * known
+    slope = ratio((times * np.nan_to_num(series)).sum(axis=0), (times**2).sum(axis=0))
+    base = context.base_rates.annual("activity").value
+    least, most = (base * each for each in rule.details["bounds"])
+
+    def apply(step: Step) -> None:
+        elapsed = max(min(step.year, rule.details.get("until", step.year)) - base_year, 0)
+        rates = np.clip(base + slope * elapsed, least, most) * cells.mask
+        step.adjusted("activity").remove(cells)
+        step.adjusted("activity").add(
+            f"rule {rule.number} {step.year}", ByAge.even(rates), on_cells(cells, 1.0)
+        )
 
     return apply

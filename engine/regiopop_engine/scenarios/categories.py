@@ -46,15 +46,27 @@ class Category:
 def _alone(context: Context, rows: pl.DataFrame) -> Context:
     own = rows.with_columns(component=pl.lit("activity"), destination=pl.lit(None, pl.String))
 
+    # The households of the base year are counted, so their rates are where a path starts.
+    at_jump_off = context.load("weights").filter(year=context.calendar.base_year)
+    tables = {
+        "schedules": own,
+        "base_rate_weights": at_jump_off.select("period", weight="date_weight"),
+    }
+
     def load(table: str) -> pl.DataFrame:
-        return own if table == "schedules" else context.load(table)
+        if table == "past_rates":
+            past = context.load(table).join(
+                rows["component", "destination"].head(1), on=["component", "destination"]
+            )
+            return past.with_columns(component=pl.lit("activity"))
+        return tables[table] if table in tables else context.load(table)
 
     return Context(replace(context.run, load=load), [])
 
 
 def _for(rule: Rule, share: Floats) -> Rule:
     """A target rate without a household type is that of all types, which keep their shares."""
-    details = rule.details | {"rates": rule.component}
+    details = rule.details | {"rates": rule.component, "from_jump_off": "start" not in rule.details}
     if rule.component == "headship" and not rule.cells.destinations:
         details["share"] = share
     return replace(rule, component="activity", cells=rule.cells.to(), details=details)

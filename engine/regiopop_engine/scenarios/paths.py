@@ -25,7 +25,7 @@ def path(stated: Any, start: Floats | float, calendar: Calendar, how: Mapping[st
     """The values [year, *start] of a path, from one number or from points by year.
 
     `how` may have `interpolation` (one kind, or kinds by the year in which their piece ends),
-    `initial_slope` and `decay`.
+    `initial_slope`, `decay`, and `from_jump_off` to start in the base year and not the year before.
     """
     start = np.asarray(start, dtype=float)
     shape = (-1, *[1] * start.ndim)
@@ -33,6 +33,8 @@ def path(stated: Any, start: Floats | float, calendar: Calendar, how: Mapping[st
     first = calendar.base_year - 1
     if not isinstance(stated, Mapping):
         return np.where(years > first, stated, start)
+    if how.get("from_jump_off") and min(map(int, stated)) > calendar.base_year:
+        first = calendar.base_year
     values, slope = start + 0.0 * years, how.get("initial_slope", 0.0)
     kinds = how.get("interpolation", "linear")
     for key in sorted(stated, key=int):

@@ -27,7 +27,7 @@ from regiopop_engine.core.grid import GROUP, Floats, ratio
 from regiopop_engine.demography.derived import Households
 from regiopop_engine.demography.indicators import AGE_TOTALS, age_totals
 from regiopop_engine.scenarios import categories, history, moves, net, numbers, rest, vital
-from regiopop_engine.scenarios.activity import towards_profiles
+from regiopop_engine.scenarios.activity import on_trend, towards_profiles
 from regiopop_engine.scenarios.adjusted_rates import Step, standing
 from regiopop_engine.scenarios.assumed import assumed
 from regiopop_engine.scenarios.balancing import Held, Totals
@@ -107,12 +107,13 @@ _ACTIONS: dict[str | tuple[str, str], Callable[[Rule, Context], Action]] = {
     ("immigration", "arrivals"): numbers.distributed_by_population,
     **{("net_migration", s): net.net_migrants for s in ("migrants", "offset")},
     **{("activity", s): towards_profiles for s in ("rate", "schedule")},
+    ("activity", "trend"): on_trend,
 }
 
 
 def _action(rule: Rule, context: Context) -> Action:
     component, setting = rule.component, rule.setting
-    make = _ACTIONS.get(setting) or _ACTIONS[component, setting]
+    make = _ACTIONS.get((component, setting)) or _ACTIONS[setting]
     make = moves.constant if rule.stated == "constant" else make
     relative = setting in (*_MULTIPLIERS, "arrivals", "mean", "trend") or (
         setting in ("schedule", "share")

@@ -57,7 +57,7 @@ def test_a_build_stopped_at_any_stage_leaves_the_warehouse_whole(built):
     small(built.folder, deaths=40)
     for stage, sent in [
         (None, signal.SIGKILL),
-        ("harmonised.stocks", signal.SIGKILL),
+        ("intermediate.int_pooled_counts", signal.SIGKILL),
         ("raw.observations", signal.SIGINT),
         ("raw.observations", signal.SIGTERM),
         ("results.cohort_accounts", signal.SIGKILL),

@@ -205,30 +205,37 @@ class Mortality(Converging):
             raise ValueError("`gain` and `where.age` both choose ages. Keep one")
 
 
-class Migration(Converging):
+class Trending(Rule):
+    trend: Period | None = None
+    """Extrapolates the linear trend of what was observed in the years [first, last]."""
+    bounds: Bounds | None = None
+    """The [least, most] that a `trend` may reach, as multiples of the base rates."""
+    until: Year | None = None
+    """The year after which a `trend` stays level."""
+
+    def _check_setting(self) -> None:
+        if self.trend and self.trend[0] >= self.trend[1]:
+            raise ValueError("`trend` must be [first, last], in order")
+        if self.bounds and self.bounds[0] > self.bounds[1]:
+            raise ValueError("`bounds` must be [least, most], in order")
+
+
+class Migration(Trending, Converging):
     offset: Numbers | None = None
     """Migrants a year, added to those that earlier rules give."""
     zero_by: Year | None = None
     """The year by which migration has declined to zero, in a straight line."""
     mean: Period | Annotated[dict[Year, Amount], _SOME] | None = None
     """Sets migration to its observed mean over the years [first, last], or over {year: weight}."""
-    trend: Period | None = None
-    """Extrapolates the linear trend of the migration observed in the years [first, last]."""
-    bounds: Bounds | None = None
-    """The [least, most] that a `trend` may reach, as multiples of the base rates."""
-    until: Year | None = None
-    """The year after which a `trend` stays level."""
     schedule: str | None = None
     """The migrants' age profile, as the name of one of `age_schedules`."""
 
     def _check_setting(self) -> None:
-        period = self.trend or self.mean
-        if isinstance(period, tuple) and period[0] + (self.setting == "trend") > period[1]:
-            raise ValueError(f"`{self.setting}` must be [first, last], in order")
-        if isinstance(period, dict) and not any(period.values()):
+        super()._check_setting()
+        if isinstance(self.mean, tuple) and self.mean[0] > self.mean[1]:
+            raise ValueError("`mean` must be [first, last], in order")
+        if isinstance(self.mean, dict) and not any(self.mean.values()):
             raise ValueError("the weights of `mean` are all zero")
-        if self.bounds and self.bounds[0] > self.bounds[1]:
-            raise ValueError("`bounds` must be [least, most], in order")
         if self.schedule and self.details.get("migrants") == "constant":
             raise ValueError("`migrants: constant` takes no `schedule`. List it as a rule before")
 
@@ -293,7 +300,7 @@ class GroupTransitions(Rule):
     """The number of people a year who change group."""
 
 
-class Activity(Rule):
+class Activity(Trending):
     """A rule on the share of people who are in some state: active, heading a household, at school."""
 
     rate: Shares | None = None
@@ -304,6 +311,7 @@ class Activity(Rule):
     """If true, a rate that is above its target stays where it is."""
 
     def _check_setting(self) -> None:
+        super()._check_setting()
         if self.setting not in ("rate", "schedule"):
             return
         if self.rate is not None and self.schedule:

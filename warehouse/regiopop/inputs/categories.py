@@ -16,15 +16,34 @@ from regiopop_engine.demography.indicators import BUILT_IN
 _CATEGORY = pl.col("category")
 
 
+def _sum_of_all_others(cells: pl.DataFrame) -> list[str]:
+    """The label, if any, that holds half of what three or more labels hold together."""
+    sums = cells.drop_nulls("category").group_by("category").agg(pl.sum("value"))
+    value = pl.col("value")
+    halves = sums.filter(pl.len() > 2, value > 0, (2 * value - value.sum()).abs() <= 0.002 * value)
+    return halves["category"].to_list()
+
+
 def _without_totals(cells: pl.DataFrame, table: Table, notes: Notes) -> pl.DataFrame:
     """A total of households stays, without a type, since rates are scaled to it."""
     labels = cells["category"].drop_nulls().unique().to_list()
     totals = [each for each in labels if meaning("any", each) == TOTAL or names_a_total(each)]
+    # A short word such as `All` also begins types, as in `All pensioners`, so the sum must agree.
+    alike = _sum_of_all_others(cells.filter(~_CATEGORY.is_in(totals)))
+    totals += [
+        each for each in alike if any(meaning("any", word) == TOTAL for word in each.split())
+    ]
     cells = cells.with_columns(category=pl.when(~_CATEGORY.is_in(totals)).then(_CATEGORY))
     keys = [key for key in CELL if key != "category"]
     if sums := sums_among(cells.drop_nulls("category"), "category", keys):
         message = f"{cells[FILE][0]}: left out, as sums of others: {listing(sorted(sums))}."
         notes.add("note", "total_recognised", message, table.name)
+    for label in set(alike) - {*totals, *sums}:
+        message = (
+            f"{cells[FILE][0]}: '{label}' is as large as all the others together, and is added to "
+            "them. If it is their total, name it `total`."
+        )
+        notes.add("warning", "total_suspected", message, table.name)
     named = _CATEGORY.is_not_null()
     alone = ~named.any().over("region", GROUP, "scenario", "year")
     return cells.filter(

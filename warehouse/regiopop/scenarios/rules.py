@@ -68,6 +68,7 @@ def _check_where(component: str, rule: Statement, areas: Areas, regions: list[st
         )
     # Each region's moves with the rest of the country have their own past.
     allowed = {"destination"} if outside and setting in ("mean", "trend") else set()
+    allowed |= {"age"} if component in BY_DATE else set()
     for key in sorted(set(_NOT_BY.get(setting, ())) - allowed):
         if getattr(where, key) is not None:
             raise ValueError(f"`{'hold' if setting == 'level' else setting}` cannot be by `{key}`")
