@@ -13,10 +13,7 @@ with people as (
             and natives.group_abroad is not null
 )
 
-select
-    region,
-    sex,
-    age,
+{% set shares %}
     {% for name, size, able in [
         ('share', 'everyone', 'true'), ('immigrant_share', 'foreigners', 'may_arrive')
     ] %}
@@ -30,5 +27,12 @@ select
             cast({{ able }} as integer) / count_if({{ able }}) over (partition by region, sex, age)
         ) as {{ name }}{{ ',' if loop.first }}
     {% endfor %}
+{% endset %}
+
+select
+    region,
+    sex,
+    age,
+    {{ shares }}
 from people
 qualify population_group = {{ this_group() }}

@@ -21,7 +21,8 @@ nearest as (
     from offered
     inner join {{ ref('raw_area_hierarchy') }} as hierarchy on offered.area = hierarchy.area
     qualify row_number() over (
-        partition by offered.component, offered.measure, offered.scenario, hierarchy.region, offered.sex
+        partition by
+            offered.component, offered.measure, offered.scenario, hierarchy.region, offered.sex
         order by offered.published asc, hierarchy.depth desc
     ) = 1
 ),

@@ -1,6 +1,10 @@
 -- Flows between modelled countries are part of both countries' totals. Where they are larger,
 -- emigration and immigration are raised alike, which keeps the net balance.
-with emigration as (
+with natives as (
+    select distinct * exclude (region) from {{ ref('raw_natives') }}
+),
+
+emigration as (
     select
         country,
         sex,
@@ -43,7 +47,7 @@ ends as (
         0 as system_out,
         flows.migrants as system_in
     from {{ all_groups('int_system_flows') }} as flows
-    left join (select distinct * exclude (region) from {{ ref('raw_natives') }}) as natives
+    left join natives
         on flows.origin = natives.country and flows.population_group = natives.population_group
     where
         coalesce(natives.group_abroad, flows.population_group)

@@ -8,7 +8,8 @@ with countries as (
         bool_or(international) as international
     from (
         select * from {{ all_groups('int_calibrated_countries') }}
-        qualify population_group is not null or count(population_group) over (partition by country) = 0
+        qualify
+            population_group is not null or count(population_group) over (partition by country) = 0
     ) as estimated
     group by country
 )

@@ -35,7 +35,9 @@ countries as (
         2 * ({{ setting('open_age') }} / {{ setting('step') }} + 1)
         * count(distinct regions.region) ** 2 as flow_cells,
         bool_or(
-            regions.region in (select special.region from {{ ref('int_special_stocks') }} as special)
+            regions.region in (
+                select special.region from {{ ref('int_special_stocks') }} as special
+            )
         ) as has_special,
         bool_or(intervals.method like 'census%') as relative
     from {{ ref('harmonised_regions') }} as regions
@@ -51,7 +53,10 @@ select
         when 'auto'
             then
                 not (schedules.has_internal or coalesce(regional_counts.has_net, false))
-                or (countries.has_special and not (schedules.has_pairs and countries.flow_cells > 2e6))
+                or (
+                    countries.has_special
+                    and not (schedules.has_pairs and countries.flow_cells > 2e6)
+                )
         else {{ setting('calibrate') }} = 'always'
     end as internal,
     not (countries.relative or schedules.international_given) and case {{ setting('calibrate') }}

@@ -10,8 +10,9 @@ calibrated as (
         'calibrated' as kind,
         'migration' as component,
         'The migration of ' || {{ listing('population_group') }} || ' in '
-        || {{ area_listing('country') }} || ' is calibrated to the observed change of that group''s '
-        || 'cohorts. Changes of group that no table gives are taken for migration.' as message
+        || {{ area_listing('country') }} || ' is calibrated to the observed change of that '
+        || 'group''s cohorts. Changes of group that no table gives are taken for migration.'
+            as message
     from {{ all_groups('int_calibrated_schedules') }}
     where
         (population_group, country) in (
@@ -48,7 +49,8 @@ without_groups as (
         component,
         {{ component_name('component') }} || ' is not known by population group, so ' || case
             when component in ('fertility', 'mortality') then 'all groups have the same rates.'
-            when {{ setting('by_birthplace') }} then 'those who arrive are taken to be foreign-born.'
+            when {{ setting('by_birthplace') }}
+                then 'those who arrive are taken to be foreign-born.'
             else 'the groups share it by their size.'
         end as message
     from shared
@@ -61,7 +63,8 @@ borrowed as (
         'rate_borrowed' as kind,
         'group_transitions' as component,
         'group_transitions from ' || {{ listing('population_group') }} || ' in '
-        || {{ listing('region') }} || ': no data, so the rates of a larger area are used.' as message
+        || {{ listing('region') }} || ': no data, so the rates of a larger area are used.'
+            as message
     from {{ all_groups('int_counted_base_rates') }}
     where component like 'group_transitions%' and not counted
     having count(*) > 0

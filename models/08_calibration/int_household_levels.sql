@@ -2,14 +2,17 @@
 
 -- Headship rates are scaled to the latest counted total of households, and the households of the
 -- latest count of dwellings give the ratio between the two.
-with unscaled as (
+with shares as (
+    {{ with_household_share('from ' ~ ref('harmonised_stocks'), 'people.year') }}
+),
+
+unscaled as (
     select
         rates.region,
         rates.year,
         sum(rates.value * rates.population * coalesce(shares.in_households, 1)) as households
     from {{ ref('int_observed_prevalence') }} as rates
-    left join ({{ with_household_share('from ' ~ ref('harmonised_stocks'), 'people.year') }}) as shares
-        using (region, sex, age, year)
+    left join shares using (region, sex, age, year)
     where rates.component = 'headship'
     group by rates.region, rates.year
 ),
@@ -25,7 +28,9 @@ counts as (
     where input_table in ('households', 'dwellings') and role = 'part'
     group by input_table, region, year, category is null
     having count(value) = count(*)
-    qualify row_number() over (partition by input_table, region, year order by category is null desc) = 1
+    qualify row_number() over (
+        partition by input_table, region, year order by category is null desc
+    ) = 1
 ),
 
 members as (

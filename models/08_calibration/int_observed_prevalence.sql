@@ -10,12 +10,24 @@ with rates as (
     where component in ('headship', 'prevalence') and scenario is null
 ),
 
+offered as (
+    select distinct
+        series,
+        year_from,
+        year_to
+    from rates
+),
+
+years as (
+    select distinct year from {{ ref('harmonised_stocks') }}
+),
+
 closed as (
     select
         *,
         lead(year_from) over (partition by series order by year_from) as falls_to,
         least(year_to, falls_to - 1) as holds_to
-    from (select distinct series, year_from, year_to from rates) as offered
+    from offered
 ),
 
 periods as (
@@ -35,7 +47,7 @@ weights as (
             'periods.falls_to'
         ) }} as weight
     from periods
-    cross join (select distinct year from {{ ref('harmonised_stocks') }}) as years
+    cross join years
     where weight > 0
 )
 

@@ -74,7 +74,8 @@ no_data as (
                 then ' for ' || {{ listing('region') }}
             else ''
         end || case
-            when count(distinct population_group) < (select count(population_group) from populations)
+            when
+                count(distinct population_group) < (select count(population_group) from populations)
                 then ' of ' || {{ listing('population_group') }}
             else ''
         end || case
@@ -229,7 +230,8 @@ shares as (
         'shares_rescaled' as kind,
         component,
         {{ component_name('component') }} || ' of ' || if(
-            component = 'birth_groups', {{ listing('population_group') }}, {{ area_listing('area') }}
+            component = 'birth_groups',
+            {{ listing('population_group') }}, {{ area_listing('area') }}
         ) || ' do not sum to 1 or 100: they were rescaled.' as message
     from {{ all_groups('int_given_shares') }}
     where abs(total - 1) > 0.02 and abs(total - 100) > 2

@@ -47,5 +47,7 @@ select
     false as by_cohort
 from {{ ref('int_chosen_periods') }} as chosen
 inner join {{ all_groups('int_net_loss_rates') }} as losses
-    on chosen.area = losses.region and chosen.sex = losses.sex and {{ same_group('chosen', 'losses') }}
+    on
+        chosen.area = losses.region and chosen.sex = losses.sex
+        and {{ same_group('chosen', 'losses') }}
 where chosen.component = 'net_migration' and chosen.base_rates is distinct from 'history'

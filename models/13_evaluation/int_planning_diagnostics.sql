@@ -4,6 +4,10 @@ with levels as (
     select * from {{ ref('int_household_levels') }}
 ),
 
+institutional as (
+    select * from {{ ref('int_institutional_counts') }}
+),
+
 heading as (
     select distinct
         region,
@@ -17,8 +21,8 @@ modelled as (
         'warning' as severity,
         'modelled' as kind,
         'headship' as component,
-        'Households in ' || {{ listing('region') }} || ': no ages are known, so a model age pattern '
-        || 'of headship is scaled to their number.' as message
+        'Households in ' || {{ listing('region') }} || ': no ages are known, so a model age '
+        || 'pattern of headship is scaled to their number.' as message
     from heading
     where method = 'model_headship'
     having count(*) > 0
@@ -29,9 +33,9 @@ scaled as (
         if(max(abs(scale - 1)) > 0.1, 'warning', 'note') as severity,
         'households_scaled' as kind,
         'headship' as component,
-        'Headship rates in ' || {{ listing('region') }} || ' are scaled to the households counted in '
-        || {{ listing('scaled_in') }} || format(', by {:.3f} to {:.3f}.', min(scale), max(scale))
-            as message
+        'Headship rates in ' || {{ listing('region') }} || ' are scaled to the households '
+        || 'counted in ' || {{ listing('scaled_in') }}
+        || format(', by {:.3f} to {:.3f}.', min(scale), max(scale)) as message
     from levels
     where abs(scale - 1) > 1e-6
     having count(*) > 0
@@ -54,7 +58,8 @@ lacking as (
         'warning' as severity,
         'no_data' as kind,
         what as component,
-        'No data on ' || what || ' for ' || {{ listing('if(is_known, null, region)') }} || ': ' || outcome as message
+        'No data on ' || what || ' for ' || {{ listing('if(is_known, null, region)') }}
+        || ': ' || outcome as message
     from (
         select
             region,
@@ -67,7 +72,7 @@ lacking as (
             unnest([
                 region in (select heading.region from heading),
                 households_per_dwelling is not null,
-                region in (select counts.region from {{ ref('int_institutional_counts') }} as counts)
+                region in (select institutional.region from institutional)
             ]) as is_known
         from levels
     ) as regions
@@ -79,19 +84,19 @@ cut_across as (
     select
         'warning' as severity,
         'ages_estimated' as kind,
-        component,
-        if(component = 'headship', 'Households', {{ listing('category') }}) || ': some rates have '
-        || 'ages that cut across the project''s age groups, so the results are estimates. The people '
-        || 'of a group are taken to be spread evenly over its ages.' as message
+        replace(input_table, '_rates', '') as component,
+        if(input_table = 'headship_rates', 'Households', {{ listing('category') }})
+        || ': some rates have ages that cut across the project''s age groups, so the results are '
+        || 'estimates. The people of a group are taken to be spread evenly over its ages.'
+            as message
     from {{ all_groups('raw_observations') }}
-    inner join (values ('headship'), ('prevalence')) as components (component)
-        on input_table = component || '_rates'
     where
-        role != 'total' and value > 0 and (
+        input_table in ('headship_rates', 'prevalence_rates')
+        and role != 'total' and value > 0 and (
             age_from % {{ setting('step') }} > 0 or age_from > {{ setting('open_age') }}
             or (age_until < {{ no_limit() }} and age_until % {{ setting('step') }} > 0)
         )
-    group by component
+    group by input_table
 ),
 
 too_many as (
@@ -100,13 +105,13 @@ too_many as (
         'more_than_everyone' as kind,
         component,
         component || ' in ' || {{ listing('region') }} || ' is larger than the population at some '
-        || 'ages, by ' || format('{:,.0f}', max(people - population)) || ' at most. It is cut to that.'
-            as message
+        || 'ages, by ' || format('{:,.0f}', max(people - population)) || ' at most. It is '
+        || 'cut to that.' as message
     from (
         select
             'institutional_population' as component,
             *
-        from {{ ref('int_institutional_counts') }}
+        from institutional
         union all by name
         select
             'special_population' as component,
@@ -129,7 +134,8 @@ special as (
     having count(*) > 0
 )
 
-{% for part in ['modelled', 'scaled', 'other_years', 'lacking', 'cut_across', 'too_many', 'special'] %}
+{% set parts = 'modelled scaled other_years lacking cut_across too_many special'.split() %}
+{% for part in parts %}
     select * from {{ part }}
     {{ 'union all' if not loop.last }}
 {% endfor %}
