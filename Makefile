@@ -1,23 +1,34 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+SCRIPTS := Scripts
+else
 PYTHON ?= python3
+SCRIPTS := bin
+endif
 VENV ?= .venv
 DEMO ?= demo
-BIN := $(VENV)/bin
+BIN := $(VENV)/$(SCRIPTS)
 # The tests import NumPy before the command line can stop its idle threads from spinning.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadscope --no-loadscope-reorder
 
 .PHONY: demo quick test lint docs bench
 
-$(VENV)/.installed: pyproject.toml constraints.txt
+# The demo needs only this, and not the tools for development.
+$(VENV)/.usable: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
 	$(BIN)/python -m compileall -q warehouse engine
+	touch $@
+
+$(VENV)/.installed: $(VENV)/.usable
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	touch $@
 
 # A real old client, for the test that it can read a warehouse.
 $(VENV)/old_duckdb: | $(VENV)/.installed
 	$(BIN)/pip install --quiet --no-deps --target $@ duckdb==1.2.2
 
-demo: $(VENV)/.installed
+demo: $(VENV)/.usable
 	@test -f $(DEMO)/regiopop.yml || $(BIN)/regiopop init $(DEMO) --example nordic > /dev/null
 	@$(BIN)/regiopop build -p $(DEMO)
 	@printf '\nOld-age dependency in 2050, by region type:\n'

@@ -92,3 +92,41 @@ models:
       - name: value
         description: >-
           Its number.
+
+  - name: int_events_by_age
+    description: Each step's deaths, and births by the mother's age, in completed years.
+    config: {meta: {grain: [scenario, year, region, sex, component, age]}}
+
+  - name: results_deaths_by_age
+    description: >-
+      The deaths of each step, by completed age at death. They sum to those of the accounts.
+    config: {meta: {grain: [scenario, year, region, sex, age]}}
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - name: value
+        description: >-
+          Deaths in the step.
+
+  - name: results_births_by_age
+    description: >-
+      The births of each step, by the mother's completed age. They sum to those of the accounts.
+    config: {meta: {grain: [scenario, year, region, sex, age]}}
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - {name: country, description: '{{ doc("country") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - name: sex
+        description: >-
+          The child's sex.
+      - name: age
+        description: >-
+          The lower bound of the mother's age group at the birth.
+      - name: value
+        description: >-
+          Births in the step.

@@ -24,17 +24,19 @@ models:
           name: results_indicators_finite_and_not_negative
           arguments:
             columns: [value]
+            unless: indicator in ('growth_rate', 'crude_net_migration_rate')
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - name: year
-        description: The stock's year; for TFR and life expectancy, the first year of the step.
+        description: The stock's year; for rates and life expectancy, the first year of the step.
       - {name: level, description: '`region`, `country`, `type` or `system`.'}
       - {name: typology, description: 'The typology, at the level `type`; otherwise null.'}
       - {name: area, description: 'The code of the region or country, the type, or `system`.'}
       - name: indicator
         description: >-
           `population` (whole, `_young`, `_working_age` and `_old`), `median_age`,
-          `old_share`, `ydr`, `odr`, `tfr`, `life_expectancy_female`,
+          `sex_ratio`, `growth_rate`, `crude_birth_rate` (also `_death_` and `_net_migration_`),
+          `life_expectancy_at_65_female` (and `_male`), `old_share`, `ydr`, `odr`, `tfr`, `life_expectancy_female`,
           `life_expectancy_male`; with activity rates also `labour_force` (whole and by broad age),
           `eodr`, `lmdr` and `vodr`. Under the scenario `observed`, `birthplace_share_` and a group.
       - {name: value, description: The indicator's value.}
@@ -42,7 +44,8 @@ models:
   - name: results_compare
     description: >-
       compare(a, b, level := null): two scenarios' indicators and components of change side by side,
-      by year and area. The difference is b minus a.
+      by year and area. The difference is b minus a. In a file that is attached to another database,
+      give its name there as `attached_as`.
     config: {meta: {grain: [year, level, typology, area, measure]}}
 
   - name: results_intervals
@@ -114,3 +117,42 @@ models:
       - name: migrants
         description: >-
           The people added, or taken away if negative, in the step that ends in `year`.
+
+  - name: int_crude_rates
+    description: Each area's crude rates and growth rate, per person and year of a step.
+    config: {meta: {grain: [scenario, year, population_group, area_id, indicator]}}
+
+  - name: results_life_tables
+    description: >-
+      The life table of each step, area and sex, from 100,000 births. Its ex at birth and at 65 are
+      the indicators'. It is worked out when it is queried, so filter it in a large project.
+    config: {meta: {grain: [scenario, year, level, typology, area, sex, age]}}
+    columns:
+      - {name: scenario, description: '{{ doc("scenario") }}'}
+      - {name: year, description: '{{ doc("step_year") }}'}
+      - name: level
+        description: >-
+          `region`, `country`, `type` or `system`.
+      - name: typology
+        description: >-
+          The typology, at the level `type`; otherwise null.
+      - name: area
+        description: >-
+          The code of the region or country, the type, or `system`.
+      - {name: sex, description: '{{ doc("sex") }}'}
+      - {name: age, description: '{{ doc("age") }}'}
+      - name: mx
+        description: >-
+          Deaths per person-year in the age group.
+      - name: qx
+        description: >-
+          The probability of dying in the age group.
+      - name: lx
+        description: >-
+          The survivors at its lower bound.
+      - name: person_years
+        description: >-
+          The years lived in it.
+      - name: ex
+        description: >-
+          The life expectancy at its lower bound.

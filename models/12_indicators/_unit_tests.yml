@@ -48,6 +48,7 @@ unit_tests:
         population_working_age,128
         population_old,80
         median_age,45
+        sex_ratio,1
         old_share,0.3125
         ydr,0.375
         odr,0.625

@@ -24,7 +24,8 @@ by_age as (
         people.population_group,
         members.area_id,
         people.age,
-        sum(people.population) as population
+        sum(people.population) as population,
+        sum(people.population) filter (where people.sex = 'male') as men
     from stocks as people
     inner join {{ ref('int_memberships') }} as members on people.region = members.region
     group by people.scenario, people.year, people.population_group, members.area_id, people.age
@@ -38,6 +39,7 @@ totals as (
         population_group,
         area_id,
         sum(population) as population,
+        sum(men) as men,
         sum(population) filter (where age < {{ working }}) as young,
         sum(population) filter (where age >= {{ working }}) as adult,
         sum(population) filter (where age >= {{ old }}) as old,
@@ -119,6 +121,7 @@ wide as (
         people.adult - people.old as population_working_age,
         people.old as population_old,
         people.median_age,
+        {{ per('people.men', 'people.population - people.men') }} as sex_ratio,
         {{ per('people.old', 'people.population') }} as old_share,
         {{ per('people.young', 'people.adult - people.old') }} as ydr,
         {{ per('people.old', 'people.adult - people.old') }} as odr,

@@ -1,4 +1,19 @@
-{{ config(materialized='table_macro', meta={'parameters': 'a, b, level := null'}) }}
+{{ config(
+    materialized='table_macro', meta={'parameters': 'a, b, level := null, attached_as := null'}
+) }}
+
+{#
+    DuckDB looks a macro's tables up in the caller's database, and cannot tell a macro which file it
+    is in. So the caller names it.
+#}
+{% set database = "coalesce('\"' || replace(attached_as, '\"', '\"\"') || '\".', '')" %}
+{% set tables = {} %}
+{% for name, relation in {
+    'indicators': ref('results_indicators'), 'accounts': ref('results_accounts'),
+    'members': ref('int_memberships'), 'runs': ref('results_runs')
+}.items() %}
+    {% do tables.update({name: 'query_table(' ~ database ~ " || '" ~ relation ~ "')"}) %}
+{% endfor %}
 
 with measures as (
     select
@@ -9,7 +24,7 @@ with measures as (
         indicators.area,
         indicators.indicator as measure,
         indicators.value
-    from {{ ref('results_indicators') }} as indicators
+    from {{ tables.indicators }} as indicators
     where indicators.scenario in (a, b)
     union all
     select
@@ -20,8 +35,8 @@ with measures as (
         members.area,
         accounts.component as measure,
         sum(accounts.value) as value
-    from {{ ref('results_accounts') }} as accounts
-    inner join {{ ref('int_memberships') }} as members on accounts.region = members.region
+    from {{ tables.accounts }} as accounts
+    inner join {{ tables.members }} as members on accounts.region = members.region
     where accounts.scenario in (a, b) and accounts.component not in ('start', 'end')
     group by all
 ),
@@ -36,7 +51,7 @@ checked as (
                 then error('level must be region, country, type or system')
             else true
         end as known
-    from {{ ref('results_runs') }} as runs
+    from {{ tables.runs }} as runs
 )
 
 select

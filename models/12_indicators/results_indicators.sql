@@ -12,6 +12,8 @@ with indicators as (
     union all by name
     select * from {{ ref('int_step_indicators') }}
     union all by name
+    select * from {{ ref('int_crude_rates') }}
+    union all by name
     select * from {{ ref('int_derived_indicators') }}
     union all by name
     select

@@ -6,6 +6,9 @@ with indicators as (
     select * from {{ ref('int_stock_indicators') }}
     where population_group is not null
     union all by name
+    select * from {{ ref('int_crude_rates') }}
+    where population_group is not null
+    union all by name
     select * from {{ ref('int_step_indicators') }}
     where population_group is not null
     union all by name

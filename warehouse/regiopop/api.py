@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from regiopop.building import steps
+from regiopop.database.own_files import checked
 from regiopop.database.query import chosen_scenarios, column_types, public_table, quoted, reading
 from regiopop.support.errors import RegiopopError, suggestion
 
@@ -23,7 +24,8 @@ class Results:
     def query(self, sql: str, *parameters: object) -> pl.DataFrame:
         """The rows of a query, which has a `?` for each parameter."""
         with reading(Path(self.folder)) as warehouse:
-            relation = warehouse.sql(sql, params=parameters)
+            last = checked(warehouse, Path(self.folder), sql, parameters)
+            relation = warehouse.sql(last, params=parameters)
             if relation is None:
                 raise RegiopopError("That is not a query. Try `select * from results.runs`.")
             return pl.DataFrame(relation.pl())

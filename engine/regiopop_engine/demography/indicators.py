@@ -22,7 +22,8 @@ BUILT_IN = (
     "population(_young|_working_age|_old|_share)?",
     "labour_force(_[0-9_]+(plus)?)?",
     *("median_age", "old_share", "ydr", "odr", "eodr", "lmdr", "vodr", "mean_age_at_childbearing"),
-    "(tfr|life_expectancy_(fe)?male)(_ex_ante)?",
+    "(tfr|life_expectancy_(at_65_)?(fe)?male)(_ex_ante)?",
+    *("crude_(birth|death|net_migration)_rate", "growth_rate", "sex_ratio"),
     *("birthplace_share_.*", "households", "household_size", "dwellings_needed"),
 )
 # Added to each exposure, so that an area with nobody at some age gets the mean of its regions'
@@ -75,12 +76,14 @@ def childbearing(
     return children, ratio(grid.ages[1:] @ rates, children)
 
 
-def life_expectancies(grid: Grid, death: Floats, exposure: Floats, total: Total) -> Floats:
-    """Life expectancy at birth [sex, area], from death rates [sex, cohort, region]."""
+def life_expectancies(
+    grid: Grid, death: Floats, exposure: Floats, total: Total, age: int = 0
+) -> Floats:
+    """Life expectancy at an age [sex, area], from death rates [sex, cohort, region]."""
     people = exposure + _EPSILON
     deaths, people = total(death * people), total(people)
     last = deaths[:, -2:].sum(axis=1) / people[:, -2:].sum(axis=1)
-    return cohort_life_expectancy((deaths / people)[:, :-2], last, grid.step)
+    return cohort_life_expectancy((deaths / people)[:, :-2], last, grid.step, age)
 
 
 def vital_indicators(
@@ -91,12 +94,19 @@ def vital_indicators(
     Where nobody dies there is no life expectancy, and where nobody is born no mean age.
     """
     tfr, mean_age = childbearing(grid, fertility, exposure, areas.total)
+    ages = {"": 0, "at_65_": 65} if grid.open_age >= 65 + 2 * grid.step else {"": 0}
     with np.errstate(invalid="ignore"):
-        years = life_expectancies(grid, death, exposure, areas.total)
+        years = {
+            f"life_expectancy_{name}{sex}": each
+            for name, age in ages.items()
+            for sex, each in zip(
+                SEXES, life_expectancies(grid, death, exposure, areas.total, age), strict=True
+            )
+        }
     values = {
         "tfr": tfr,
         "mean_age_at_childbearing": np.where(tfr > 0, mean_age, np.nan),
-        **{f"life_expectancy_{sex}": each for sex, each in zip(SEXES, years, strict=True)},
+        **years,
     }
     wide = pl.DataFrame({"area_id": areas.area_ids, **values})
     rows = wide.unpivot(index="area_id", variable_name="indicator")

@@ -63,9 +63,17 @@ def cohort_survivorship(rates: Floats) -> Floats:
     return surviving
 
 
-def cohort_life_expectancy(closed: Floats, last: Floats, step: int) -> Floats:
-    """Life expectancy at birth from cohort death rates. `last` is that of the last two cohorts."""
+def cohort_life_expectancy(closed: Floats, last: Floats, step: int, age: int = 0) -> Floats:
+    """Life expectancy from cohort death rates. `last` is that of the last two cohorts.
+
+    The survivors at a later `age`, which needs two closed groups on either side, lie on a cubic
+    through those. The model results_life_tables does the same, and a test holds the two equal.
+    """
     alive = np.cumprod(cohort_survivorship(closed), axis=1)
     beyond = np.maximum(ratio(np.ones(1), last, np.inf) - 0.5, 0.0)
-    years: Floats = step * (alive.sum(axis=1) + alive[:, -1] * beyond)
-    return years
+    at = age // step
+    years: Floats = step * (alive[:, at:].sum(axis=1) + alive[:, -1] * beyond)
+    if not age:
+        return years
+    far_below, below, own, above = alive[:, at - 2 : at + 2].swapaxes(0, 1)
+    return ratio(years, np.clip((7 * (below + own) - above - far_below) / 12, own, below), np.nan)

@@ -3,10 +3,14 @@
 import csv
 import json
 import lzma
+import os
 import shutil
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
+import duckdb
 import polars as pl
 import pytest
 from playwright.sync_api import sync_playwright
@@ -151,6 +155,60 @@ def test_a_reader_clicks_through_the_report(awkward, opened):
 
 
 @pytest.mark.builds
+def test_areas_are_sorted_searched_and_chosen_by_keyboard_and_kept_in_the_link(awkward, opened):
+    page = opened(awkward.folder)
+    page.press("#sort-2", "Enter")
+    assert page.inner_text("#areas tbody tr >> nth=0").startswith("{=A1} (C)")
+    page.fill("#search", "bold")
+    assert page.locator("#areas tbody tr").count() == 1
+    page.press("#areas tbody button", "Enter")
+    page.select_option("#scenario", label=MORE)
+    page.reload()
+    page.wait_for_selector("body[data-ready]")
+    assert f"{total(awkward, MORE, '=1+1'):,.0f}" in page.inner_text("#headlines")
+    growth = total(awkward, MORE, "01") / total(awkward, MORE, "01", 2020)
+    assert traces(page, "types")["-town"][-1] == approx(100 * growth, abs=0.02)
+
+
+@pytest.mark.builds
+def test_each_charts_numbers_are_saved(awkward, opened):
+    page, saved = opened(awkward.folder), {}
+    for button in page.locator("button.save:visible").all():
+        with page.expect_download() as download:
+            button.click()
+        with download.value.path().open(encoding="utf-8-sig") as file:
+            saved[download.value.suggested_filename] = list(csv.reader(file))
+    assert len(saved) == page.locator(".chart:visible").count()
+    people = sum(total(awkward, MORE, region) for region in NAMES)
+    assert [MORE, "2040", f"{people:.0f}"] in saved["population.csv"]
+    assert ["2020", "female", "0", "1400"] in saved["pyramid.csv"]
+    assert "'=1+1" in [row[0] for row in saved["map.csv"]]
+
+
+@pytest.mark.builds
+def test_an_area_is_shown_with_its_past_and_its_evidence(complete, opened):
+    page = opened(complete.folder, "--scenario", "trend")
+    page.select_option("#level", "region")
+    page.select_option("#area", label="B1")
+    # The made-up population never changes, so migration makes up for births less deaths.
+    assert traces(page, "migration")["observed"] == approx([6000 * (0.5 - 0.48)] * 5)
+    for chart, trace, name in (
+        ("fertility", "{}", "tfr"),
+        ("mortality", "men, {}", "life_expectancy_male"),
+    ):
+        keys = {"scenario": "status_quo", "year": 2020, "area": "B1", "indicator": name}
+        constant = complete.select("value", "results.indicators", **keys)
+        assert traces(page, chart)[trace.format("observed")][-1] == approx(constant, rel=0.03)
+        first = complete.select("value", "results.indicators", **keys | {"scenario": "trend"})
+        assert traces(page, chart)[trace.format("projected")][0] == approx(first, abs=0.001)
+    ours = total(complete, "trend", "B1", 2025)
+    assert f"office\t2025\t9,000\t{ours:,.0f}" in page.inner_text("#comparisons")
+    tested = complete.select("sum(projected)", "results.backtests", model="trend", region="B1")
+    assert f"2015–2020\ttrend\t{tested:,.0f}" in page.inner_text("#backtests")
+    assert "All counted in total, and given ages by a model." in page.inner_text("#methods")
+
+
+@pytest.mark.builds
 def test_a_thinned_report_fits_a_phone(awkward, opened, monkeypatch):
     monkeypatch.setattr(figures, "_MOST_NUMBERS", 900)
     page = opened(awkward.folder, "--scenario", "status_quo", width=360)
@@ -243,6 +301,7 @@ def test_a_workbook_keeps_text_as_text(awkward, tmp_path):
         (["export", "csv", "--scenario", "statusquo"], "Did you mean 'status_quo'"),
         (["export", "csv", "--to", "{out}/all.csv"], "can hold one table"),
         (["export", "csv", "--to", "{project}/data"], "among the project's inputs"),
+        (["report", "--to", "{project}/data/population.csv"], "among the project's inputs"),
         (["report", "--scenario", "observed"], "Name only projections"),
         (["report", "--to", "{project}/warehouse.duckdb"], "would be overwritten"),
     ],
@@ -273,6 +332,54 @@ def test_results_from_python(awkward):
         results.table("population", age="85+")
     with pytest.raises(regiopop.RegiopopError, match="no scenario 'other'"):
         results.table("population", scenario="other")
+
+
+@pytest.mark.builds
+def test_csv_for_excel_is_the_same_text_marked_as_utf8(awkward, tmp_path):
+    plain, marked = (
+        (exported(awkward, tmp_path / name, "csv", *more) / "indicators.csv").read_bytes()
+        for name, more in (("plain", []), ("marked", ["--excel"]))
+    )
+    assert plain.startswith(b"scenario,") and marked == b"\xef\xbb\xbf" + plain
+
+
+@pytest.mark.builds
+@pytest.mark.parametrize("room", [0, 20_000])
+def test_a_workbook_without_room_is_refused_plainly(awkward, tmp_path, room):
+    """A limit on the size of files stands in for a full disk."""
+    limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
+    command = [sys.executable, "-B", "-c", f"{limit}; from regiopop.cli import main; main()"]
+    command += ["export", "xlsx", "-p", awkward.folder, "--to", tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 1 and "Traceback" not in done.stderr, done.stderr
+    assert done.stderr.startswith("Error") and not list(tmp_path.iterdir())
+
+
+@pytest.mark.builds
+def test_scenarios_are_compared_in_an_attached_file(awkward):
+    sql = "select sum(difference) from {}results.compare('status_quo', ?{})"
+    with duckdb.connect() as other:
+        other.execute(f"attach '{awkward.folder}/warehouse.duckdb' as \"my plan\" (read_only)")
+        attached = sql.format('"my plan".', ", attached_as := 'my plan'")
+        (found,) = other.execute(attached, [MORE]).fetchone()
+    assert 0 != found == approx(awkward.one(sql.format("", ""), MORE))
+
+
+@pytest.mark.builds
+def test_variables_for_another_dbt_project_do_not_reach_a_build(awkward, tmp_path, monkeypatch):
+    folder = shutil.copytree(awkward.folder, tmp_path / "copy")
+    for name, value in {
+        "DBT_TARGET": "prod",
+        "DBT_PROFILE": "sales",
+        "DBT_ENGINE_PROFILES_DIR": str(tmp_path),
+        "DBT_DEFER": "true",
+        "DBT_WARN_ERROR": "true",
+        "DBT_EMPTY": "true",
+        "DBT_EXCLUDE_RESOURCE_TYPES": "model",
+    }.items():
+        monkeypatch.setenv(name, value)
+    assert total(build(folder, "--force"), MORE, "C") == approx(total(awkward, MORE, "C"))
+    assert os.environ["DBT_TARGET"] == "prod"
 
 
 def test_a_running_number_is_not_taken_for_the_regions_code(tmp_path):

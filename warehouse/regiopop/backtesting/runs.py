@@ -43,7 +43,9 @@ class _Child:
                 raise RegiopopError("The build was stopped.")
             if not self._process:
                 self._folder.mkdir(parents=True)
-                command = [sys.executable, "-P", "-m", _PROCESS, str(self._folder)]
+                # The process is stopped abruptly, and Python would report the locks that it frees.
+                options = ["-P", "-W", "ignore:resource_tracker"]
+                command = [sys.executable, *options, "-m", _PROCESS, str(self._folder)]
                 self._process = subprocess.Popen(command, stdin=PIPE, stdout=PIPE)
         assert self._process.stdin and self._process.stdout
         try:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from dbt.adapters.duckdb.connections import DuckDBConnectionManager
-from dbt.cli.main import dbtRunner, dbtRunnerResult
+from dbt.cli.main import cli, dbtRunner, dbtRunnerResult
 from dbt.contracts.graph.manifest import Manifest
 from dbt_common.events.event_manager_client import get_event_manager
 
@@ -24,11 +24,14 @@ from regiopop.support.paths import DBT_PROJECT, MODELS, WAREHOUSE, WORK
 from regiopop.support.progress import report
 
 _QUIETLY = ["--log-level", "none", "--log-level-file", "info", "--no-write-json"]
+_LOCATIONS = "TARGET|PROFILE|PROJECT_DIR|PROFILES_DIR|TARGET_PATH|LOG_PATH"
 
 
 @contextmanager
-def _environment(values: dict[str, str | Path]) -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in values}
+def _environment(values: dict[str, str | Path], hidden: list[str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in (*values, *hidden)}
+    for name in hidden:
+        del os.environ[name]
     os.environ.update({name: os.fspath(value) for name, value in values.items()})
     try:
         yield
@@ -38,6 +41,22 @@ def _environment(values: dict[str, str | Path]) -> Iterator[None]:
                 del os.environ[name]
             else:
                 os.environ[name] = value
+
+
+def _of_other_projects(in_build: bool) -> list[str]:
+    """The variables that set dbt's options, which a user's shell may have for another dbt project.
+
+    Those that only a user's own models read stay. So do the options of `regiopop dbt`, unless they
+    say where a project is.
+    """
+    options = {
+        re.sub(r"^DBT_(ENGINE_)?", "", name)
+        for command in (cli, *cli.commands.values())
+        for each in command.params
+        for name in ([each.envvar] if isinstance(each.envvar, str) else each.envvar or ())
+    }
+    pattern = "|".join([*options, "ENGINE_.*", "RECORDER_.*"]) if in_build else _LOCATIONS
+    return [name for name in os.environ if re.fullmatch(f"DBT_(ENGINE_)?({pattern})", name)]
 
 
 def _link_own_models(folder: Path) -> None:
@@ -78,7 +97,7 @@ def run_dbt(
         "DBT_TARGET_PATH": folder / WORK / "target",
         "DBT_LOG_PATH": folder / WORK / "logs",
     }
-    with _environment(variables):
+    with _environment(variables, _of_other_projects(copy is not None)):
         use_project(checked)
         try:
             return dbtRunner(manifest, [listener] if listener else []).invoke(list(arguments))

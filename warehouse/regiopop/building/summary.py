@@ -1,6 +1,5 @@
 """What a finished build says for itself, to people and to schedulers."""
 
-import shlex
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -8,6 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from regiopop.database.forecast import in_words, roles
 from regiopop.database.query import print_list, print_table, records
+from regiopop.support.shell import as_argument
 
 _MOST_WARNINGS = 20
 # These kinds can move the projected totals by several per cent, and lead the summary in this order.
@@ -91,5 +91,5 @@ def print_summary(summary: Summary, seconds: float) -> None:
     if others := len(diagnostics) - len(first) - len(rest):
         print(
             f"\n{others} more note{'s' * (others > 1)}: regiopop query -p "
-            f'{shlex.quote(str(path.parent))} "select message from results.diagnostics"'
+            f'{as_argument(path.parent)} "select message from results.diagnostics"'
         )

@@ -3,7 +3,6 @@
 import atexit
 import gc
 import io
-import shlex
 import sys
 import time
 from contextlib import redirect_stdout
@@ -14,6 +13,7 @@ import click
 
 from regiopop.support.errors import FILL_IN, RegiopopError, print_problems
 from regiopop.support.paths import DATA, PROJECT_FILE, REPORT
+from regiopop.support.shell import as_argument
 
 _project = click.option(
     "-p",
@@ -100,7 +100,7 @@ def init(folder: Path | None, example: str | None, files: tuple[Path, ...], proj
             first = f"fill in its data/ and {PROJECT_FILE}, then "
         elif not any((folder / DATA).glob("*")):
             first = f"fetch the data as its {PROJECT_FILE} says, then "
-    click.echo(f"Wrote {folder}. Next: {first}regiopop build -p {shlex.quote(str(folder))}")
+    click.echo(f"Wrote {folder}. Next: {first}regiopop build -p {as_argument(folder)}")
 
 
 @main.command()
@@ -257,7 +257,7 @@ def import_multipoles(file: Path, project: Path) -> None:
     separator, warnings = importing.import_multipoles(file, project)
     for warning in warnings:
         click.echo(f"Warning: {warning}", err=True)
-    where = f"-p {shlex.quote(str(project))}"
+    where = f"-p {as_argument(project)}"
     click.echo(f"Wrote {project}. Next: regiopop build {where}")
     click.echo(f"For its output files: regiopop export multipoles --separator {separator} {where}")
 
@@ -274,7 +274,7 @@ def _add_export(kind: str, description: str) -> None:
         "tables",
         multiple=True,
         metavar="NAME",
-        help="Such as accounts or harmonised.stocks. Default: population, population_by_type, indicators.",
+        help="Such as accounts or harmonised.stocks. Default: the main results.",
     )
     @_scenarios
     @click.option("--wide", is_flag=True, help="A column for each year.")
@@ -287,6 +287,9 @@ def _add_export(kind: str, description: str) -> None:
 
         for path in exporting.export(project, kind, **options):
             click.echo(f"Wrote {path}")
+
+    if kind == "csv":
+        click.option("--excel", is_flag=True, help="Mark the files as UTF-8, for Excel.")(command)
 
 
 _add_export("csv", "A CSV file for each table.")

@@ -16,6 +16,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from regiopop.database.own_files import checked
 from regiopop.support.errors import RegiopopError, suggestion
 from regiopop.support.paths import WAREHOUSE
 
@@ -111,7 +112,7 @@ def _plain(value: Any) -> Any:
 
 def run_query(folder: Path, sql: str, output: str) -> None:
     with reading(folder) as connection:
-        result = connection.execute(sql)
+        result = connection.execute(checked(connection, folder, sql))
         if result is None or not result.description:
             raise RegiopopError("That is not a query. Try `select * from results.runs`.")
         columns = [column[0] for column in result.description]

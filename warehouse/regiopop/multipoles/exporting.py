@@ -179,7 +179,7 @@ def export_multipoles(
         for name, prefix in prefixes.items():
             for suffix, rows in _Scenario(warehouse, name).files():
                 written.append(folder / f"{prefix}_{suffix}.{extension}")
-                with replacing(written[-1:]) as (partial,):
+                with replacing(project, written[-1:]) as (partial,):
                     cells = _as_cells(rows, names)
                     cells.write_csv(partial, separator=mark, float_precision=6, null_value="NA")
     return written

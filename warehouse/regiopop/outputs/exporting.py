@@ -1,11 +1,16 @@
 """`regiopop export csv|parquet|xlsx`: the public tables as files."""
 
+import codecs
+import io
+import shutil
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 import click
 import xlsxwriter
 from duckdb import DuckDBPyConnection
+from xlsxwriter.exceptions import XlsxFileError
 
 from regiopop.database.query import (
     chosen_scenarios,
@@ -17,7 +22,6 @@ from regiopop.database.query import (
 )
 from regiopop.outputs.writing import replacing
 from regiopop.support.errors import RegiopopError
-from regiopop.support.paths import DATA
 
 _USUAL = ("population", "population_by_type", "indicators")
 _WHERE_FILLED = ("population_by_group", "indicators_by_group", "households", "derived", "controls")
@@ -89,9 +93,24 @@ def _refuse_too_large(warehouse: DuckDBPyConnection, queries: dict[str, str]) ->
 
 
 def _write_workbook(warehouse: DuckDBPyConnection, queries: dict[str, str], path: Path) -> None:
-    options = dict.fromkeys(("strings_to_formulas", "strings_to_urls"), False)
-    options |= {"constant_memory": True, "nan_inf_to_errors": True}
-    with path.open("wb") as file, xlsxwriter.Workbook(file, options) as workbook:
+    """It is packed in memory, since a zip file that fails halfway cannot be closed quietly."""
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            _fill_workbook(warehouse, queries, packed := io.BytesIO(), scratch)
+        path.write_bytes(packed.getbuffer())
+    except (XlsxFileError, OSError) as error:
+        raise RegiopopError(
+            f"The workbook could not be written: {error}. It needs room in {path.parent} and in "
+            f"{tempfile.gettempdir()}."
+        ) from None
+
+
+def _fill_workbook(
+    warehouse: DuckDBPyConnection, queries: dict[str, str], file: io.BytesIO, scratch: str
+) -> None:
+    options: dict[str, object] = dict.fromkeys(("strings_to_formulas", "strings_to_urls"), False)
+    options |= {"constant_memory": True, "nan_inf_to_errors": True, "tmpdir": scratch}
+    with xlsxwriter.Workbook(file, options) as workbook:
         bold = workbook.add_format({"bold": True})
         for table, sql in queries.items():
             sheet = workbook.add_worksheet(_short(table)[:_SHEET_NAME])
@@ -111,6 +130,16 @@ def _write_workbook(warehouse: DuckDBPyConnection, queries: dict[str, str], path
             sheet.autofilter(0, 0, done, len(names) - 1)
 
 
+def _mark_as_utf8(path: Path) -> None:
+    """Without a byte order mark, Excel reads a CSV file in the computer's own code page."""
+    with tempfile.TemporaryFile(dir=path.parent) as plain, path.open("r+b") as file:
+        shutil.copyfileobj(file, plain)
+        plain.seek(0)
+        file.seek(0)
+        file.write(codecs.BOM_UTF8)
+        shutil.copyfileobj(plain, file)
+
+
 def _short(table: str) -> str:
     return table.removeprefix("results.").replace(".", "_")
 
@@ -122,6 +151,7 @@ def export(
     tables: Sequence[str],
     scenarios: Sequence[str],
     wide: bool,
+    excel: bool = False,
 ) -> list[Path]:
     """Write one workbook, or a file for each table, and give the paths written."""
     with reading(folder) as warehouse:
@@ -130,8 +160,6 @@ def export(
         names = [public_table(warehouse, name) for name in tables or _usual(warehouse)]
         queries = {name: _query(warehouse, name, bool(scenarios), wide, kind) for name in names}
         to = to or folder / "export"
-        if (folder / DATA).resolve() in (to.resolve(), to.resolve().parent):
-            raise RegiopopError(f"{to} is among the project's inputs. Give `--to` another place.")
         if to.suffix.lower() in {".csv", ".parquet", ".xlsx"} - {f".{kind}"}:
             raise RegiopopError(f"{to} is not the name of a {kind} file, nor of a folder.")
         for name in names if tables else ():
@@ -148,10 +176,12 @@ def export(
             paths = [to]
         else:
             paths = [to / f"{_short(name)}.{kind}" for name in queries]
-        with replacing(paths) as partial:
+        with replacing(folder, paths) as partial:
             if kind == "xlsx":
                 _write_workbook(warehouse, queries, partial[0])
             else:
                 for sql, path in zip(queries.values(), partial, strict=True):
                     warehouse.execute(f"copy ({sql}) to ? (format {kind})", [str(path)])
+                    if excel:
+                        _mark_as_utf8(path)
         return paths

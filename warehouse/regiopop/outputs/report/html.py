@@ -13,14 +13,23 @@ from markupsafe import Markup
 
 from regiopop.database.forecast import in_words, roles
 from regiopop.database.query import chosen_scenarios, has_table, reading
-from regiopop.outputs.report import background
+from regiopop.outputs.report import background, evidence
 from regiopop.outputs.report.boundaries import outlines
 from regiopop.outputs.report.series import OBSERVED, Series
 from regiopop.outputs.writing import replacing
 from regiopop.support.errors import RegiopopError
 
 _PAGE = files("regiopop.outputs.report") / "page"
-_SCRIPTS = ("format.js", "charts.js", "map.js", "tables.js", "main.js")
+_SCRIPTS = (
+    "format.js",
+    "charts.js",
+    "map.js",
+    "tables.js",
+    "checks.js",
+    "areas.js",
+    "saving.js",
+    "main.js",
+)
 
 
 def _content(folder: Path, scenarios: Sequence[str]) -> dict[str, Any]:
@@ -45,7 +54,7 @@ def _content(folder: Path, scenarios: Sequence[str]) -> dict[str, Any]:
         regions = {area["code"]: area["name"] for area in areas if area["level"] == "region"}
         for scenario in content["scenarios"] if projects else ():
             scenario |= background.of_scenario(warehouse, scenario["name"], len(regions))
-        content |= background.of_project(warehouse, folder)
+        content |= background.of_project(warehouse, folder) | evidence.of_areas(warehouse, names)
     shown = {None, OBSERVED, *names}
     content["notes"] = [note for note in content["notes"] if note["scenario"] in shown]
     return content | {
@@ -68,5 +77,5 @@ def write_report(folder: Path, to: Path, scenarios: Sequence[str], title: str | 
         scripts=[Markup(script.read_text("utf-8")) for script in scripts],
         data=base64.b64encode(gzip.compress(content.encode(), 6, mtime=0)).decode(),
     )
-    with replacing([to]) as (partial,):
+    with replacing(folder, [to]) as (partial,):
         partial.write_text(page, encoding="utf-8")

@@ -8,12 +8,14 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from regiopop.database.query import has_rows
+from regiopop.outputs.report.past import observed_indicators
 from regiopop_engine.core.grid import SEXES, Floats
 from regiopop_engine.demography.derived import HOUSEHOLD_TOTALS
 
 OBSERVED = "observed"
 # Compressed, this many numbers take about 8 MB.
 _MOST_NUMBERS = 2_400_000
+_MOST_PAST_POINTS = 40_000
 _INDICATORS = ("population", "labour_force", "ydr", "odr", "eodr")
 _VITAL = ("tfr", "life_expectancy_female", "life_expectancy_male")
 _RATIOS = ("ydr", "odr", "eodr", "household_size", *_VITAL)
@@ -127,10 +129,11 @@ class Series:
             + len(self.measures)
             + 3 * has_rows(self.warehouse, "results", "households")
         )
-        lines = sum(12 + more + 20 * (name in self.drawn) for name in self.scenarios)
+        lines = sum(15 + more + 20 * (name in self.drawn) for name in self.scenarios)
         for apart, pyramids, width in _DETAILS:
             self.apart, self.width = max(apart, self.step), max(width, self.step)
             self.years, self.pyramid_years = _every(every, self.apart), _every(every, pyramids)
+            self.steps = sorted({*self.years[:-1], every[-1] - self.step})
             self.ages = list(range(0, self.open_age + 1, self.width))
             cells = max(len(self.scenarios), 1) * len(self.pyramid_years) * 2 * len(self.ages)
             if self.areas * (lines * len(self.years) + cells) <= _MOST_NUMBERS:
@@ -170,11 +173,10 @@ class Series:
         return _lists(totals / np.diff(self.years), 1 if self.areas < 500 else 0)
 
     def _of_scenario(self, name: str) -> dict[str, Any]:
-        steps = [self.years[0], self.years[-1] - self.step]
         found = {
             "name": name,
             "lines": self._lines("results.indicators", name, self.indicators, year=self.years),
-            "vital": self._lines("results.indicators", name, _VITAL, year=sorted(set(steps))),
+            "vital": self._lines("results.indicators", name, _VITAL, year=self.steps),
             "pyramids": self._pyramids("results.population where scenario = ?", name),
             "changes": self._changes(name),
             "groups": self._by_group(name),
@@ -194,10 +196,22 @@ class Series:
             "groups": self._by_group(OBSERVED),
         }
 
+    def _observed(self) -> dict[str, Any]:
+        rows = observed_indicators(self.warehouse, self.step, self.open_age)
+        years = sorted(rows["year"].unique())
+        years = years[::-1][:: 1 + self.areas * len(years) // _MOST_PAST_POINTS][::-1]
+        lines = {
+            name: _lists(_array(part, self.areas, year=years), 2)
+            for (name,), part in rows.partition_by("indicator", as_dict=True).items()
+        }
+        return {"years": years, "lines": lines}
+
     def as_json(self) -> dict[str, Any]:
         return {
             "step": self.step,
             "years": self.years,
+            "steps": self.steps,
+            "observed": self._observed(),
             "pyramidYears": self.pyramid_years,
             "ages": self.ages,
             "groups": self.groups,

@@ -96,6 +96,9 @@ function pyramidChart(data, scenario, place) {
   const tick = most / unit >= 4 ? 2 * unit : most / unit >= 2 ? unit : unit / 2;
   const tickvals = [-4, -3, -2, -1, 0, 1, 2, 3, 4].map((times) => times * tick);
   const ticktext = tickvals.map((each) => Math.abs(each).toLocaleString("en", { notation: "compact" }));
+  const cells = (when, people) => ["female", "male"].flatMap((name, sex) => labels.map((age, group) => [when, name, data.ages[group], people[sex][group]]));
+  byId("pyramid").rows = [["year", "sex", "age", "population"], ...data.pyramidYears.flatMap((when, each) => cells(when, all[each]))];
+  byId("year").setAttribute("aria-valuetext", year);
   say("shown-year", year);
   say("pyramid-note", `People in ${year} by ${width > 1 ? `${width}-year age group` : "year of age"}, against ${base}.`);
   return draw("pyramid", traces, {
@@ -120,9 +123,9 @@ function changesChart(data, scenario, place) {
     ["Net international", international, COLOURS[2]],
   ].filter(([, values]) => values.some(Boolean));
   const width = spans.map((span) => 0.85 * span);
-  const traces = parts.map(([name, y, color]) => ({ type: "bar", x, y, width, name, marker: { color } }));
+  const traces = parts.map(([name, y, color]) => ({ type: "bar", x, y, meta: { years: starts }, width, name, marker: { color } }));
   const total = x.map((_, at) => parts.reduce((sum, [, values]) => sum + values[at], 0));
-  traces.push({ x, y: total, name: "Change", mode: x.length > 20 ? "lines" : "lines+markers", line: { color: INK } });
+  traces.push({ x, y: total, meta: { years: starts }, name: "Change", mode: x.length > 20 ? "lines" : "lines+markers", line: { color: INK } });
   say("changes-note", `Births, deaths and net migration ${spans[0] > 1 ? `a year, on average over each ${spans[0]} years` : "in each year"}.`);
   return draw("changes", traces, { barmode: "relative", xaxis: { ...yearAxis(data.years), autorange: true }, yaxis: peopleAxis("People a year", births) });
 }
@@ -159,7 +162,7 @@ function derivedChart(...chosen) {
   const drawn = indicatorChart("derived", measure, plain(words(measure)), ...chosen);
   // The section stays while the area has any measure, so that another can be chosen.
   const [data, scenario, place] = chosen;
-  byId("derived").hidden = !drawn;
+  byId("derived").hidden = byId("save-derived").hidden = !drawn;
   shown("derived", data.measures.some((name) => scenario.lines[name]?.[place][0] != null));
   return drawn;
 }

@@ -15,21 +15,46 @@ async function unpacked() {
 const offer = (id, pairs) => byId(id).replaceChildren(...pairs.map(([value, text]) => new Option(text, value)));
 const levelOf = (area) => `${area.level} ${area.typology}`.trim();
 
+const labelOf = ({ level, code, name }) => (level === "system" ? "All regions together" : name === code ? name : `${name} (${code})`);
+const isOffered = (data, area) => area.level !== "country" || data.names.international.size > 1;
+
 function offerAreas(data) {
-  const label = ({ level, code, name }) => (level === "system" ? "All regions together" : name === code ? name : `${name} (${code})`);
-  const areas = data.areas.flatMap((area, place) => (levelOf(area) === byId("level").value ? [[place, label(area)]] : []));
+  const areas = data.areas.flatMap((area, place) => (levelOf(area) === byId("level").value ? [[place, labelOf(area)]] : []));
   offer("area", areas.sort(([, one], [, other]) => one.localeCompare(other)));
+}
+
+function chooseArea(data, place) {
+  byId("level").value = levelOf(data.areas[place]);
+  offerAreas(data);
+  byId("area").value = place;
+}
+
+// A link names the scenario and the area by their codes, so that it outlasts a rebuild.
+function followLink(data) {
+  const link = new URLSearchParams(location.hash.slice(1));
+  const place = data.areas.findIndex((each) => isOffered(data, each) && levelOf(each) === link.get("level") && each.code === link.get("area"));
+  byId("scenario").value = Math.max(data.scenarios.findIndex((each) => each.name === link.get("scenario")), 0);
+  chooseArea(data, Math.max(place, 0));
 }
 
 async function start() {
   const data = await unpacked();
   const chosen = () => [data, data.scenarios[byId("scenario").value], Number(byId("area").value)];
-  const parts = [headlines, flowsTable, assumptions, estimates, populationChart, pyramidChart, changesChart, groupsChart, householdsChart, derivedChart, controlsTable, labourChart, ratiosChart, mapChart];
+  const parts = [headlines, flowsTable, assumptions, estimates, populationChart, pyramidChart, changesChart, groupsChart, householdsChart, derivedChart, controlsTable, labourChart, ratiosChart, typesChart, mapChart];
+  parts.push(fertilityChart, mortalityChart, migrationChart, checksTable, comparisonsTable, backtestsTable);
+  const choose = (place) => (chooseArea(data, place), redraw());
+  const listAreas = () => areasTable(data, chosen()[1], (place) => (choose(place), byId("area").focus(), scrollTo(0, 0)));
+  const resize = () => Promise.all([...document.querySelectorAll("section:not([hidden]) .js-plotly-plot:not([hidden])")].map((chart) => Plotly.Plots.resize(chart)));
   const redraw = async () => {
+    const [, { name }, place] = chosen();
+    const area = data.areas[place];
+    history.replaceState(null, "", `#${new URLSearchParams({ scenario: name, level: levelOf(area), area: area.code })}`);
+    say("chosen", `${labelOf(area)}, in the scenario ${name}`);
+    listAreas();
     say("built", chosen()[1].built ? `Projected with ${chosen()[1].built}.` : "");
     await Promise.all(parts.map((part) => part(...chosen())));
     // A section that comes or goes changes its neighbours' width.
-    for (const chart of document.querySelectorAll("section:not([hidden]) .js-plotly-plot")) Plotly.Plots.resize(chart);
+    resize();
   };
 
   const [regions, countries] = [data.names.internal.size, data.names.international.size];
@@ -37,11 +62,12 @@ async function start() {
   say("subtitle", `${places}, ${data.projected ? "projected" : "observed"} from ${data.years[0]} to ${last(data.years)}.`);
   say("roles", data.roles);
   const levels = { system: "Whole system", country: "Country", region: "Region" };
-  const offered = data.areas.filter((area) => area.level !== "country" || countries > 1);
+  const offered = data.areas.filter((area) => isOffered(data, area));
   offer("level", [...new Map(offered.map((area) => [levelOf(area), levels[area.level] ?? `Type: ${words(area.typology)}`]))]);
   offer("scenario", data.scenarios.map((each, at) => [at, each.name]));
   offer("measure", data.measures.map((name) => [name, words(name)]));
-  offerAreas(data);
+  followLink(data);
+  offerSaving();
   Object.assign(byId("year"), { max: data.pyramidYears.length - 1, value: data.pyramidYears.length - 1 });
   accuracy(data);
   sources(data);
@@ -49,13 +75,18 @@ async function start() {
   byId("scenario").onchange = byId("area").onchange = byId("measure").onchange = redraw;
   byId("level").onchange = () => (offerAreas(data), redraw());
   byId("year").oninput = () => pyramidChart(...chosen());
+  byId("search").oninput = listAreas;
+  byId("all-areas").onclick = () => ((ordering.all = !ordering.all), listAreas());
+  onhashchange = () => (followLink(data), redraw());
+  // A browser lays a page out for paper without letting scripts redraw, so the charts are fitted first.
+  const fit = (printing) => () => {
+    document.body.classList.toggle("printing", printing);
+    for (const details of document.querySelectorAll("details")) details.open = printing;
+    for (const chart of document.querySelectorAll("section:not([hidden]) .js-plotly-plot:not([hidden])")) Plotly.relayout(chart, { autosize: true });
+  };
+  [onbeforeprint, onafterprint] = [fit(true), fit(false)];
   await redraw();
-  byId("map").on?.("plotly_click", ({ points }) => {
-    byId("level").value = "region";
-    offerAreas(data);
-    byId("area").value = points[0].customdata;
-    redraw();
-  });
+  byId("map").on?.("plotly_click", ({ points }) => choose(points[0].customdata));
   document.body.dataset.ready = "true";
 }
 

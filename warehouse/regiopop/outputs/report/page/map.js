@@ -24,17 +24,24 @@ function boxOf(ring) {
   return box;
 }
 
-// Far-off islands would leave the rest tiny, so the first view leaves them out.
-function viewOf(regions) {
-  const middles = [0, 1].map((axis) => regions.map((each) => each.middle[axis]).sort((a, b) => a - b));
-  const near = (each) =>
-    middles.every((sorted, axis) => {
-      const [low, high] = [0.05, 0.95].map((share) => sorted[Math.round(share * (sorted.length - 1))]);
-      return regions.length < 20 || Math.abs(each.middle[axis] - (low + high) / 2) <= (axis ? 1.05 : 0.9) * (high - low);
-    });
-  const boxes = regions.filter(near).map((each) => each.box);
-  return [0, 1].map((axis) => [Math.min(...boxes.map((b) => b[axis][0])), Math.max(...boxes.map((b) => b[axis][1]))]);
+// Overseas regions would leave the rest tiny. So a few regions beyond a wide gap are left out of view.
+function inView(regions) {
+  for (const axis of [0, 1]) {
+    const sorted = [...regions].sort((one, other) => one.box[axis][0] - other.box[axis][0]);
+    const width = (part) => Math.max(...[0, 1].map((each) => extent(part, each)).map(([low, high]) => high - low));
+    let edge = -Infinity;
+    for (const [at, each] of sorted.entries()) {
+      if (at && each.box[axis][0] > edge) {
+        const [main, rest] = [sorted.slice(0, at), sorted.slice(at)].sort((one, other) => other.length - one.length);
+        if (rest.length <= 0.3 * regions.length && each.box[axis][0] - edge > 0.12 * width(main)) return inView(main);
+      }
+      edge = Math.max(edge, each.box[axis][1]);
+    }
+  }
+  return regions;
 }
+
+const extent = (regions, axis) => [Math.min(...regions.map((each) => each.box[axis][0])), Math.max(...regions.map((each) => each.box[axis][1]))];
 
 function mapChart(data, scenario, place) {
   const area = data.areas[place];
@@ -71,9 +78,15 @@ function mapChart(data, scenario, place) {
     hoverinfo: "text",
     showlegend: false,
   });
-  const [across, up] = viewOf(regions);
+  const near = inView(regions);
+  const viewed = chosen.length && !near.some((each) => each.at === place) ? regions.filter((each) => each.at === place) : near;
+  const [across, up] = [0, 1].map((axis) => extent(viewed, axis));
   const latitude = data.map.degrees ? ((up[0] + up[1]) / 2) * data.map.unit : 0;
-  say("map-note", `Population in ${last(data.years)} against ${data.years[0]}. Click a region's middle to choose it.`);
+  const beyond = viewed.length < regions.length ? ` Out of view: ${number(regions.length - viewed.length)} distant regions, which the table of areas has.` : "";
+  say("map-note", `Population in ${last(data.years)} against ${data.years[0]}. Click a region's middle to choose it.${beyond}`);
+  byId("map").rows = [["region", "name", "change_percent"], ...regions.map((each) => [each.code, each.name, Math.round(100 * each.change) / 100])];
+  const shape = (up[1] - up[0]) / (across[1] - across[0]) / Math.cos((latitude * Math.PI) / 180);
+  byId("map").style.height = `${Math.max(300, Math.min(760, byId("map").clientWidth * shape + 50))}px`;
   return draw("map", traces, {
     hovermode: "closest",
     dragmode: false,

@@ -63,15 +63,16 @@ function assumptions(data, scenario, place) {
   table("assumptions", ["Component", "Rule", "Where"], scenario.rules);
 }
 
+const SIMPLE = { no_change: "no change", linear: "straight line", hamilton_perry: "cohort ratios" };
+const modelName = (model) => (Object.hasOwn(SIMPLE, model) ? `${SIMPLE[model]} (simple)` : model);
+
 function accuracy(data) {
   if (!shown("accuracy", data.projected || data.accuracy.length > 0)) return;
-  const simple = { no_change: "no change", linear: "straight line", hamilton_perry: "cohort ratios" };
   const drawn = data.accuracy.some((row) => row.coverage !== null);
   const most = (year) => Math.max(...data.accuracy.filter((row) => row.base_year === year).map((row) => row.regions));
   const rows = data.accuracy.map((row) => [
     `${row.base_year}–${row.base_year + row.horizon}`,
-    (Object.hasOwn(simple, row.model) ? `${simple[row.model]} (simple)` : row.model) +
-      (row.regions < most(row.base_year) ? `, only ${row.regions} regions` : ""),
+    modelName(row.model) + (row.regions < most(row.base_year) ? `, only ${row.regions} regions` : ""),
     percent(row.median_ape),
     percent(row.weighted_error),
     ...(drawn ? [percent(row.coverage, 0)] : []),
@@ -82,10 +83,29 @@ function accuracy(data) {
     : "This projection has not been tested against the past.");
 }
 
+const SPLIT = "counted in wider age groups, and divided by a formula";
+const KNOWN_AS = {
+  observed: "counted by region, sex and age",
+  prorated: "counted, with those of unknown age, sex or place shared among the others",
+  standardised: "counted in total, and given ages by the rates supplied",
+  carried: "counted in wider age groups, and divided as in another year",
+  split: "counted in wider age groups or in total, and divided as in a larger area",
+  graduated: "counted in wider age groups, and divided as in a model",
+  karup_king: SPLIT,
+  sprague: SPLIT,
+  beers: SPLIT,
+  extended: "counted in one group of the oldest, and divided by a model",
+  modelled: "counted in total, and given ages by a model",
+  borrowed: "counted only for a larger area, and shared among its regions",
+  shifted: "counted at a census, and moved to the start of its year",
+  interpolated: "estimated between the counts before and after",
+};
+
 function estimates(data, scenario) {
   const counts = [...new Set(data.methods.map((row) => row.what))];
-  const shares = (what) => data.methods.filter((row) => row.what === what).map((row) => `${words(row.method)} ${percent(100 * row.share)}`);
-  table("methods", ["Count", "Known as"], counts.map((what) => [what[0].toUpperCase() + what.slice(1), shares(what).join(", ")]));
+  const share = (row) => `${row.share > 0.9995 ? "All" : percent(100 * row.share)} ${KNOWN_AS[row.method] ?? `estimated (${words(row.method)})`}.`;
+  const shares = (what) => data.methods.filter((row) => row.what === what).map(share);
+  table("methods", ["Count", "How it is known"], counts.map((what) => [what[0].toUpperCase() + what.slice(1), shares(what).join(" ")]));
   const own = data.notes.filter((note) => [null, scenario.name].includes(note.scenario));
   for (const severity of ["warning", "note"]) {
     byId(`${severity}s`).replaceChildren(...own.filter((note) => note.severity === severity).map((note) => element("li", note.message)));
