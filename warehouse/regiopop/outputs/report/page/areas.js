@@ -4,8 +4,8 @@
 const MOST_ROWS = 25;
 const ordering = { column: 2, falling: true, all: false };
 
-function typesChart(data, scenario, place) {
-  const typology = data.areas[place].typology || data.areas.find((each) => each.level === "type")?.typology;
+function typesChart(data, scenario) {
+  const typology = byId("typology").value;
   if (!shown("types", Boolean(typology) && data.years.length > 1)) return;
   const types = data.areas.flatMap((each, at) => (each.typology === typology ? [[each.name, scenario.lines.population[at]]] : []));
   const traces = types.map(([name, line], at) => ({
@@ -15,7 +15,6 @@ function typesChart(data, scenario, place) {
     mode: "lines",
     line: { color: COLOURS[at % COLOURS.length], width: 2.5, dash: DASHES[at % DASHES.length] },
   }));
-  say("types-note", `The population of all regions, by ${words(typology)}.`);
   return draw("types", traces, { xaxis: yearAxis(data.years), yaxis: { ...titled(`${data.years[0]} = 100`), hoverformat: ".1f" } });
 }
 

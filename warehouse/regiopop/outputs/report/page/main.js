@@ -54,7 +54,7 @@ async function start() {
     say("built", chosen()[1].built ? `Projected with ${chosen()[1].built}.` : "");
     await Promise.all(parts.map((part) => part(...chosen())));
     // A section that comes or goes changes its neighbours' width.
-    resize();
+    await resize();
   };
 
   const [regions, countries] = [data.names.internal.size, data.names.international.size];
@@ -66,13 +66,14 @@ async function start() {
   offer("level", [...new Map(offered.map((area) => [levelOf(area), levels[area.level] ?? `Type: ${words(area.typology)}`]))]);
   offer("scenario", data.scenarios.map((each, at) => [at, each.name]));
   offer("measure", data.measures.map((name) => [name, words(name)]));
+  offer("typology", [...new Set(data.areas.map((area) => area.typology))].filter(Boolean).map((name) => [name, words(name)]));
   followLink(data);
   offerSaving();
   Object.assign(byId("year"), { max: data.pyramidYears.length - 1, value: data.pyramidYears.length - 1 });
   accuracy(data);
   sources(data);
 
-  byId("scenario").onchange = byId("area").onchange = byId("measure").onchange = redraw;
+  byId("scenario").onchange = byId("area").onchange = byId("measure").onchange = byId("typology").onchange = redraw;
   byId("level").onchange = () => (offerAreas(data), redraw());
   byId("year").oninput = () => pyramidChart(...chosen());
   byId("search").oninput = listAreas;

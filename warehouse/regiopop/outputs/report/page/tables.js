@@ -31,7 +31,7 @@ function flowsTable(data, scenario, place) {
   const countries = data.areas.filter((each) => each.level === "country" && each.regions.every((code) => own.has(code)));
   const ends = { internal: own, international: new Set(countries.map((each) => each.code)) };
   const name = (level, code) =>
-    code === null ? (level === "internal" ? "rest of the country" : "other modelled countries") : code === "world" ? "rest of the world" : data.names[level].get(code);
+    code === null || code === "rest_of_country" ? (level === "internal" ? "rest of the country" : "other modelled countries") : code === "world" ? "rest of the world" : data.names[level].get(code);
   const flows = (scenario.flows ?? []).filter(([level, origin, destination]) => ends[level].has(origin) || ends[level].has(destination));
   const rows = flows.slice(0, 10).map(([level, origin, destination, people]) => [name(level, origin), name(level, destination), number(people)]);
   shown("flows", rows.length > 0);
