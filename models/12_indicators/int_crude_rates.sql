@@ -1,7 +1,5 @@
 {{ config(materialized='ephemeral') }}
 
-{% set components = ['start', 'end', 'births', 'deaths', 'net_migration'] %}
-
 with accounts as (
     select * from {{ ref('results_accounts') }}
     union all by name
@@ -14,13 +12,13 @@ totals as (
         accounts.year,
         accounts.population_group,
         members.area_id,
-        {% for name in components %}
+        {% for name in ['start', 'end', 'births', 'deaths', 'net_migration'] %}
             sum(accounts.value) filter (where accounts.component = '{{ name }}') as "{{ name }}",
         {% endfor %}
         {{ setting('step') }} as step
     from accounts
     inner join {{ ref('int_memberships') }} as members on accounts.region = members.region
-    where accounts.component in ('{{ components | join("', '") }}')
+    where accounts.component in ('start', 'end', 'births', 'deaths', 'net_migration')
     group by accounts.scenario, accounts.year, accounts.population_group, members.area_id
 ),
 
