@@ -36,7 +36,7 @@ models:
         description: >-
           `population` (whole, `_young`, `_working_age` and `_old`), `median_age`,
           `sex_ratio`, `growth_rate`, `crude_birth_rate` (also `_death_` and `_net_migration_`),
-          `life_expectancy_at_65_female` (and `_male`), `old_share`, `ydr`, `odr`, `tfr`, `life_expectancy_female`,
+          `e65_female` (and `_male`), `old_share`, `ydr`, `odr`, `tfr`, `life_expectancy_female`,
           `life_expectancy_male`; with activity rates also `labour_force` (whole and by broad age),
           `eodr`, `lmdr` and `vodr`. Under the scenario `observed`, `birthplace_share_` and a group.
       - {name: value, description: The indicator's value.}

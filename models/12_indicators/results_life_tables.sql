@@ -73,8 +73,8 @@ select
     area,
     sex,
     age,
-    {{ per('lx - coalesce(lead(lx) over ages, 0)', 'person_years') }} as mx,
-    coalesce(1 - {{ per('lead(lx) over ages', 'lx') }}, 1) as qx,
+    {{ per('greatest(lx - coalesce(lead(lx) over ages, 0), 0)', 'person_years') }} as mx,
+    greatest(coalesce(1 - {{ per('lead(lx) over ages', 'lx') }}, 1), 0) as qx,
     lx,
     person_years,
     sum(person_years) over (ages rows between current row and unbounded following) / nullif(lx, 0)

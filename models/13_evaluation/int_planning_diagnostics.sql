@@ -41,6 +41,21 @@ scaled as (
     having count(*) > 0
 ),
 
+-- No country's households have fewer than one member, or more than about nine.
+odd_sizes as (
+    select
+        'warning' as severity,
+        'implausible' as kind,
+        'headship' as component,
+        'Households in ' || {{ listing('area') }} || format(
+            ' have {:,.1f} to {:,.1f} people each. Check their unit, and that of their rates.',
+            min(value), max(value)
+        ) as message
+    from {{ ref('results_indicators') }}
+    where indicator = 'household_size' and level = 'region' and value not between 1 and 12
+    having count(*) > 0
+),
+
 other_years as (
     select
         'warning' as severity,
@@ -134,7 +149,9 @@ special as (
     having count(*) > 0
 )
 
-{% set parts = 'modelled scaled other_years lacking cut_across too_many special'.split() %}
+{% set parts = [
+    'modelled', 'scaled', 'odd_sizes', 'other_years', 'lacking', 'cut_across', 'too_many', 'special'
+] %}
 {% for part in parts %}
     select * from {{ part }}
     {{ 'union all' if not loop.last }}

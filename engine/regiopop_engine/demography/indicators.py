@@ -22,8 +22,8 @@ BUILT_IN = (
     "population(_young|_working_age|_old|_share)?",
     "labour_force(_[0-9_]+(plus)?)?",
     *("median_age", "old_share", "ydr", "odr", "eodr", "lmdr", "vodr", "mean_age_at_childbearing"),
-    "(tfr|life_expectancy_(at_65_)?(fe)?male)(_ex_ante)?",
-    *("crude_(birth|death|net_migration)_rate", "growth_rate", "sex_ratio"),
+    "(tfr|life_expectancy_(fe)?male)(_ex_ante)?",
+    *("crude_(birth|death|net_migration)_rate", "growth_rate", "sex_ratio", "e65_(fe)?male"),
     *("birthplace_share_.*", "households", "household_size", "dwellings_needed"),
 )
 # Added to each exposure, so that an area with nobody at some age gets the mean of its regions'
@@ -94,10 +94,10 @@ def vital_indicators(
     Where nobody dies there is no life expectancy, and where nobody is born no mean age.
     """
     tfr, mean_age = childbearing(grid, fertility, exposure, areas.total)
-    ages = {"": 0, "at_65_": 65} if grid.open_age >= 65 + 2 * grid.step else {"": 0}
+    ages = {"life_expectancy": 0} | ({"e65": 65} if grid.open_age >= 65 + 2 * grid.step else {})
     with np.errstate(invalid="ignore"):
         years = {
-            f"life_expectancy_{name}{sex}": each
+            f"{name}_{sex}": each
             for name, age in ages.items()
             for sex, each in zip(
                 SEXES, life_expectancies(grid, death, exposure, areas.total, age), strict=True

@@ -70,6 +70,18 @@ class Controls:
                 for each, start in zip(self._stated, starts, strict=True)
             ]
         ).T
+        change = ratio(
+            self._targets[calendar.years == calendar.base_year + grid.step][0], starts, 1.0
+        )
+        firsts = ratio(np.array([each["values"][0] for each in self._stated]), starts, 1.0)
+        for at in np.flatnonzero((firsts < 0.5) | (change > 2))[:3]:
+            each = self._stated[at]
+            message = (
+                f"{named(each['area'])} is to have {each['values'][0]:,.0f} {each['measure']} in "
+                f"{each['years'][0]}, and has {starts[at]:,.0f} at the jump-off. A control is the "
+                "whole number, and not its yearly change."
+            )
+            context.note(rule, "warning", "rule_far_off", message)
         self._usual, self._rows = UsualMigrants(context), list[pl.DataFrame]()
         moving = sum(
             context.base_rates.annual(name).value.sum((0, 1)) for name in (TO_REST, FROM_REST)
@@ -155,10 +167,16 @@ class Controls:
         endless = np.abs(balance.migrants) > 1e3 * (self._population.sum() + size)
         if (stuck := unmet & (useless | endless)).any() or self._rounds > _MOST_ROUNDS:
             widest = np.abs(gap) / size * free
+            wrong = stuck if stuck.any() else widest == widest.max()
+            at = wrong.argmax()
             raise self._refusal(
-                stuck if stuck.any() else widest == widest.max(),
-                f"cannot be met in {self._end}: it takes more people than can leave, or than the other "
-                "regions have. Check its value, or try `control_migration: external`.",
+                wrong,
+                f"cannot be met in {self._end}, when it is {self._target[at]:,.0f}. "
+                + (
+                    "The other regions have too few people. Check its value, or try `control_migration: external`."
+                    if gap[at] > 0
+                    else "Too few people can leave. A control is the whole number, and not its yearly change."
+                ),
             )
         balance.advance(gap, size, slopes, free & ~useless)
         return True

@@ -101,3 +101,8 @@ def test_added_migrants_have_the_ages_of_the_regions_arrivals(free):
 def test_a_control_that_cannot_hold_is_refused_by_name(stated, source, words):
     with pytest.raises(ImpossibleError, match=words):
         project(controls(*stated, source=source))
+
+
+def test_a_control_far_below_the_jump_off_gets_a_warning(free):
+    held = project(controls((["A3"], "population", 0.3 * in_2030(free, ["A3"]))))
+    assert "A3 is to have" in held.said("rule_far_off")

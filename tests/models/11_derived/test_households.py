@@ -155,7 +155,7 @@ def test_counted_households_give_rates_and_totals_alone_a_model(tmp_path):
     counted = [
         {"region": "aged", "age": "20-59", "year": 2020, "value": 700},
         {"region": "aged", "age": "60+", "year": 2020, "value": 600},
-        {"region": "bare", "age": "total", "year": 2020, "value": 1234},
+        {"region": "bare", "age": "total", "year": 2020, "value": 123.4},
     ]
     settings = {"base_year": 2020, "step": 5, "open_age": 85}
     built = build(write(tmp_path, settings, population=population, households=counted))
@@ -164,8 +164,8 @@ def test_counted_households_give_rates_and_totals_alone_a_model(tmp_path):
         {
             ("aged", 2020, "all"): 1300,
             ("aged", 2025, "all"): 2600,
-            ("bare", 2020, "all"): 1234,
-            ("bare", 2025, "all"): 2468,
+            ("bare", 2020, "all"): 123.4,
+            ("bare", 2025, "all"): 246.8,
         }
     )
     rates = built.pairs(
@@ -173,3 +173,4 @@ def test_counted_households_give_rates_and_totals_alone_a_model(tmp_path):
     )
     assert [rates.get(10, 0), rates[30], rates[70]] == pytest.approx([0, 700 / 1600, 0.6])
     assert "Households in bare" in built.said("modelled")
+    assert "Households in bare have 27.6" in built.said("implausible")

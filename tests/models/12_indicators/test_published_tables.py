@@ -54,9 +54,9 @@ def test_mothers_have_the_ages_of_their_rates(gompertz):
 def test_life_tables_give_the_indicators(complete):
     both = complete.frame(
         f"select ex, value from results.life_tables as l join results.indicators as i using ({AREA}) "
-        "where age in (0, 65) and indicator = 'life_expectancy_' || if(age = 0, '', 'at_65_') || sex"
+        "where age in (0, 65) and indicator = if(age = 0, 'life_expectancy_', 'e65_') || sex"
     )
-    stored = "select count(*) from results.indicators where indicator similar to 'life_expectancy_.*male'"
+    stored = "select count(*) from results.indicators where indicator similar to '(life_expectancy|e65)_.*male'"
     assert len(both) == complete.one(stored) > 0
     assert both["ex"].to_numpy() == pytest.approx(both["value"].to_numpy(), rel=1e-12)
     assert complete.one("select bool_and(qx between 0 and 1 and mx >= 0) from results.life_tables")

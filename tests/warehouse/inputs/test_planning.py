@@ -5,7 +5,7 @@ import pytest
 import history
 import planned
 from planned import control
-from projects import read, refusal, table
+from projects import read, refusal, run, table
 
 PLAN = {"plan": {}}
 
@@ -76,3 +76,33 @@ def test_a_type_that_may_be_the_total_is_kept_with_a_warning(tmp_path):
     project = read(history.project(tmp_path, PLAN, households=rows))
     assert project.total("households") == 2000
     assert "'private' is as large as" in project.said("total_suspected")
+
+
+@pytest.mark.parametrize(
+    ("text", "rate", "doubtful"),
+    [
+        ("measure,age,value (%)\npupils,5-9,92\n", 0.92, False),
+        ("measure,age,value per 1000\npupils,5-9,920\n", 0.92, False),
+        ("Pupils (% of residents)\nmeasure,age,value\npupils,5-9,92\n", 0.92, False),
+        ("measure,age,value (%)\npupils,5-9,92%\n", 0.92, False),
+        ("measure,age,value (%)\npupils,5-9,0.8\n", 0.8, True),
+        ("Pupils, within a 95% interval\nmeasure,age,value\npupils,5-9,0.8\n", 0.8, False),
+    ],
+)
+def test_per_cent_in_a_title_or_a_header(tmp_path, text, rate, doubtful):
+    project = read(history.project(tmp_path, PLAN, prevalence_rates=text))
+    assert project.parts("prevalence_rates")["value"].max() == pytest.approx(rate)
+    assert bool(project.said("unit_doubtful")) == doubtful
+
+
+def test_check_shows_controls_with_their_thousands_and_households_once(tmp_path):
+    folder = history.project(
+        tmp_path,
+        PLAN,
+        controls='scenario,region,measure,2025,2030\nplan,A1,population,"199,000","207,000"\n',
+        households="region,year,household_type,value\nA1,2020,a,600\nA1,2020,b,270\nA1,2020,Total,870\n",
+        **{"published_households.csv": "area,when,number\nA1,2020,5\n"},
+    )
+    outcome = run("check", "-p", folder)
+    assert "A1 to 207,000 population in 2030" in outcome.output and "870 in 2020" in outcome.output
+    assert "file: data/published_households.csv" in outcome.output

@@ -1,5 +1,6 @@
 """`regiopop check`: everything that can be said of a project without building it."""
 
+import json
 from itertools import groupby
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from regiopop.labels.ages import describe
 from regiopop.labels.dictionary import TOTAL, column_meaning, fold, meaning
 from regiopop.labels.years import NEW_YEAR, day_name
 from regiopop.sources.cells import AGES
-from regiopop.sources.tables import LABOUR, TABLES
+from regiopop.sources.tables import CONTROLS, LABOUR, TABLES
 from regiopop.support.errors import FILL_IN, Problems, listing
 from regiopop.support.notes import Notes
 from regiopop_engine.core.grid import NO_LIMIT
@@ -68,6 +69,9 @@ def _files(project: Project) -> list[tuple[object, ...]]:
     own, part = area.is_in(project.areas.regions), pl.col("role") == "part"
     # Where a file has the regions, its larger areas and its totals of flows would count them again.
     lowest = part & (own | ~own.any()) & (pl.col("ends") == pl.max("ends"))
+    # A total of households stands beside its types.
+    typed = pl.col("category").is_not_null()
+    lowest &= typed | ~typed.any()
     files = (
         project.observations.filter(pl.col("value").is_not_null())
         .with_columns(ends=pl.sum_horizontal(pl.col("origin", "destination").is_not_null()))
@@ -110,7 +114,8 @@ def _entry(file: str, sheet: Sheet) -> str:
         or fold(header)
         for header in sheet.headers
     }
-    guess = table_named_in(Path(file).stem) or "population"
+    named = Path(file).name.partition(".")[0], table_named_in(Path(file).stem)
+    guess = next((each for each in named if each in TABLES), "population")
     table = TABLES["internal_migration" if "destination" in meant.values() else guess]
     spare = [header for header in sheet.headers if meant[header] not in table.columns]
     entry: dict[str, object] = {"file": file, "table": table.name}
@@ -153,6 +158,12 @@ def check_project(folder: Path) -> None:
         )
     if len(names := project.other_projections["name"].unique().sort()):
         print(f"\nOther projections to compare with: {listing(names)}.")
+    for scenario, details in project.rules.filter(component=CONTROLS)["scenario", "details"].rows():
+        targets = [
+            f"{each['area']} to {each['values'][-1]:,.0f} {each['measure']} in {each['years'][-1]}"
+            for each in json.loads(details)[CONTROLS]
+        ]
+        print(f"\nControls hold {scenario}: {listing(targets, 4)}.")
     for severity, title in (("warning", "Warnings"), ("note", "Notes")):
         print_list(title, project.notes.filter(severity=severity)["message"].to_list())
     warned = "warning" in project.notes["severity"]

@@ -24,7 +24,7 @@ from regiopop.files.sheet import FILE, ROW, Caption, Page, Row, Sheet, reach, re
 from regiopop.files.stubs import unstacked
 from regiopop.files.wide import wide_table
 from regiopop.labels.dictionary import TOTAL, fold, meaning
-from regiopop.labels.units import multiplier_in
+from regiopop.labels.units import multiplier_in, per_in, says_per_cent
 from regiopop.support.errors import RegiopopError, listing
 
 
@@ -156,7 +156,7 @@ def _first_table(page: Page, expected: Expected) -> tuple[Sheet, pl.DataFrame]:
         # The header may state the unit.
         captions = (
             (replace(first, lines=(*first.lines, header)), *others)
-            if multiplier_in(header)
+            if multiplier_in(header) or per_in(header) or says_per_cent(header)
             else sheet.captions
         )
         rows = sheet.rows.rename({" ".join(header.split()): "value"})

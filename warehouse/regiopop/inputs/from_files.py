@@ -174,7 +174,7 @@ def _horizon(project: Project | None, entries: list[_Entry]) -> list[str]:
         else f"base_year: {base}  # the latest year so far with a population for the most regions",
         f"end_year: {base + 30}"
         if vital and not unknown
-        else f"# end_year: {2055 if unknown else base + 30}  # to project, add births and deaths first",
+        else f"# end_year: {2055 if unknown else base + 30}  # needs two censuses, or births and deaths",
         f"step: {step}  # the population is by {'single ages' if step == 1 else 'age groups'}",
         f"open_age: {open_age}  # its last age group begins at {last}",
         *([f"stock_date: {day}  # as the population states"] * (day != NEW_YEAR)),

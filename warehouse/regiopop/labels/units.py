@@ -39,3 +39,8 @@ def per_in(text: str) -> float | None:
             if number and lookup("unit_word", word) == "per":
                 return float(number)
     return None
+
+
+def says_per_cent(text: str) -> bool:
+    """The sign after a number, as in `95% interval`, is no unit."""
+    return bool(re.search(r"(?<![\d\s])\s*%|^%|per ?cent|pro[czs]ent", text.lower()))

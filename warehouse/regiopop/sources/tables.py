@@ -24,6 +24,11 @@ class Table:
     def is_count(self) -> bool:
         return self.kind in ("stocks", "events")
 
+    @property
+    def is_written_as_count(self) -> bool:
+        """Controls are not summed as counts are, but they have the same units and separators."""
+        return self.is_count or self.name in (CONTROLS, "national_controls")
+
 
 LABOUR = ("labour_force", "employed", "unemployed")
 # These tables hold changes, which may be negative, so that parts may exceed their total.

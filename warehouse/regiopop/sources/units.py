@@ -8,16 +8,17 @@ from regiopop.config.settings import Source
 from regiopop.files.captions import PER
 from regiopop.files.sheet import FACTOR, Sheet
 from regiopop.labels.dictionary import fold, mentioned
-from regiopop.labels.units import multiplier_in, per_in
+from regiopop.labels.units import multiplier_in, per_in, says_per_cent
 from regiopop.sources.tables import Table
 
 # SDMX, the OECD and Statistics Canada give the unit as a power of ten.
 _POWER = re.compile(r"unit.?mult\w*|powercode( code)?|scalar.?id")
+_SHARES_OF_PEOPLE = ("activity_rates", "headship_rates", "prevalence_rates")
 _WORDED = re.compile(r"(?<![a-z])(uom|scalar.?factor|measure|contents?|contentscode)(?![a-z])")
 
 
 def _factor(text: str, table: Table) -> float | None:
-    if table.is_count:
+    if table.is_written_as_count:
         return multiplier_in(text)
     return 1 / per if (per := per_in(text)) else None
 
@@ -38,6 +39,22 @@ def _by_label(sheet: Sheet, header: str, table: Table) -> dict[str, float]:
     return {label: factor for label, factor in found.items() if factor}
 
 
+def in_per_cent(sheet: Sheet, source: Source, table: Table, pairs: dict[str, str]) -> bool | None:
+    """Whether shares of people are per cent. It is None if the file says so but has no value above
+    1, since a spreadsheet stores a cell that shows 70% as 0.7."""
+    if (
+        table.name not in _SHARES_OF_PEOPLE
+        or "scale" in source.model_fields_set
+        or "value" not in pairs
+    ):
+        return False
+    titles = [line for caption in sheet.captions for line in caption.lines]
+    values = sheet.rows[pairs["value"]].cast(pl.String)
+    if not any(map(says_per_cent, [pairs["value"], *titles])) or values.str.contains("%").any():
+        return False
+    return (values.str.replace(",", ".").cast(pl.Float64, strict=False) > 1).any() or None
+
+
 def factors(sheet: Sheet, source: Source, table: Table, pairs: dict[str, str]) -> list[pl.Expr]:
     """Each row's factor, or nothing if the file states none or the source has its own `scale`.
 
@@ -52,10 +69,12 @@ def factors(sheet: Sheet, source: Source, table: Table, pairs: dict[str, str]) -
     ]
     if factor := _factor(pairs["value"], table):
         stated.append(pl.lit(factor))
-    if table.is_count and FACTOR in sheet.rows:
+    if table.is_written_as_count and FACTOR in sheet.rows:
         stated.append(pl.col(FACTOR))
-    if not table.is_count and PER in sheet.rows:
+    if not table.is_written_as_count and PER in sheet.rows and sheet.rows[PER].count():
         stated.append(1 / pl.col(PER))
+    if not stated and in_per_cent(sheet, source, table, pairs):
+        return [pl.lit(0.01)]
     # A column of powers may say 0 beside a unit that is itself thousands.
     others = [pl.when(each != 1).then(each) for each in stated[:-1]]
     return [pl.coalesce(*others, stated[-1], 1.0)] if stated else []

@@ -11,6 +11,7 @@ from regiopop.labels.dictionary import meaning, mentioned
 from regiopop.sources.columns import is_numeric
 from regiopop.sources.mapping import SUMMED, UNUSED
 from regiopop.sources.tables import Table
+from regiopop.sources.units import in_per_cent
 from regiopop.support.errors import listing
 from regiopop.support.notes import Notes
 from regiopop_engine.core.grid import SEXES
@@ -111,6 +112,12 @@ def without_other_columns(
             "rows count as observed. Choose the observed ones with `where`."
         )
         notes.add("warning", "columns_unused", message, table.name)
+    if in_per_cent(sheet, source, table, pairs) is None:
+        message = (
+            f"{source.file} speaks of per cent, but has no value above 1. So 0.5 is taken to be a "
+            "half. If it is half a per cent, add `scale: 0.01` under `sources:`, and otherwise `scale: 1`."
+        )
+        notes.add("warning", "unit_doubtful", message, table.name)
     for text in sheet.left_out:
         notes.add("warning", "rows_unused", f"{source.file}: not read: {text}.", table.name)
     return rows

@@ -68,7 +68,7 @@ def with_values(rows: pl.DataFrame, source: Source, table: Table, point: bool) -
     read = readings(rows.filter(pl.col("number").is_null())["value"].drop_nulls().unique())
     scaled = "scale" in source.model_fields_set
     factor = pl.col(FACTOR) if FACTOR in rows else pl.lit(source.scale)
-    per_person = not (table.is_count or scaled or FACTOR in rows)
+    per_person = not (table.is_written_as_count or scaled or FACTOR in rows)
     decimal = source.decimal or _decimal_sign(
         rows, read, rows["number"].drop_nulls(), per_person, point
     )
@@ -79,7 +79,7 @@ def with_values(rows: pl.DataFrame, source: Source, table: Table, point: bool) -
         rows.filter(value.is_not_null() & ~number.is_finite().fill_null(pl.col("missing"))),
         lambda row: _why_not(row["value"], decimal),
     )
-    if table.is_count or scaled:
+    if table.is_written_as_count or scaled:
         refuse(
             rows.filter("percent"),
             lambda row: (
