@@ -11,7 +11,8 @@ Day = tuple[int, int]
 _MID_YEAR = (6, 30)
 NEW_YEAR, YEAR_END = "01-01", "12-31"
 
-_YEAR = r"(?P<year>[12]\d{3})"
+# In a header, 1000 is a unit.
+_YEAR = r"(?P<year>(?!1000)[12]\d{3})"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|er|o|°|\.)?"
 _MID = rf"(?:mid(?:-| )?(?:year)?|mitte|jahresmitte)[- ]?{_YEAR}"
 # The words and signs that may stand around a year, as in `Y2019`, `2019年` or `2019 r.`.
