@@ -113,3 +113,7 @@ select
 from {{ ref('harmonised_regions') }} as regions
 left join scales on regions.region = scales.region
 left join ratios on regions.region = ratios.region
+where exists (
+    select 1 from {{ ref('raw_observations') }} as given
+    where given.input_table in ('households', 'headship_rates')
+)

@@ -9,5 +9,8 @@ inner join {{ ref('scenario_years') }} as years
 where
     paths.setting in ('multiplier', 'chained', 'zero_by')
     -- Rates that apply to a stock are read at its date. Other multipliers are the step's mean.
-    and if({{ is_by_date('paths.component') }}, paths.year = years.year, years.starts_step)
+    and case
+        when {{ is_by_date('paths.component') }} then paths.year = years.year
+        else years.starts_step
+    end
 group by paths.scenario, paths.rule, years.year

@@ -9,7 +9,10 @@
         schedules.destination,
         schedules.sex,
         schedules.age,
-        if({{ is_by_date('schedules.component') }}, weights.date_weight, weights.step_weight) as weight,
+        case
+            when {{ is_by_date('schedules.component') }} then weights.date_weight
+            else weights.step_weight
+        end as weight,
         schedules.value,
         schedules.lower_value,
         schedules.population_group

@@ -6,7 +6,7 @@ with controls as (
     select
         * exclude (indicator),
         indicator as measure,
-        if(indicator = 'dwellings', 'dwellings_needed', indicator) as indicator
+        replace(indicator, 'dwellings', 'dwellings_needed') as indicator
     from {{ ref('int_resolved_rules') }}
     where kind = 'controls'
 ),

@@ -29,7 +29,8 @@ stationary as (
             when is_open then 1
             else greatest(2 - rate, 0) / (2 + rate)
         end) over ages as alive,
-        100000 * step * alive * if(is_open, greatest({{ per(1, 'rate') }} - 0.5, 0), 1)
+        100000 * step * alive
+        * case when is_open then greatest({{ per(1, 'rate') }} - 0.5, 0) else 1 end
             as person_years
     from cohorts
     window ages as (partition by scenario, year, level, typology, area, sex order by age)
@@ -43,7 +44,7 @@ extended as (
         *,
         exp(0.095 * step) as ageing,
         coalesce({{ per('lag(alive) over ages', 'lag(alive, 2) over ages') }}, 0) as surviving,
-        if(is_open, alive * surviving ** ageing, alive) as own,
+        case when is_open then alive * surviving ** ageing else alive end as own,
         own * surviving ** (ageing * ageing) as beyond
     from stationary
     window ages as (partition by scenario, year, level, typology, area, sex order by age)
@@ -56,11 +57,11 @@ survivors as (
         *,
         lag(own) over ages as below,
         coalesce(lead(own) over ages, beyond) as above,
-        100000 * if(age = 0, 1, least(below, greatest(own, if(
-            age = step,
-            (3 * own - above) / 2,
-            (7 * (below + own) - above - lag(own, 2) over ages) / 12
-        )))) as lx
+        case
+            when age = step then (3 * own - above) / 2
+            else (7 * (below + own) - above - lag(own, 2) over ages) / 12
+        end as curve,
+        100000 * case when age = 0 then 1 else least(below, greatest(own, curve)) end as lx
     from extended
     window ages as (partition by scenario, year, level, typology, area, sex order by age)
 )

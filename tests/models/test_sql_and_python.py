@@ -49,7 +49,7 @@ def engine_rates(warehouse, grid, scenario, weight="step_weight"):
 @pytest.mark.builds
 def test_the_project_has_every_kind_of_rule(complete):
     used = complete.column("select replace(setting, 'hold', 'level') from scenario.rules")
-    assert set(used) == set(SETTINGS)
+    assert set(used) == {*SETTINGS, "controls"}
 
 
 @pytest.mark.builds

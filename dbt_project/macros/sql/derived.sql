@@ -12,7 +12,11 @@
         people.*,
         1 - least(1, coalesce(
             counts.people / nullif(
-                if(people.age >= {{ setting('institutional_share_from') }}, counts.population, people.population), 0
+                case
+                    when people.age >= {{ setting('institutional_share_from') }} then counts.population
+                    else people.population
+                end,
+                0
             ),
             0
         )) as in_households
@@ -20,7 +24,7 @@
     inner join (
         select
             *,
-            if(year = min(year) over cell, 0, year) as holds_from,
+            case when year = min(year) over cell then 0 else year end as holds_from,
             coalesce(lead(year) over (cell order by year), 9999) as holds_until
         from {{ ref('int_institutional_counts') }}
         window cell as (partition by region, sex, age)

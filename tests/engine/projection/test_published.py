@@ -46,6 +46,7 @@ def test_the_un_medium_variant_for_41_countries(shared):
     years = range(2020, 2050, 5)
     tables = {
         "base": base,
+        "special": base.clear(),
         "schedules": wpp_schedules(shared, grid, base),
         "weights": pl.DataFrame({"period": years, "year": years, "step_weight": 1.0}),
         "factors": FACTORS.to_frame().with_columns(year=0),

@@ -91,7 +91,7 @@ def alike(tmp_path_factory):
         settings["scenarios"]["targets"]["replacement"] = {"hold": "population"}
         del settings["scenarios"]["targets"]["net_migration"]
         (folder / "regiopop.yml").write_text(yaml.safe_dump(settings, sort_keys=False))
-        for unused in ("national_controls", "fertility_rates", "net_migration"):
+        for unused in ("controls", "national_controls", "fertility_rates", "net_migration"):
             (folder / "data" / f"{unused}.csv").unlink()
         if name == "grouped":
             share = 0.1 + pl.col("age").str.extract(r"\d+", 0).cast(int) / 200

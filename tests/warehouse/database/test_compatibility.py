@@ -93,6 +93,9 @@ def assert_carried_over(before, after):
     """Every row and column is there again, with the same counts. Estimates may have been corrected."""
     counted = ("harmonised.stocks", "harmonised.events", "scenario.base_population")
     del before["results.diagnostics"]
+    # Later releases may add indicators.
+    known = pl.col("indicator").is_in(set(before["results.indicators"]["indicator"]))
+    after["results.indicators"] = after["results.indicators"].filter(known)
     for name, frame in before.items():
         assert after[name].select(frame.columns).schema == frame.schema
         assert_same({name: frame if name in counted else frame.drop(cs.float())}, after)
@@ -110,12 +113,7 @@ def test_each_format_opens_and_is_rebuilt_over(tmp_path, version):
     assert run("query", "-p", stored.folder, "from meta.format").stdout.split()[-1] == str(version)
     before = contents(stored)
     build(stored.folder)
-    after, known = contents(stored), set(before["results.indicators"]["indicator"])
-    # Later releases may add indicators.
-    after["results.indicators"] = after["results.indicators"].filter(
-        pl.col("indicator").is_in(known)
-    )
-    assert_carried_over(before, after)
+    assert_carried_over(before, contents(stored))
     assert stored.one("from my_view") == 2 * stored.one("select count(*) from results.runs")
 
 
