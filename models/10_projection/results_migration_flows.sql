@@ -1,6 +1,7 @@
 {{ config(materialized='plain_view') }}
 
-with rates as (
+-- Unless the steps are materialized, DuckDB 1.2 takes minutes to plan this view.
+with rates as materialized (
     select * from ({{ migration_rates(pools=false) }})
     where not pooled
     union all by name
@@ -17,7 +18,7 @@ top_down as (
     where method = 'top_down'
 ),
 
-arrivals as (
+arrivals as materialized (
     select
         scenario,
         year,
@@ -39,7 +40,7 @@ arrivals as (
 ),
 
 -- The newborn and the open cohort spend the whole of their exposure in one triangle.
-triangles as (
+triangles as materialized (
     select
         * exclude (value, lower_value),
         age as age_reached,
@@ -55,7 +56,7 @@ triangles as (
 
 -- The people that migration rates apply to. In the movement model that is the mean population. In
 -- the transition model it is the survivors, who emigrate first and then move within the country.
-exposures as (
+exposures as materialized (
     select
         accounts.*,
         scenarios.method = 'transition' as surviving,
@@ -82,7 +83,7 @@ exposures as (
     where scenarios.method != 'top_down'
 ),
 
-between_places as (
+between_places as materialized (
     select
         accounts.scenario,
         accounts.year,
