@@ -1,7 +1,6 @@
 {{ config(materialized='plain_view') }}
 
--- Unless the steps are materialized, DuckDB 1.2 takes minutes to plan this view.
-with rates as materialized (
+with rates as (
     select * from ({{ migration_rates(pools=false) }})
     where not pooled
     union all by name
@@ -18,7 +17,7 @@ top_down as (
     where method = 'top_down'
 ),
 
-arrivals as materialized (
+arrivals as (
     select
         scenario,
         year,
@@ -40,7 +39,7 @@ arrivals as materialized (
 ),
 
 -- The newborn and the open cohort spend the whole of their exposure in one triangle.
-triangles as materialized (
+triangles as (
     select
         * exclude (value, lower_value),
         age as age_reached,
@@ -56,7 +55,7 @@ triangles as materialized (
 
 -- The people that migration rates apply to. In the movement model that is the mean population. In
 -- the transition model it is the survivors, who emigrate first and then move within the country.
-exposures as materialized (
+exposures as (
     select
         accounts.*,
         scenarios.method = 'transition' as surviving,
@@ -83,7 +82,7 @@ exposures as materialized (
     where scenarios.method != 'top_down'
 ),
 
-between_places as materialized (
+between_places as (
     select
         accounts.scenario,
         accounts.year,
