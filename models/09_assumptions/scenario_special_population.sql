@@ -1,4 +1,4 @@
-{{ config(materialized='plain_view') }}
+{{ config(materialized='plain_table') }}
 
 -- The groups share a special population as they share the jump-off population of its cells.
 with shares as (
