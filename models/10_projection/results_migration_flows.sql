@@ -1,6 +1,11 @@
 {{ config(materialized='plain_view') }}
 
-with rates as (
+{#
+    DuckDB 1.2 takes minutes to plan this unless the steps are materialized. It sees that only in SQL
+    that it parses itself, so the view holds its query as text.
+#}
+{% set flows %}
+with rates as materialized (
     select * from ({{ migration_rates(pools=false) }})
     where not pooled
     union all by name
@@ -17,7 +22,7 @@ top_down as (
     where method = 'top_down'
 ),
 
-arrivals as (
+arrivals as materialized (
     select
         scenario,
         year,
@@ -39,7 +44,7 @@ arrivals as (
 ),
 
 -- The newborn and the open cohort spend the whole of their exposure in one triangle.
-triangles as (
+triangles as materialized (
     select
         * exclude (value, lower_value),
         age as age_reached,
@@ -55,7 +60,7 @@ triangles as (
 
 -- The people that migration rates apply to. In the movement model that is the mean population. In
 -- the transition model it is the survivors, who emigrate first and then move within the country.
-exposures as (
+exposures as materialized (
     select
         accounts.*,
         scenarios.method = 'transition' as surviving,
@@ -82,7 +87,7 @@ exposures as (
     where scenarios.method != 'top_down'
 ),
 
-between_places as (
+between_places as materialized (
     select
         accounts.scenario,
         accounts.year,
@@ -195,3 +200,6 @@ union all
 select * from with_the_world
 union all
 select * from through_pools
+{% endset %}
+
+select * from query('{{ flows | replace("'", "''") }}')

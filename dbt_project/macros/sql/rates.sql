@@ -105,7 +105,7 @@
 
     people as (
         select scenario, year, region, sum(population) as population
-        from {{ ref('results_population') }}
+        from (from {{ ref('results_population') }} union all by name {{ less_special() }})
         semi join (select scenario from {{ ref('scenario_scenarios') }} where method != 'top_down') using (scenario)
         semi join given using (scenario, year, country)
         group by all
@@ -113,7 +113,7 @@
 
     own_people as (
         select scenario, year, region, population_group as group_name, sum(population) as population
-        from {{ ref('results_population_by_group') }}
+        from (from {{ ref('results_population_by_group') }} union all by name {{ less_special() }})
         semi join given using (scenario, year, country)
         where exists (from {{ all_groups('harmonised_shares') }} where component = 'own_group_arrivals')
         group by all
@@ -177,4 +177,11 @@
         group by all
     ) as national
     inner join shares using (scenario, year, country, group_name, sex)
+{%- endmacro %}
+
+{# Rows that take the special populations out of a sum of projected people. #}
+{% macro less_special() -%}
+    select special.* replace (-special.population as population), regions.country
+    from {{ ref('scenario_special_population') }} as special
+    inner join {{ ref('harmonised_regions') }} as regions using (region)
 {%- endmacro %}
