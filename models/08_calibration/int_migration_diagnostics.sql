@@ -142,7 +142,12 @@ parts as (
     select
         if(empty_end is null, 'note', 'warning') as severity,
         'rest_of_country' as kind,
-        'Only a part of ' || {{ area_name('country') }} || ' is projected. ' || format(
+        -- A lone region may bear its country's code.
+        if(
+            country in (select regions.region from {{ ref('harmonised_regions') }} as regions),
+            country || ' is projected without the rest of its country. ',
+            'Only a part of ' || {{ area_name('country') }} || ' is projected. '
+        ) || format(
             'Each year {:,.0f} people came from the rest of it, and {:,.0f} left for it.',
             coalesce(if(all_outside, arrivals, from_rest), 0),
             coalesce(if(all_outside, departures, to_rest), 0)

@@ -202,4 +202,4 @@ union all
 select * from through_pools
 {% endset %}
 
-select * from query('{{ flows | replace("'", "''") }}')
+select * from query({{ as_text(flows) }})

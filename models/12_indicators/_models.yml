@@ -41,11 +41,15 @@ models:
           `eodr`, `lmdr` and `vodr`. Under the scenario `observed`, `birthplace_share_` and a group.
       - {name: value, description: The indicator's value.}
 
+  - name: int_measures
+    description: Each area's indicators and components of change in one list, for `results.compare`.
+    config: {meta: {grain: [scenario, year, level, typology, area, measure]}}
+
   - name: results_compare
     description: >-
       compare(a, b, level := null): two scenarios' indicators and components of change side by side,
-      by year and area. The difference is b minus a. In a file that is attached to another database,
-      give its name there as `attached_as`.
+      by year and area. The difference is b minus a. If it does not find a file that is attached to
+      another database, give that file's name as `attached_as`.
     config: {meta: {grain: [year, level, typology, area, measure]}}
 
   - name: results_intervals
@@ -87,7 +91,10 @@ models:
 
   - name: int_derived_indicators
     description: Households, their size, dwellings and the derived measures of each area.
-    config: {meta: {grain: [scenario, year, population_group, area_id, indicator]}}
+    config:
+      meta:
+        grain: [scenario, year, population_group, area_id, indicator]
+        needs: [households, headship_rates, prevalence_rates]
 
   - name: results_controls
     description: >-

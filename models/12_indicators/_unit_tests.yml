@@ -17,10 +17,10 @@ unit_tests:
           select 'main' as scenario, 2020 as year, 'A' as country, 'A1' as region,
             unnest(['female', 'male']) as sex, age, both_sexes / 2 as population
           from (values (0, 48), (20, 64), (40, 64), (60, 60), (80, 20)) t(age, both_sexes)
-      - input: ref('results_labour_force')
+      - input: ref('int_labour_force')
         format: sql
         rows: |
-          select 'main' as scenario, 2020 as year, 'A1' as region,
+          select 'main' as scenario, 2020 as year, 'A1' as region, null::varchar as population_group,
             unnest(['female', 'male']) as sex, age, both_sexes / 2 as labour_force
           from (values (20, 58), (40, 62), (60, 38), (80, 2)) t(age, both_sexes)
       - input: ref('int_memberships')
@@ -35,10 +35,6 @@ unit_tests:
         format: sql
         rows: >-
           select '' as country, '' as population_group where false
-      - input: ref('results_labour_force_by_group')
-        format: sql
-        rows: >-
-          select '' as population_group where false
     expect:
       format: csv
       rows: |

@@ -1,4 +1,4 @@
-{{ config(materialized='plain_view') }}
+{{ config(materialized='by_scenario', meta={'observed_from': ['int_derived_totals']}) }}
 
 with totals as (
     select * exclude (country) from {{ ref('int_derived_totals') }}

@@ -67,7 +67,7 @@ people as (
     from totals
 ),
 
-regional_workers as (
+projected_workers as materialized (
     select
         scenario,
         year,
@@ -81,12 +81,22 @@ regional_workers as (
                 as labour_force_{{ name }},
         {% endfor %}
         1 + cast(min(sex) != max(sex) as integer) as sexes
-    from (
-        select * from {{ ref('results_labour_force') }}
-        union all by name
-        select * from {{ ref('results_labour_force_by_group') }}
-    ) as of_all
+    from {{ ref('int_labour_force') }}
     group by scenario, year, population_group, region
+),
+
+regional_workers as (
+    select * from projected_workers
+    union all by name
+    select
+        scenario,
+        year,
+        region,
+        sum(columns('^(?:labour_force|active).*')), -- noqa: AL03
+        max(sexes) as sexes
+    from projected_workers
+    where population_group is not null
+    group by scenario, year, region
 ),
 
 -- An area has a labour force only if all of its regions do.

@@ -2,56 +2,27 @@
     materialized='table_macro', meta={'parameters': 'a, b, level := null, attached_as := null'}
 ) }}
 
-{#
-    DuckDB looks a macro's tables up in the caller's database, and cannot tell a macro which file it
-    is in. So the caller names it.
-#}
-{% set database = "coalesce('\"' || replace(attached_as, '\"', '\"\"') || '\".', '')" %}
-{% set tables = {} %}
-{% for name, relation in {
-    'indicators': ref('results_indicators'), 'accounts': ref('results_accounts'),
-    'members': ref('int_memberships'), 'runs': ref('results_runs')
-}.items() %}
-    {% do tables.update({name: 'query_table(' ~ database ~ " || '" ~ relation ~ "')"}) %}
-{% endfor %}
+{% set columns %}
+    '' as scenario, 0 as year, '' as level, '' as typology, '' as area, '' as measure, 0::double as value
+{% endset %}
 
-with measures as (
-    select
-        indicators.scenario,
-        indicators.year,
-        indicators.level as area_level,
-        indicators.typology,
-        indicators.area,
-        indicators.indicator as measure,
-        indicators.value
-    from {{ tables.indicators }} as indicators
-    where indicators.scenario in (a, b)
-    union all
-    select
-        accounts.scenario,
-        accounts.year,
-        members.level as area_level,
-        members.typology,
-        members.area,
-        accounts.component as measure,
-        sum(accounts.value) as value
-    from {{ tables.accounts }} as accounts
-    inner join {{ tables.members }} as members on accounts.region = members.region
-    where accounts.scenario in (a, b) and accounts.component not in ('start', 'end')
-    group by all
+with measures as materialized (
+    select * rename (level as area_level)
+    from {{ in_own_file(ref('int_measures'), 'compare', columns) }}
+    where scenario in (a, b)
 ),
 
 -- A misspelt name would otherwise give nulls, or no rows, without a word.
 checked as (
     select
         case
-            when not list_contains(list(runs.scenario), a) then error('There is no scenario ' || a)
-            when not list_contains(list(runs.scenario), b) then error('There is no scenario ' || b)
+            when count(*) filter (where scenario = a) = 0 then error('There is no scenario ' || a)
+            when count(*) filter (where scenario = b) = 0 then error('There is no scenario ' || b)
             when level not in ('region', 'country', 'type', 'system')
                 then error('level must be region, country, type or system')
             else true
         end as known
-    from {{ tables.runs }} as runs
+    from measures
 )
 
 select

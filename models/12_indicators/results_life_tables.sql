@@ -51,14 +51,15 @@ extended as (
 ),
 
 -- The survivors at an exact age lie on a cubic through the four groups around it. Infants die
--- early, so the first exact age is read from the groups above it alone.
+-- early, which no such curve follows, so the first two exact ages do without the first group.
 survivors as (
     select
         *,
         lag(own) over ages as below,
         coalesce(lead(own) over ages, beyond) as above,
         case
-            when age = step then (3 * own - above) / 2
+            when age = step then (11 * own - 7 * above + 2 * lead(own, 2) over ages) / 6
+            when age = 2 * step then (2 * below + 5 * own - above) / 6
             else (7 * (below + own) - above - lag(own, 2) over ages) / 12
         end as curve,
         100000 * case when age = 0 then 1 else least(below, greatest(own, curve)) end as lx

@@ -167,4 +167,8 @@ models:
 
   - name: int_planning_diagnostics
     description: What was assumed of households, derived measures and special populations.
-    config: {meta: {grain: [kind, component]}}
+    config:
+      meta:
+        grain: [scenario, kind, component]
+        needs: [households, headship_rates, institutional_population, prevalence_rates,
+                special_population, activity_rules]

@@ -1,5 +1,3 @@
-{{ config(materialized='plain_view') }}
-
 with levels as (
     select * from {{ ref('int_household_levels') }}
 ),
@@ -138,6 +136,24 @@ too_many as (
     group by component
 ),
 
+activity_cut as (
+    select
+        'warning' as severity,
+        'activity_cut' as kind,
+        component,
+        scenario,
+        scenario || ': activity rates above 1 in ' || {{ listing('region') }} || ' were cut to 1.'
+            as message
+    from {{ ref('scenario_rates') }}
+    where
+        component = 'activity' and value > 1 + 1e-12
+        and scenario in (
+            select rules.scenario from {{ ref('scenario_rules') }} as rules
+            where rules.component = 'activity'
+        )
+    group by scenario, component
+),
+
 special as (
     select
         'note' as severity,
@@ -150,9 +166,10 @@ special as (
 )
 
 {% set parts = [
-    'modelled', 'scaled', 'odd_sizes', 'other_years', 'lacking', 'cut_across', 'too_many', 'special'
+    'modelled', 'scaled', 'odd_sizes', 'other_years', 'lacking', 'cut_across', 'too_many',
+    'activity_cut', 'special'
 ] %}
 {% for part in parts %}
     select * from {{ part }}
-    {{ 'union all' if not loop.last }}
+    {{ 'union all by name' if not loop.last }}
 {% endfor %}

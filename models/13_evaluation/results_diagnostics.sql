@@ -34,24 +34,6 @@ losses_unmet as (
     group by scenario
 ),
 
-activity_cut as (
-    select
-        'warning' as severity,
-        'activity_cut' as kind,
-        component,
-        scenario,
-        scenario || ': activity rates above 1 in ' || {{ listing('region') }} || ' were cut to 1.'
-            as message
-    from {{ ref('scenario_rates') }}
-    where
-        component = 'activity' and value > 1 + 1e-12
-        and scenario in (
-            select rules.scenario from {{ ref('scenario_rules') }} as rules
-            where rules.component = 'activity'
-        )
-    group by scenario, component
-),
-
 rounded as (
     select
         'note' as severity,
@@ -140,7 +122,7 @@ together as (
         ref('int_count_diagnostics'), ref('int_assumption_diagnostics'),
         ref('int_migration_diagnostics'), ref('int_birthplace_diagnostics'),
         ref('int_group_diagnostics'), ref('int_plausibility_diagnostics'), 'exits_cut',
-        'losses_unmet', 'activity_cut', 'rounded', 'seams', ref('int_planning_diagnostics'),
+        'losses_unmet', 'rounded', 'seams', ref('int_planning_diagnostics'),
         'wide_intervals', 'of_rules'
     ] %}
         union all by name

@@ -80,3 +80,6 @@
 {% macro listed(name) -%}
     (select unnest(s.{{ name }}) from {{ ref('raw_settings') }} as s)
 {%- endmacro %}
+
+{# A query as a string, for the function `query`. #}
+{% macro as_text(sql) %}'{{ sql | replace("'", "''") }}'{% endmacro %}

@@ -23,7 +23,10 @@ from regiopop.support.errors import RegiopopError
 from regiopop.support.paths import DBT_PROJECT, MODELS, WAREHOUSE, WORK
 from regiopop.support.progress import report
 
+# The dbt package of the user's own models.
+OWN = "own"
 _QUIETLY = ["--log-level", "none", "--log-level-file", "info", "--no-write-json"]
+_STALE = "regiopop_stale"
 _LOCATIONS = "TARGET|PROFILE|PROJECT_DIR|PROFILES_DIR|TARGET_PATH|LOG_PATH"
 
 
@@ -61,11 +64,11 @@ def _of_other_projects(in_build: bool) -> list[str]:
 
 def _link_own_models(folder: Path) -> None:
     """Link the user's models in as a package. Given an absolute path, dbt would overwrite them."""
-    package = folder / WORK / "packages" / "own"
+    package = folder / WORK / "packages" / OWN
     shutil.rmtree(package, ignore_errors=True)
     if (folder / MODELS).is_dir():
         package.mkdir(parents=True)
-        (package / "dbt_project.yml").write_text("name: own\nconfig-version: 2\n")
+        (package / "dbt_project.yml").write_text(f"name: {OWN}\nconfig-version: 2\n")
         try:
             (package / MODELS).symlink_to(folder / MODELS, target_is_directory=True)
         except OSError:
@@ -174,10 +177,21 @@ def build_graph(
     manifest: Manifest,
     selected: Sequence[str] | None,
 ) -> dict[Relation, str]:
-    """`dbt build` of the selected nodes, or of all. Gives each relation made, with its package."""
+    """`dbt build` of the selected nodes and the user's own, or of all. Gives each relation made,
+    with its package."""
     arguments = ["build", "--fail-fast", "--no-populate-cache", *_QUIETLY]
     if selected is not None:
-        arguments += ["--indirect-selection", "empty", "--select", *selected]
+        # dbt searches the whole graph for each name that it is given, so one tag is much faster.
+        for node in manifest.nodes.values():
+            if node.name in selected and node.package_name == "regiopop":
+                node.tags.append(_STALE)
+        arguments += [
+            "--indirect-selection",
+            "empty",
+            "--select",
+            f"tag:{_STALE}",
+            f"package:{OWN}",
+        ]
     outcome = run_dbt(folder, limits, arguments, copy, checked, _listen, manifest)
     if not outcome.success:
         raise _refusal(folder, outcome)

@@ -4,6 +4,7 @@ import ctypes
 import os
 import platform
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -34,7 +35,11 @@ def keep_freed_memory() -> None:
 
 
 def connect(path: Path, limits: Limits) -> duckdb.DuckDBPyConnection:
-    connection = duckdb.connect(
-        path, config={"storage_compatibility_version": STORAGE, "memory_limit": limits.memory}
-    )
+    """With the options of profiles.yml, so that dbt can open the file at the same time."""
+    options: dict[str, Any] = {
+        "storage_compatibility_version": STORAGE,
+        "autoinstall_known_extensions": False,
+        "memory_limit": limits.memory,
+    }
+    connection = duckdb.connect(path, config=options)
     return connection.execute(f"set threads = {limits.threads}") if limits.threads else connection

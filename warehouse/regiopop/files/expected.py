@@ -22,6 +22,8 @@ class Expected:
     mapped: dict[str, str] = field(default_factory=dict)
     # A header that is a column's name in most files, but a place in this one.
     place: str | None = None
+    # The input table's name, which may head its values among other columns of numbers.
+    table: str | None = None
 
     def knows(self, cell: str | None) -> bool:
         if cell is None or cell == self.place:

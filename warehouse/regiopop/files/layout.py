@@ -113,6 +113,9 @@ def _header_of_values(top: list[Row], at: int, expected: Expected) -> str | None
     counts = [
         cell for cell in columns if not down[cell] and cell not in words and not heads_codes(cell)
     ]
+    # `dwellings` beside `vacant` are two measures, whereas `population` beside `Males` is a total.
+    if OTHER not in expected.names and all(dimensions_of([cell]) == (OTHER,) for cell in counts):
+        counts = [cell for cell in counts if fold(cell) == expected.table] or counts
     if len(counts) != 1 or not any(down.values()):
         return None
     (header,) = counts

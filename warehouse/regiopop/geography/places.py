@@ -74,6 +74,12 @@ def _one_total(codes: dict[str, str], reading: Reading, areas: Areas) -> dict[st
     return {named[0]: country} if len(named) == 1 and not totals else {}
 
 
+def _why_left_out(label: str, reading: Reading, areas: Areas) -> str:
+    name = reading.names.get(label, label)
+    is_total = meaning("any", name) == TOTAL or names_a_total(name)
+    return areas.left_out.get(label, "totals" if is_total else "not in the project")
+
+
 def with_codes(reading: Reading, areas: Areas, convertible: set[str], notes: Notes) -> pl.DataFrame:
     """Replace labels of places by the project's codes. Unknown labels stay, to be refused later."""
     rows, by_name = reading.rows, False
@@ -92,7 +98,7 @@ def with_codes(reading: Reading, areas: Areas, convertible: set[str], notes: Not
         )
         if outside := sorted(label for label, code in codes.items() if code == _OUTSIDE):
             rows = rows.filter(~pl.col(column).is_in(outside).fill_null(False))
-            reasons = {label: areas.left_out.get(label, "not in the project") for label in outside}
+            reasons = {label: _why_left_out(label, reading, areas) for label in outside}
             for why in dict.fromkeys(reasons.values()):
                 named = listing(label for label in outside if reasons[label] == why)
                 message = f"{reading.file}: left out, as {why}: {named}."

@@ -50,6 +50,7 @@ FEATURES = (
     "findings",
     "exclusions",
     "rules",
+    "activity_rules",
     "history",
     "top_down",
     "decompose",
@@ -96,6 +97,7 @@ class Project:
             "findings": len(self.verdict.findings) > 0,
             "exclusions": len(self.verdict.excluded) > 0,
             "rules": len(self.rules) > 0,
+            "activity_rules": "activity" in self.rules["component"],
             "history": "history" in self.scenarios["base_rates"],
             "top_down": "top_down" in self.scenarios["method"],
             "decompose": self.scenarios["decompose"].any(),
@@ -180,6 +182,19 @@ def _verdict(
     return cache.kept(lambda: key, lambda: judged(tables, settings, areas, earlier))
 
 
+def _vital_gaps(
+    layout: str,
+    inputs: Inputs,
+    areas: Areas,
+    tables: CheckedTables,
+    scenarios: pl.DataFrame,
+    groups: list[str],
+) -> pl.DataFrame:
+    origins = [each.origin for each in inputs.readings]
+    key = "vital gaps", layout, origins, scenarios["ancestors"].to_list(), groups
+    return cache.kept(lambda: key, lambda: vital_gaps(tables, areas, scenarios, groups))
+
+
 def assembled(
     folder: Path,
     settings: Settings,
@@ -259,7 +274,8 @@ def assembled(
     note_unused(tables, settings, notes)
     check_planning(tables, settings, scenarios, notes)
     note_uncertainty(settings.scenarios, tables, notes)
-    gaps = vital_gaps(tables, areas, scenarios, groups.names)
+    layout = layout_digest(settings, inputs, areas)
+    gaps = _vital_gaps(layout, inputs, areas, tables, scenarios, groups.names)
     if settings.end_year is None or _lacks_change(settings, inputs, tables, rules, notes):
         scenarios, rules = scenarios.clear(), rules.clear()
     given = controls.control_table(by_table[controls.TABLE], settings, areas, scenarios, notes)

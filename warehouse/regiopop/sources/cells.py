@@ -126,7 +126,10 @@ def _refuse_repeats(rows: pl.DataFrame, table: Table) -> None:
     ]
 
     def explain(row: dict[str, Any]) -> str:
-        same = f"the same {describe_cell(row).removeprefix('the ')} as row {row['first']}"
+        cell = describe_cell(row).removeprefix("the ")
+        same = f"the same {cell} as row {row['first']}"
+        if splitting and row["first"] == row[ROW]:
+            same = f"several values for {cell}"
         if not splitting:
             return (
                 f"a duplicate: {same}. Remove one of the two, or choose with `where`. Two areas of "

@@ -105,6 +105,7 @@ def expected_of(source: Source) -> Expected:
         table.required if table else (),
         frozenset({*source.columns, *source.constants}),
         {fold(header): ours for ours, headers in source.columns.items() for header in headers},
+        table=source.table,
     )
 
 

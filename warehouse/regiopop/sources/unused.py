@@ -98,13 +98,20 @@ def without_other_columns(
         and not any(_follows(rows, column, key) for key in keys)
     ]
     if headers:
-        message = (
-            f"{source.file}: {listing(map(repr, headers), 6)} "
-            + ("has numbers, but is" if len(headers) == 1 else "have numbers, but are")
-            + " not read. If such a column is a year, a sex or an age, correct its header."
-        )
-        severity = "note" if "value" in source.columns else "warning"
-        notes.add(severity, "columns_unused", message, table.name)  # type: ignore[arg-type]
+        named = listing(map(repr, headers), 6)
+        if "value" in source.columns:
+            message = (
+                f"{source.file}: {table.name} is read from '{source.header('value')}', as "
+                f"`columns` says, and not from {named}."
+            )
+            notes.add("note", "columns_unused", message, table.name)
+        else:
+            message = (
+                f"{source.file}: {named} "
+                + ("has numbers, but is" if len(headers) == 1 else "have numbers, but are")
+                + " not read. If such a column is a year, a sex or an age, correct its header."
+            )
+            notes.add("warning", "columns_unused", message, table.name)
     unread = (c for c in rows.columns if c.casefold() == f"{UNUSED}scenario".casefold())
     if "scenario" not in chosen and any(rows[column].count() for column in unread):
         message = (
