@@ -62,6 +62,11 @@
     {{ return('create or replace ' ~ relation.type ~ ' ' ~ relation ~ ' as') }}
 {% endmacro %}
 
+{# dbt asks this for every Python model, and its own answer first lists the whole schema. #}
+{% macro is_incremental() %}
+    {{ return(model.config.materialized == 'incremental' and dbt.is_incremental()) }}
+{% endmacro %}
+
 {% macro python_writer(start, code) -%}
 {{ code }}
 
@@ -88,7 +93,8 @@ def materialize(rows, connection):
 
 {#
     A table that keeps the rows of the scenarios in meta.fingerprints, and adds the others'.
-    SQL runs for one scenario at a time, so that memory does not grow with their number.
+    SQL runs for one scenario at a time, so that memory does not grow with their number. A small new
+    table is made at once, since planning its query takes longer than running it.
     A Python model must itself return only the scenarios that are not kept.
     If a model listed in `observed_from` has rows, the rows of the scenario `observed` are added too.
 #}
@@ -97,11 +103,20 @@ def materialize(rows, connection):
     {% set kept = "select name from meta.fingerprints where kind = 'scenario'" %}
     {% set scenarios = ref('scenario_scenarios') %}
     {% set wanted = 'select scenario from ' ~ scenarios ~ ' where scenario not in (' ~ kept ~ ') order by scenario' %}
-    {% set counts = run_query('select (select count(*) from (' ~ kept ~ ')) as kept, count(*) as wanted from (' ~ wanted ~ ')') %}
-    {% set keeps, count = counts[0]['kept'] > 0, counts[0]['wanted'] | int %}
+    {% set sizes %}
+        select
+            (select count(*) from ({{ kept }})) as kept,
+            count(*) as wanted,
+            count(*) * (select count(distinct region) from raw.area_hierarchy)
+            * (select open_age * (final_year - base_year) // step // step from raw.settings) as cohorts
+        from ({{ wanted }})
+    {% endset %}
+    {% set counts = run_query(sizes)[0] %}
+    {% set keeps = counts['kept'] > 0 %}
+    {% set count = counts['wanted'] | int if keeps or counts['cohorts'] > 50000 else 0 %}
     {% set past = model.config.meta.observed_from %}
     {% set some %}{% for name in past or [] %}(select 1 from {{ ref(name) }} limit 1) {{ 'union all' if not loop.last }} {% endfor %}{% endset %}
-    {% set has_past = past and run_query(some).rows | length > 0 %}
+    {% set has_past = past and (keeps or count) and run_query(some).rows | length > 0 %}
     {% set start = 'insert into ' ~ table if keeps else 'create or replace table ' ~ table ~ ' as' %}
 
     {% if keeps %}
@@ -120,7 +135,7 @@ def materialize(rows, connection):
             {% else %}
                 {{ 'select 1' if keeps else start ~ ' from (' ~ compiled_code ~ ')' }}
             {% endfor %};
-            {% if has_past and (keeps or count) %}
+            {% if has_past %}
                 insert into {{ table }} from ({{ compiled_code }})
                 where scenario = 'observed' and scenario not in (select scenario from {{ scenarios }})
             {% endif %}

@@ -1,5 +1,6 @@
 import polars as pl
 import pytest
+import yaml
 from pytest import approx
 
 from projects import build, write
@@ -69,3 +70,20 @@ def test_galicias_censuses_give_every_year_between_them(galicia):
     people = galicia.pairs("select year, sum(population) from harmonised.stocks group by year")
     assert people[2001] == approx(2_695_880)
     assert people[2006] == approx((2_695_880 + 2_772_928) / 2, rel=0.01)
+
+
+def test_galicia_is_projected_by_birthplace_from_its_two_censuses(galicia, tmp_path):
+    settings = yaml.safe_load((galicia.folder / "regiopop.yml").read_text("utf-8"))
+    more = {"base_year": 2011, "end_year": 2021, "population_groups": "birthplace"}
+    warehouse = build(write(tmp_path, settings | more))
+    people = warehouse.pairs(
+        "select population_group, year, sum(population) from results.population_by_group group by all"
+    )
+    past = galicia.pairs(
+        "select year, sum(population) from harmonised.stocks_by_birthplace where birthplace = 'F' group by all"
+    )
+    # At constant rates, the foreign-born gain about as many as they did between the censuses.
+    assert people["F", 2011] == approx(past[2011])
+    assert people["F", 2021] - past[2011] == approx(past[2011] - past[2001], rel=0.3)
+    born = "select distinct population_group from results.accounts_by_group where component = 'births' and value > 0"
+    assert warehouse.column(born) == ["C"] and "join the largest group, C" in warehouse.output

@@ -100,3 +100,48 @@ def test_dekalbs_students_stay_young(shared, tmp_path):
             )
             rows.append(f"| `{scenario}`, {label} | {young:,.0f} | {births:,.0f} |")
     assert "\n".join(rows) in METHODS.with_name("special-populations.md").read_text("utf-8"), rows
+
+
+def test_bristol_is_held_to_its_published_households_by_moves_within_the_country(shared, tmp_path):
+    names = ["population", "births", "deaths", "immigration", "emigration", "internal_migration"]
+    tables = {name: pl.read_csv(shared / f"england/bristol/{name}.csv") for name in names}
+    published, dwellings = (
+        pl.read_csv(shared / "england" / name).filter(region="E06000023")
+        for name in ("published_households_2014_based.csv.gz", "dwellings.csv")
+    )
+    plan = published.filter(pl.col("year").is_in([2024, 2034]))
+    held = {"extends": "status_quo", "control_migration": "internal"}
+    settings = {"base_year": 2014, "end_year": 2034, "open_age": 90, "stock_date": "06-30"}
+    warehouse = build(
+        write(
+            tmp_path,
+            settings | {"scenarios": {"status_quo": {}, "held": held}},
+            households=published.filter(year=2014),
+            dwellings=dwellings.filter(year=2014),
+            controls=plan.with_columns(measure=pl.lit("households"), scenario=pl.lit("held")),
+            **tables,
+        )
+    )
+    found = warehouse.pairs(
+        "select year, sum(households) from results.households where scenario = 'held' group by all"
+    )
+    assert [found[2024], found[2034]] == pytest.approx(plan["value"].to_list(), rel=1e-6)
+    homes = warehouse.select(
+        "max(value)", "results.indicators", indicator="dwellings_needed", year=2014
+    )
+    assert homes == pytest.approx(dwellings.filter(year=2014)["dwellings"].item())
+
+    def change(component):
+        sql = "select scenario, sum(value) from results.accounts where component = ? and year = 2014 group by all"
+        both = warehouse.pairs(sql, component)
+        return both["held"] - both["status_quo"]
+
+    migrants = warehouse.select("migrants", "results.controls", year=2015)
+    assert abs(migrants) > 100 and change("external_in") == pytest.approx(0, abs=1e-6)
+    assert change("internal_in") - change("internal_out") == pytest.approx(migrants, rel=0.15)
+    flows = warehouse.one(
+        "select sum(migrants) from results.migration_flows where scenario = 'held' and year = 2014 "
+        "and level = 'internal' and destination = 'E06000023'"
+    )
+    where = {"scenario": "held", "year": 2014, "component": "internal_in"}
+    assert flows == pytest.approx(warehouse.select("sum(value)", "results.accounts", **where))

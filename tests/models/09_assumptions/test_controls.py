@@ -8,9 +8,10 @@ import planned
 from graph import assert_keys_are_unique
 from grouped import GROUP, rewritten, widest_gap
 from planned import control, widest_imbalance
-from projects import build
+from projects import build, table
 
 pytestmark = pytest.mark.builds
+NORTH = ("A1", "A2")
 CONTROLS = [
     *control("several", "A1", "population", y2025=330_000, y2030=335_000),
     *control("several", "A2", "households", y2030=44_000),
@@ -18,6 +19,7 @@ CONTROLS = [
     *control("several", "B2", "labour_force", y2030=25_000),
     *control("several", "C2", "population", y2030=30_000),
     *control("inside", "A3", "population", y2030=70_000),
+    *control("parent", "North", "population", y2030=480_000),
     *control("types", "town", "households", y2030=230_000),
 ]
 SCENARIOS = {
@@ -25,6 +27,7 @@ SCENARIOS = {
     "several": {"extends": "status_quo", "fertility": {"tfr": {2030: 1.9}}},
     "inside": {"extends": "status_quo"},
     "outside": {"extends": "inside", "control_migration": "external"},
+    "parent": {"extends": "status_quo"},
     "types": {"extends": "status_quo", "method": "transition"},
 }
 
@@ -41,7 +44,13 @@ def in_two_groups(rows, _):
 def built(request, tmp_path_factory):
     step, grouped = request.param
     folder = tmp_path_factory.mktemp("controls")
-    history.project(folder, SCENARIOS, step, controls=CONTROLS, **planned.tables())
+    regions = [
+        {"region": each, "country": each[0], "parent": "North" if each in NORTH else None}
+        for each in history.SIZES
+    ]
+    soldiers = table(2000, region="A2", sex="male", age="20-24", year=2020)
+    more = {"controls": CONTROLS, "regions": regions, "special_population": soldiers}
+    history.project(folder, SCENARIOS, step, **more, **planned.tables())
     return build(rewritten(folder, in_two_groups, *["population"] * grouped))
 
 
@@ -53,7 +62,8 @@ def total(built, scenario, area, year, indicator="population"):
 def test_each_control_is_met(built):
     for each in CONTROLS:
         name = each["measure"].replace("dwellings", "dwellings_needed")
-        found = total(built, each["scenario"], each["region"], int(each["year"]), name)
+        areas = NORTH if each["region"] == "North" else [each["region"]]
+        found = sum(total(built, each["scenario"], a, int(each["year"]), name) for a in areas)
         assert found == pytest.approx(each["value"], rel=1e-6)
     assert built.one("select max(abs(reached / target - 1)) from results.controls") < 1e-6
     assert_keys_are_unique(built, "results_controls")

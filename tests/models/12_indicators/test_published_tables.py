@@ -46,6 +46,29 @@ def test_a_life_table_is_that_of_its_law_of_mortality(gompertz):
     assert adults["mx"].to_numpy() == pytest.approx(hazard(middle), rel=0.03)
 
 
+def test_the_first_ages_have_their_own_death_rates(tmp_path):
+    """The rates fall steeply after infancy, as they do in Europe."""
+    rates = [0.004, 0.0003, 0.0002, 0.00015, 0.00012, 0.0001]
+    warehouse = build(
+        write(
+            tmp_path,
+            {"base_year": 2020, "end_year": 2021, "open_age": 90, "smoothing": "none"},
+            population=table(1000, region="A", sex=SEXES, age=range(91), year=2020),
+            mortality_rates=table(
+                lambda age, **_: rates[age] if age < 6 else 1e-4 + hazard(age),
+                region="A",
+                age=range(91),
+            ),
+            fertility_rates=table(0.3, region="A", age="25-29"),
+        )
+    )
+    found = warehouse.column(
+        "select mx from results.life_tables where level = 'region' and sex = 'male' and age < 4 order by age"
+    )
+    assert found[0] == pytest.approx(rates[0], rel=0.01)
+    assert found == pytest.approx(rates[:4], rel=0.1)
+
+
 def test_mothers_have_the_ages_of_their_rates(gompertz):
     ages = gompertz.column("select distinct age from results.births_by_age where value > 1e-6")
     assert min(ages) == 25 and max(ages) < 30

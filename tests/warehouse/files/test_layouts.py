@@ -112,6 +112,25 @@ def test_a_column_of_numbers_that_is_not_read_is_named(tmp_path):
     assert "'2O18'" in got.said("columns_unused")
 
 
+MEASURES = (
+    "region,sex,age,year,population,pupils\n"
+    "A,F,0+,2020,10,1\nA,M,0+,2020,12,2\nB,F,0+,2020,11,3\nB,M,0+,2020,7,0\n"
+)
+
+
+def test_of_several_measures_the_one_named_after_the_table_is_read(tmp_path):
+    got = people(tmp_path, MEASURES)
+    assert got.total() == 40 and "'pupils'" in got.said("columns_unused")
+    assert people(tmp_path, MEASURES, where={"heading": "pupils"}).total() == 6
+    chosen = people(tmp_path, MEASURES, columns={"value": "pupils"})
+    assert chosen.total() == 6 and "not from 'population'" in chosen.said("columns_unused")
+
+
+def test_several_measures_that_are_named_otherwise_are_refused(tmp_path):
+    with pytest.raises(RegiopopError, match=r"several values for region A.*homes, pupils"):
+        people(tmp_path, MEASURES.replace("population", "homes"))
+
+
 def test_stray_quotes_in_a_title(tmp_path):
     text = '"Population ("usual residents") by region"\n\n' + WIDE.format(2018, 10, 30)
     assert people(tmp_path, text).total() == 181

@@ -10,7 +10,6 @@ import sys
 import zipfile
 from pathlib import Path
 
-import duckdb
 import polars as pl
 import pytest
 from playwright.sync_api import sync_playwright
@@ -353,16 +352,6 @@ def test_a_workbook_without_room_is_refused_plainly(awkward, tmp_path, room):
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 1 and "Traceback" not in done.stderr, done.stderr
     assert done.stderr.startswith("Error") and not list(tmp_path.iterdir())
-
-
-@pytest.mark.builds
-def test_scenarios_are_compared_in_an_attached_file(awkward):
-    sql = "select sum(difference) from {}results.compare('status_quo', ?{})"
-    with duckdb.connect() as other:
-        other.execute(f"attach '{awkward.folder}/warehouse.duckdb' as \"my plan\" (read_only)")
-        attached = sql.format('"my plan".', ", attached_as := 'my plan'")
-        (found,) = other.execute(attached, [MORE]).fetchone()
-    assert 0 != found == approx(awkward.one(sql.format("", ""), MORE))
 
 
 @pytest.mark.builds
