@@ -140,6 +140,14 @@ def test_a_full_disk_publishes_nothing(built):
     assert contents(built) == before and not leftovers(built)
 
 
+def test_a_build_is_finished_when_nobody_reads_its_progress(built):
+    one_scenario(built)
+    process = start_build(built.folder)
+    process.stderr.close()
+    process.wait(timeout=300)
+    assert built.rows("select scenario from results.runs") == [("status_quo",)]
+
+
 def test_a_failed_data_test_publishes_nothing(built):
     before = contents(built)
     models = built.folder / "models"

@@ -1,9 +1,10 @@
 """Progress on standard error: a live bar on a terminal, plain lines elsewhere."""
 
+import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
@@ -24,7 +25,10 @@ class _Display:
         if self.progress.disable and time.monotonic() - self.last_line >= _SECONDS_BETWEEN_LINES:
             self.last_line = time.monotonic()
             count = f" ({done} of {total})" if total else ""
-            self.progress.console.print(f"{text}{count}", markup=False, highlight=False)
+            # A log that is closed or full is no reason to lose a build. Rich would exit on a closed
+            # pipe, from a thread for which dbt then waits for ever.
+            with suppress(OSError):
+                print(f"{text}{count}", file=sys.stderr, flush=True)
 
 
 _displays: list[_Display] = []
