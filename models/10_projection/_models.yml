@@ -295,6 +295,10 @@ models:
     description: The groups' cohort accounts, added up.
     config: {meta: {grain: [scenario, year, region, sex, age_reached]}}
 
+  - name: int_rates_without_immigration
+    description: The other rows of scenario.rates, in a view that DuckDB plans far faster.
+    config: {meta: {grain: [scenario, year, component, region, destination, population_group, sex, age]}}
+
   - name: int_ordinary_accounts
     description: The cohort accounts of the groups, or else of the whole population, less special ones.
     config: {meta: {grain: [scenario, year, region, population_group, sex, age_reached]}}

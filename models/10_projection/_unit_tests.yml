@@ -226,7 +226,7 @@ unit_tests:
       - input: ref('raw_settings')
         format: sql
         rows: select 5 as step, 85 as open_age
-      - input: ref('scenario_rates')
+      - input: ref('int_rates_without_immigration')
         format: sql
         rows: >-
           select null::varchar as population_group,

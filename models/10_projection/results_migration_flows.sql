@@ -1,28 +1,14 @@
 {{ config(materialized='plain_view') }}
 
 {#
-    DuckDB 1.2 takes minutes to plan this unless the steps are materialized. It sees that only in SQL
-    that it parses itself, so the view holds its query as text.
+    Each step below is read once, and the arrivals are written out twice. DuckDB works out a step that
+    is read twice for every scenario and year, before it applies a query's filters.
 #}
-{% set flows %}
-with rates as materialized (
-    select * from ({{ migration_rates(pools=false) }})
-    where not pooled
-    union all by name
-    select
-        * exclude (region, destination),
-        region as origin,
-        'rest_of_country' as destination
-    from {{ ref('scenario_rates') }}
-    where component = 'to_rest_of_country'
-),
+{% set top_down %}
+    (select methods.scenario from {{ ref('scenario_scenarios') }} as methods where methods.method = 'top_down')
+{% endset %}
 
-top_down as (
-    select scenario from {{ ref('scenario_scenarios') }}
-    where method = 'top_down'
-),
-
-arrivals as materialized (
+{% set arrivals %}
     select
         scenario,
         year,
@@ -36,31 +22,46 @@ arrivals as materialized (
             *,
             unnest([age, age + {{ setting('step') }}]) as age_reached,
             unnest([lower_value, value - lower_value]) as people
-        from {{ ref('scenario_rates') }}
+        from {{ ref('int_rates_without_immigration') }}
         where component = 'from_rest_of_country'
     ) as by_triangle
-    where scenario not in (select top_down.scenario from top_down)
-    group by scenario, year, region, population_group, sex, age_reached
+    where scenario not in {{ top_down }}
+    group by all
+{% endset %}
+
+{% set totals = of_projected(ref('results_accounts'), ref('results_accounts_by_group')) %}
+
+with arrivals as ({{ arrivals }}),
+
+rates as (
+    select * from ({{ migration_rates(pools=false) }})
+    where not pooled and destination != 'world'
+    union all by name
+    select
+        * exclude (region, destination),
+        region as origin,
+        'rest_of_country' as destination
+    from {{ ref('int_rates_without_immigration') }}
+    where component = 'to_rest_of_country'
 ),
 
 -- The newborn and the open cohort spend the whole of their exposure in one triangle.
-triangles as materialized (
+triangles as (
     select
-        * exclude (value, lower_value),
-        age as age_reached,
-        lower_value * case when age = 0 then 2 else 1 end as rate
+        rates.* exclude (value, lower_value),
+        rates.age + triangle.is_upper * {{ setting('step') }} as age_reached,
+        case
+            when triangle.is_upper = 0 then rates.lower_value else rates.value - rates.lower_value
+        end
+        * case when rates.age = triangle.is_upper * {{ setting('open_age') }} then 2 else 1 end
+            as rate
     from rates
-    union all
-    select
-        * exclude (value, lower_value),
-        age + {{ setting('step') }} as age_reached,
-        (value - lower_value) * case when age = {{ setting('open_age') }} then 2 else 1 end as rate
-    from rates
+    cross join (values (0), (1)) as triangle (is_upper)
 ),
 
 -- The people that migration rates apply to. In the movement model that is the mean population. In
 -- the transition model it is the survivors, who emigrate first and then move within the country.
-exposures as materialized (
+exposures as (
     select
         accounts.*,
         scenarios.method = 'transition' as surviving,
@@ -87,7 +88,7 @@ exposures as materialized (
     where scenarios.method != 'top_down'
 ),
 
-between_places as materialized (
+between_places as (
     select
         accounts.scenario,
         accounts.year,
@@ -114,7 +115,6 @@ between_places as materialized (
             and accounts.sex = triangles.sex
             and accounts.age_reached = triangles.age_reached
             and {{ same_group('accounts', 'triangles') }}
-    where triangles.destination != 'world'
     group by all
     union all
     select
@@ -126,80 +126,72 @@ between_places as materialized (
         population_group,
         sex,
         sum(people) as migrants
-    from arrivals
+    from ({{ arrivals }})
     group by all
 ),
 
-totals as (
+-- The accounts' internal moves include those to and from the rest of the country, which pass
+-- through no pool. So each is counted once as itself, and once taken off the pool's moves.
+less_from_pools as (
     select
-        *,
-        coalesce(population_group, '') as group_name
-    from ({{ of_projected(ref('results_accounts'), ref('results_accounts_by_group')) }})
-),
-
--- The accounts' internal moves include these, which pass through no pool.
-with_the_rest as (
-    select
-        scenario,
-        year,
-        case when origin = 'rest_of_country' then destination else origin end as region,
-        coalesce(population_group, '') as group_name,
-        sex,
-        case
-            when origin = 'rest_of_country' then 'internal_in' else 'internal_out'
-        end as component,
-        migrants
-    from between_places
-    where 'rest_of_country' in (origin, destination)
-),
-
-with_the_world as (
-    select
-        scenario,
-        year,
-        'international' as level,
-        case when component = 'external_in' then 'world' else country end as origin,
-        case when component = 'external_in' then country else 'world' end as destination,
-        sex,
-        sum(value) as migrants
-    from totals
-    where component in ('external_in', 'external_out')
-    group by all
-),
-
-through_pools as (
-    select
-        scenario,
-        year,
-        case
-            when component like 'internal%' then 'internal'
-            else 'international'
-        end as level,
-        case component when 'internal_out' then region when 'system_out' then country end as origin,
-        case component when 'internal_in' then region when 'system_in' then country end
+        flows.scenario,
+        flows.year,
+        flows.level,
+        case when counted.sign = 1 or flows.origin != 'rest_of_country' then flows.origin end
+            as origin,
+        case when counted.sign = 1 or flows.origin = 'rest_of_country' then flows.destination end
             as destination,
-        sex,
-        sum(totals.value - coalesce(with_the_rest.migrants, 0)) as migrants
-    from totals
-    left join with_the_rest using (scenario, year, region, group_name, sex, component)
+        flows.sex,
+        counted.sign * flows.migrants as migrants
+    from between_places as flows
+    left join {{ ref('harmonised_regions') }} as regions
+        on regions.region = coalesce(nullif(flows.origin, 'rest_of_country'), flows.destination)
+    cross join (values (1), (-1)) as counted (sign)
     where
-        component in ('internal_in', 'internal_out', 'system_in', 'system_out')
-        and (
-            scenario in (select top_down.scenario from top_down)
-            or (component like 'internal%' and {{ is_pool('country', 'group_name') }})
+        counted.sign = 1 or (
+            'rest_of_country' in (flows.origin, flows.destination)
+            and {{ is_pool('regions.country', 'flows.population_group') }}
         )
-    group by all
+),
+
+-- The accounts themselves give the moves to and from the world, and those through a pool.
+from_accounts as (
+    select
+        scenario,
+        year,
+        case when component like 'internal%' then 'internal' else 'international' end as level,
+        case
+            when component = 'internal_out' then region
+            when component in ('system_out', 'external_out') then country
+            when component = 'external_in' then 'world'
+        end as origin,
+        case
+            when component = 'internal_in' then region
+            when component in ('system_in', 'external_in') then country
+            when component = 'external_out' then 'world'
+        end as destination,
+        sex,
+        value as migrants
+    from ({{ totals }}) as totals
+    where
+        component in (
+            'internal_in', 'internal_out', 'system_in', 'system_out', 'external_in', 'external_out'
+        )
+        and (
+            component like 'external%'
+            or scenario in {{ top_down }}
+            or (component like 'internal%' and {{ is_pool('country', 'totals.population_group') }})
+        )
+),
+
+together as (
+    select * from less_from_pools
+    union all
+    select * from from_accounts
 )
 
 select
-    * exclude (population_group, migrants),
+    * exclude (migrants),
     sum(migrants) as migrants
-from between_places
+from together
 group by all
-union all
-select * from with_the_world
-union all
-select * from through_pools
-{% endset %}
-
-select * from query({{ as_text(flows) }})

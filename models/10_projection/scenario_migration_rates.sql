@@ -14,5 +14,5 @@ select
     value,
     lower_value,
     population_group
-from {{ ref('scenario_rates') }} as rates
+from {{ ref('int_rates_without_immigration') }} as rates
 where rates.component = 'to_rest_of_country'

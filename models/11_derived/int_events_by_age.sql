@@ -1,7 +1,7 @@
 {{ config(materialized='plain_view') }}
 
 with rates as (
-    select * from {{ ref('scenario_rates') }}
+    select * from {{ ref('int_rates_without_immigration') }}
     where component in ('mortality', 'fertility')
 ),
 

@@ -144,7 +144,7 @@ activity_cut as (
         scenario,
         scenario || ': activity rates above 1 in ' || {{ listing('region') }} || ' were cut to 1.'
             as message
-    from {{ ref('scenario_rates') }}
+    from {{ ref('int_rates_without_immigration') }}
     where
         component = 'activity' and value > 1 + 1e-12
         and scenario in (

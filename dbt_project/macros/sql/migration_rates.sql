@@ -8,7 +8,7 @@
         select
             rates.*,
             regions.country
-        from {{ ref('scenario_rates') }} as rates
+        from {{ ref('int_rates_without_immigration') }} as rates
         inner join {{ ref('harmonised_regions') }} as regions on rates.region = regions.region
         where rates.component in ('internal_migration', 'emigration')
     ),

@@ -86,6 +86,47 @@
     group by all
 {%- endmacro %}
 
+{# The rates of each step. Immigration is most of the work of planning this query, so it can be left out. #}
+{% macro rates_by_step(immigration) -%}
+    {% set scheduled %}
+        select
+            schedules.scenario,
+            weights.year,
+            schedules.component,
+            schedules.area as region,
+            schedules.destination,
+            schedules.sex,
+            schedules.age,
+            case
+                when {{ is_by_date('schedules.component') }} then weights.date_weight
+                else weights.step_weight
+            end as weight,
+            schedules.value,
+            schedules.lower_value,
+            schedules.population_group
+        from {{ ref('scenario_schedules') }} as schedules
+        inner join {{ ref('scenario_weights') }} as weights on schedules.period = weights.period
+    {% endset %}
+
+    {% set weighted %}
+        select * from ({{ scheduled }})
+        where component in (
+            'mortality', 'fertility', 'internal_migration', 'emigration', 'net_migration', 'activity',
+            'to_rest_of_country', 'from_rest_of_country', 'group_transitions', 'headship', 'prevalence'
+        )
+        {% if immigration %}
+            union all by name
+            select * from ({{ settled_immigrants(scheduled) }})
+        {% endif %}
+    {% endset %}
+
+    select
+        * exclude (population_group),
+        population_group
+    from ({{ yearly_rates(weighted, added_rates()) }})
+    {% if not immigration %}where component != 'immigration'{% endif %}
+{%- endmacro %}
+
 {#
     Each step's immigrants before the rules. Where a country has arrival shares, its regions divide
     its immigrants by those, or by their population at the step's start if the shares are all 0.

@@ -83,6 +83,19 @@ def test_accounts_close_and_nobody_is_negative(built):
     assert built.one(f"select max(abs(net)) from ({net})") < 1e-6
 
 
+@pytest.mark.parametrize(("end", "way"), [("origin", "out"), ("destination", "in")])
+def test_the_flows_sum_to_the_accounts(built, end, way):
+    flows = built.pairs(
+        f"select (scenario, year), {end}, sum(migrants) from results.migration_flows "
+        f"where {end} != 'world' and migrants > 0 group by all"
+    )
+    accounts = built.pairs(
+        "select (scenario, year), if(component like 'internal%', region, country), sum(value) "
+        f"from results.accounts where component like '%_{way}' and value > 0 group by all"
+    )
+    assert flows == pytest.approx(accounts, rel=1e-6)
+
+
 def test_a_regions_people_come_from_its_country_unless_they_are_to_come_from_outside(built):
     def gain(scenario, area):
         return total(built, scenario, area, 2030) - total(built, "status_quo", area, 2030)

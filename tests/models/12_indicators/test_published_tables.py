@@ -1,5 +1,7 @@
 """Life tables, events by age and crude rates agree with the accounts and with known answers."""
 
+import json
+
 import numpy as np
 import polars as pl
 import pytest
@@ -112,3 +114,20 @@ def test_crude_rates_are_per_person_and_year(complete):
         f"select sex, sum(population) from results.population where {here} and country = 'B' group by all"
     )
     assert found["sex_ratio"] == pytest.approx(people["male"] / people["female"])
+
+
+@pytest.mark.parametrize(
+    "view", ["life_tables", "deaths_by_age", "births_by_age", "migration_flows"]
+)
+def test_a_view_reads_only_the_year_that_is_asked_for(nordic, view):
+    """Otherwise one year of a large project takes minutes, and more memory than there is."""
+
+    def scans(node):
+        if node["extra_info"].get("Table", "").endswith(("cohort_accounts", "weights")):
+            yield str(node["extra_info"].get("Filters"))
+        for each in node["children"]:
+            yield from scans(each)
+
+    ((_, plan),) = nordic.rows(f"explain (format json) from results.{view} where year = 2010")
+    filters = list(scans(json.loads(plan)[0]))
+    assert filters and all("2010" in each for each in filters)

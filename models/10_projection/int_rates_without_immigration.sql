@@ -1,0 +1,3 @@
+{{ config(materialized='plain_view') }}
+
+{{ rates_by_step(immigration=false) }}
