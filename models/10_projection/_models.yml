@@ -18,7 +18,7 @@ models:
           name: results_cohort_accounts_finite_and_not_negative
           arguments:
             columns: [start, births, deaths, internal_in, internal_out, system_in, system_out,
-              external_in, external_out, end, death_rate, fertility_rate]
+              external_in, external_out, end, death_rate, fertility_rate, lower_death_rate]
     columns:
       - {name: scenario, description: '{{ doc("scenario") }}'}
       - {name: year, description: '{{ doc("step_year") }}'}
@@ -48,6 +48,8 @@ models:
           The cohort's deaths per person of mean population over the step, before any cut.
       - name: fertility_rate
         description: The cohort's births per woman of mean population over the step.
+      - name: lower_death_rate
+        description: The part of `death_rate` in the lower Lexis triangle, and so at the age reached.
 
   - name: results_population
     description: The projected population, the base year included.
@@ -253,6 +255,8 @@ models:
           The cohort's deaths per person of mean population over the step, before any cut.
       - name: fertility_rate
         description: The cohort's births per woman of mean population over the step.
+      - name: lower_death_rate
+        description: The part of `death_rate` in the lower Lexis triangle, and so at the age reached.
       - {name: population_group, description: '{{ doc("population_group") }}'}
       - {name: group_in, description: People who joined the group from another.}
       - {name: group_out, description: People who left the group for another.}

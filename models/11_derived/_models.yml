@@ -93,10 +93,6 @@ models:
         description: >-
           Its number.
 
-  - name: int_events_by_age
-    description: Each step's deaths, and births by the mother's age, in completed years.
-    config: {meta: {grain: [scenario, year, region, sex, component, age]}}
-
   - name: results_deaths_by_age
     description: >-
       The deaths of each step, by completed age at death. They sum to those of the accounts.

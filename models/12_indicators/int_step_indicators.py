@@ -13,6 +13,6 @@ def model(dbt: Any, session: Any) -> Any:
         memberships=dbt.ref("int_memberships"),
         accounts=dbt.ref("int_ordinary_accounts").select(
             "scenario, year, region, population_group, sex, age_reached, death_rate, fertility_rate, "
-            '(start + "end") / 2 as exposure'
+            'lower_death_rate, (start + "end") / 2 as exposure'
         ),
     )

@@ -1,7 +1,10 @@
 {{ config(materialized='plain_view') }}
 
+{% set people = '(accounts.start + accounts."end") / 2 + 1e-30' %}
+{% set entering = 'if(accounts.age_reached <= settings.open_age, ' ~ people ~ ', 0)' %}
+
 -- An area's death rates are its regions', weighted as for the indicator. The last two cohorts end
--- the step in the open age group together.
+-- the step in the open age group together, but only one of them enters it.
 with cohorts as (
     select
         accounts.scenario,
@@ -13,7 +16,9 @@ with cohorts as (
         settings.step,
         least(accounts.age_reached, settings.open_age) as age,
         age = settings.open_age as is_open,
-        weighted_avg(accounts.death_rate, (accounts.start + accounts."end") / 2 + 1e-30) as rate
+        weighted_avg(accounts.death_rate, {{ people }}) as rate,
+        weighted_avg(accounts.death_rate, {{ entering }}) as entering_rate,
+        weighted_avg(accounts.lower_death_rate, {{ entering }}) as lower_rate
     from {{ ref('int_ordinary_accounts') }} as accounts
     inner join {{ ref('int_memberships') }} as members on accounts.region = members.region
     cross join {{ ref('raw_settings') }} as settings
@@ -38,32 +43,14 @@ stationary as (
     qualify last(rate) over (ages rows between current row and unbounded following) > 0
 ),
 
--- Two more closed groups, with death rates that go on rising, let the last ages be read as others.
-extended as (
-    select
-        *,
-        exp(0.095 * step) as ageing,
-        coalesce({{ per('lag(alive) over ages', 'lag(alive, 2) over ages') }}, 0) as surviving,
-        case when is_open then alive * surviving ** ageing else alive end as own,
-        own * surviving ** (ageing * ageing) as beyond
-    from stationary
-    window ages as (partition by scenario, year, level, typology, area, sex order by age)
-),
-
--- The survivors at an exact age lie on a cubic through the four groups around it. Infants die
--- early, which no such curve follows, so the first two exact ages do without the first group.
+-- The survivors at an exact age are the group below, less those who die before their birthday.
 survivors as (
     select
         *,
-        lag(own) over ages as below,
-        coalesce(lead(own) over ages, beyond) as above,
-        case
-            when age = step then (11 * own - 7 * above + 2 * lead(own, 2) over ages) / 6
-            when age = 2 * step then (2 * below + 5 * own - above) / 6
-            else (7 * (below + own) - above - lag(own, 2) over ages) / 12
-        end as curve,
-        100000 * case when age = 0 then 1 else least(below, greatest(own, curve)) end as lx
-    from extended
+        least(2 * entering_rate / (2 + entering_rate), 1)
+        * greatest(1 - coalesce({{ per('lower_rate', 'entering_rate') }}, 0), 0) as dying_before,
+        100000 * coalesce(lag(alive) over ages * (1 - dying_before), 1) as lx
+    from stationary
     window ages as (partition by scenario, year, level, typology, area, sex order by age)
 )
 

@@ -23,7 +23,12 @@ from regiopop_engine.cohort_component.movement import RestOfCountry, StepRates
 from regiopop_engine.cohort_component.origin_destination import ODRates, from_matrix, from_shares
 from regiopop_engine.core.cohorts import ByAge, cohort_numbers, cohort_rates, rate_triangles
 from regiopop_engine.core.grid import Floats, Grid
-from regiopop_engine.demography.life_table import cohort_death_rates, survivorship
+from regiopop_engine.demography.life_table import (
+    cohort_death_rates,
+    cohort_survivorship,
+    lower_shares,
+    survivorship,
+)
 
 T = TypeVar("T")
 
@@ -34,14 +39,17 @@ class EarlierRates:
 
     _kept: dict[str, tuple[Hashable, Sequence[Adjustment], Any]] = field(default_factory=dict)
 
-    def or_new(self, annual: "AnnualRates", component: str, make: Callable[[], T]) -> T:
+    def or_new(
+        self, annual: "AnnualRates", component: str, make: Callable[[], T], name: str = ""
+    ) -> T:
+        """`name` tells apart two things that are made from one component."""
         state = annual.schedules.state(component, annual.weights)
-        adjustments, kept = annual.adjustments_of(component), self._kept.pop(component, None)
+        adjustments, kept = annual.adjustments_of(component), self._kept.pop(component + name, None)
         if kept is None or kept[:2] != (state, adjustments):
             # The old rates are freed first, since a migration matrix may take much of the memory.
             del kept
             kept = state, adjustments, make()
-        self._kept[component] = kept
+        self._kept[component + name] = kept
         return cast(T, kept[2])
 
 
@@ -85,6 +93,17 @@ class AnnualRates:
             return np.where(given, cohort_rates(rates, step), result) if given.any() else result
 
         return under
+
+    def lower_shares(self, death: Floats, earlier: EarlierRates) -> Floats:
+        """Of the deaths at these cohort rates, the share that falls after the birthday."""
+
+        def shares() -> Floats:
+            step, given = self.grid.step, self.schedules.by_cohort("mortality", self.weights)
+            surviving = cohort_survivorship(death)
+            by_age = lower_shares(surviving, step, self.annual("mortality").value)
+            return np.where(given, lower_shares(surviving, step), by_age) if given.any() else by_age
+
+        return earlier.or_new(self, "mortality", shares, "lower shares")
 
     def flows(self, component: str, countries: Sequence[int]) -> Iterator[Flows]:
         """The adjusted moves out of these countries. Emigration's last destination is the world."""

@@ -20,14 +20,16 @@ class Assumptions:
             .filter(~pl.col("component").is_in(BY_DATE))
             .partition_by("year", "component", as_dict=True)
         )
-        self._earlier = EarlierRates()
+        self.earlier = EarlierRates()
 
-    def rates(self, year: int, population: Floats) -> StepRates:
+    def annual_rates(self, year: int, population: Floats) -> AnnualRates:
         """For the step from `year`, which starts with `population[sex, age, region]`."""
         adjustments = {
             component: read_adjustments(self.schedules.grid, component, rows, self._profiles)
             for (first, component), rows in self._factors.items()
             if first == year
         }
-        annual = AnnualRates(self.schedules, self._weights[year], population, adjustments)
-        return annual.rates(self._earlier)
+        return AnnualRates(self.schedules, self._weights[year], population, adjustments)
+
+    def rates(self, year: int, population: Floats) -> StepRates:
+        return self.annual_rates(year, population).rates(self.earlier)

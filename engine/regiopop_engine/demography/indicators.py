@@ -77,30 +77,43 @@ def childbearing(
 
 
 def life_expectancies(
-    grid: Grid, death: Floats, exposure: Floats, total: Total, age: int = 0
+    grid: Grid, death: Floats, exposure: Floats, total: Total, lower: Floats | None = None
 ) -> Floats:
-    """Life expectancy at an age [sex, area], from death rates [sex, cohort, region]."""
+    """Life expectancy at birth [sex, area], from death rates [sex, cohort, region]. With `lower`,
+    their part in the lower Lexis triangle, it is that at 65."""
     people = exposure + _EPSILON
-    deaths, people = total(death * people), total(people)
-    last = deaths[:, -2:].sum(axis=1) / people[:, -2:].sum(axis=1)
-    return cohort_life_expectancy((deaths / people)[:, :-2], last, grid.step, age)
+    deaths, everyone = total(death * people), total(people)
+    last = deaths[:, -2:].sum(axis=1) / everyone[:, -2:].sum(axis=1)
+    closed = (deaths / everyone)[:, :-2]
+    if lower is None:
+        return cohort_life_expectancy(closed, last, grid.step)
+    at = 65 // grid.step
+    after_birthday = total(lower[:, at] * people[:, at]) / everyone[:, at]
+    return cohort_life_expectancy(closed, last, grid.step, 65, after_birthday)
 
 
 def vital_indicators(
-    grid: Grid, areas: Memberships, death: Floats, fertility: Floats, exposure: Floats
+    grid: Grid,
+    areas: Memberships,
+    death: Floats,
+    fertility: Floats,
+    exposure: Floats,
+    lower_death: Floats | None = None,
 ) -> pl.DataFrame:
     """Rows of area_id, indicator and value. An area's rates are its regions', weighted by exposure.
 
     Where nobody dies there is no life expectancy, and where nobody is born no mean age.
     """
     tfr, mean_age = childbearing(grid, fertility, exposure, areas.total)
-    ages = {"life_expectancy": 0} | ({"e65": 65} if grid.open_age >= 65 + 2 * grid.step else {})
+    kinds: dict[str, Floats | None] = {"life_expectancy": None}
+    if lower_death is not None and grid.open_age > 65:
+        kinds["e65"] = lower_death
     with np.errstate(invalid="ignore"):
         years = {
             f"{name}_{sex}": each
-            for name, age in ages.items()
+            for name, lower in kinds.items()
             for sex, each in zip(
-                SEXES, life_expectancies(grid, death, exposure, areas.total, age), strict=True
+                SEXES, life_expectancies(grid, death, exposure, areas.total, lower), strict=True
             )
         }
     values = {

@@ -63,11 +63,51 @@ def cohort_survivorship(rates: Floats) -> Floats:
     return surviving
 
 
-def cohort_life_expectancy(closed: Floats, last: Floats, step: int, age: int = 0) -> Floats:
+def _dying_before_leaving(surviving: Floats, step: int) -> Floats:
+    """Of the people in each closed group, the share who die in it, judged from cohorts alone.
+
+    A group's hazard lies between those of the cohorts that enter and leave it. But the cohort that
+    leaves infancy is unlike the next, and the last closed one may share the open cohort's ratio.
+    """
+    by_cohort = -np.log(np.maximum(surviving, 1e-12))
+    hazard = np.sqrt(by_cohort[:, :-2] * by_cohort[:, 1:-1])
+    if hazard.shape[1] < 4:
+        return (1 - surviving[:, 1:-1]) / 2
+    hazard[:, 1] = by_cohort[:, 2] * np.sqrt(
+        ratio(by_cohort[:, 2], by_cohort[:, 3], 1.0).clip(1, 2)
+    )
+    hazard[:, -1] = by_cohort[:, -3] * np.exp(_AGEING_RATE * step / 2)
+    # The upper triangle is a sixth of a step older than its group.
+    hazard[:, _ADULT_AGE // step :] *= 1 + _AGEING_RATE * step / 6
+    dying: Floats = 1 - ratio(hazard, np.expm1(hazard), 1.0)
+    # The infants' deaths are what the next group's hazard leaves unexplained.
+    dying[:, 0] = 1 - surviving[:, 1] * np.exp(hazard[:, 1] / 2)
+    return dying
+
+
+def lower_shares(surviving: Floats, step: int, rates: Floats | None = None) -> Floats:
+    """The share of each cohort's deaths in the lower Lexis triangle, and so at the age reached.
+
+    `rates` are the death rates by age from which the survival ratios come, if they do. Then
+    a(x) m(x) of the people in a closed group die before they leave it.
+    """
+    if rates is None:
+        upper = _dying_before_leaving(surviving, step)
+    else:
+        upper = _years_lived_by_the_dying(rates[:, :-1], step) * rates[:, :-1]
+    shares = np.ones_like(surviving)
+    shares[:, 1:-1] = 1 - ratio(upper, 1 - surviving[:, 1:-1], 0.5).clip(0, 1)
+    return shares
+
+
+def cohort_life_expectancy(
+    closed: Floats, last: Floats, step: int, age: int = 0, lower: Floats | float = 0.0
+) -> Floats:
     """Life expectancy from cohort death rates. `last` is that of the last two cohorts.
 
-    The survivors at a later `age`, which needs two closed groups on either side, lie on a cubic
-    through those. The model results_life_tables does the same, and a test holds the two equal.
+    A later `age` must begin a closed group, and needs `lower`: the part of the death rate of the
+    cohort that reaches it which falls after the birthday. The model results_life_tables does the
+    same, and a test holds the two equal.
     """
     alive = np.cumprod(cohort_survivorship(closed), axis=1)
     beyond = np.maximum(ratio(np.ones(1), last, np.inf) - 0.5, 0.0)
@@ -75,5 +115,5 @@ def cohort_life_expectancy(closed: Floats, last: Floats, step: int, age: int = 0
     years: Floats = step * (alive[:, at:].sum(axis=1) + alive[:, -1] * beyond)
     if not age:
         return years
-    far_below, below, own, above = alive[:, at - 2 : at + 2].swapaxes(0, 1)
-    return ratio(years, np.clip((7 * (below + own) - above - far_below) / 12, own, below), np.nan)
+    share = ratio(np.asarray(lower), closed[:, at])
+    return ratio(years, alive[:, at] + share * (alive[:, at - 1] - alive[:, at]), np.nan)

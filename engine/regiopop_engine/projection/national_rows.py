@@ -43,7 +43,7 @@ def project_nations(run: Run) -> Iterator[pl.DataFrame]:
         accounts = nations.step(year, population, rates)
         population = age_groups(accounts.end)
         ex_ante = vital_indicators(grid, areas, rates.death, rates.fertility, people)
-        ex_ante = ex_ante.filter(~indicator.str.contains("mean_age|e65"))
+        ex_ante = ex_ante.filter(indicator != "mean_age_at_childbearing")
         counts = keys.with_columns(rows(vars(accounts)))
         parts = NATIONAL.to_frame(), counts, ex_ante.with_columns(indicator + "_ex_ante")
         together = pl.concat(parts, how="diagonal_relaxed")

@@ -11,6 +11,7 @@ from regiopop_engine.core.runs import Run
 from regiopop_engine.demography.indicators import vital_indicators
 
 _ROWS_AT_ONCE = 500_000
+_RATES = ("death_rate", "lower_death_rate", "fertility_rate")
 STEP_INDICATORS = pl.Schema(
     {
         "scenario": pl.String(),
@@ -36,14 +37,16 @@ def step_indicators(run: Run) -> Iterator[pl.DataFrame]:
     so they are read a few steps at a time."""
     grid, areas = run.grid, Memberships.of(run.grid, run.load("memberships"))
 
-    def of(group: str | None, death: Floats, fertility: Floats, exposure: Floats) -> pl.DataFrame:
-        rows = vital_indicators(grid, areas, death, fertility[FEMALE], exposure)
+    def of(
+        group: str | None, death: Floats, lower: Floats, fertility: Floats, exposure: Floats
+    ) -> pl.DataFrame:
+        rows = vital_indicators(grid, areas, death, fertility[FEMALE], exposure, lower)
         return rows.with_columns(pl.lit(group, pl.String).alias(GROUP))
 
     for year, accounts in _by_step(run):
-        arrays = grid.cohort_arrays(accounts, "death_rate", "fertility_rate", "exposure")
-        rates = (grid.combined(each, arrays[2]) for each in arrays[:2])
-        parts = [of(None, next(rates), next(rates), grid.by_sex(arrays[2]))]
+        arrays = grid.cohort_arrays(accounts, *_RATES, "exposure")
+        death, lower, fertility = (grid.combined(each, arrays[-1]) for each in arrays[:-1])
+        parts = [of(None, death, lower, fertility, grid.by_sex(arrays[-1]))]
         parts += [of(name, *arrays[:, grid.of_group(at)]) for at, name in enumerate(grid.groups)]
         rows = pl.concat(parts).with_columns(scenario=pl.lit(run.scenario), year=year)
         yield rows.select(STEP_INDICATORS.names()).cast(STEP_INDICATORS)

@@ -25,6 +25,7 @@ COHORT_ACCOUNTS = pl.Schema(
         **{field.name: pl.Float64() for field in fields(Accounts) if field.name not in _CHANGES},
         "death_rate": pl.Float64(),
         "fertility_rate": pl.Float64(),
+        "lower_death_rate": pl.Float64(),
     }
 )
 BY_GROUP = pl.Schema(
@@ -54,13 +55,19 @@ def project(run: Run, method: Movement | None = None) -> Iterator[pl.DataFrame]:
     population = method.base
     keys = grid.keys(np.arange(len(grid.ages) + 1) * grid.step).rename({"age": "age_reached"})
     for year in run.calendar.steps:
-        rates = assumptions.rates(year, method.share_basis(population))
+        annual = assumptions.annual_rates(year, method.share_basis(population))
+        rates = annual.rates(assumptions.earlier)
         outcome = method.step(year, population, rates)
         population = age_groups(outcome.accounts.end)
         accounts = _with_special(outcome.accounts, run.special(year), run.special(year + grid.step))
         fertility = np.zeros_like(outcome.death)
         fertility[grid.women, 1:] = outcome.fertility[..., 1:, :]
-        vital = {"death_rate": outcome.death, "fertility_rate": fertility}
+        lower = outcome.death * annual.lower_shares(rates.death, assumptions.earlier)
+        vital = {
+            "death_rate": outcome.death,
+            "fertility_rate": fertility,
+            "lower_death_rate": lower,
+        }
         nobody = dict.fromkeys(_CHANGES if grid.groups else (), np.zeros_like(fertility))
         frame = keys.select(
             pl.lit(run.scenario).alias("scenario"),

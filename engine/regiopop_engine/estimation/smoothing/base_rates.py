@@ -34,6 +34,11 @@ def _as_schedules(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.select(SCHEDULES.names()).cast(SCHEDULES)
 
 
+# Smoothing works on logarithms, and leaves a trace of fertility at all ages. Rounded to whole
+# persons, that could give a child to an infant.
+_NO_FERTILITY = 1e-7
+
+
 @dataclass(frozen=True)
 class _Estimate:
     """Rates, with masks [sex, region] of where there are `some`, and of fits that `failed`."""
@@ -122,6 +127,7 @@ class BaseRates:
         else:
             model = np.concatenate([model, model[:, -1:]], axis=1)[:, : len(counts.ages)]
             curves, failed = smoothed(choice, component, counts, self.hierarchy, model)
+            curves = curves if deaths else np.where(curves < _NO_FERTILITY, 0.0, curves)
             # A region with no deaths keeps its parent's level, or its people would be immortal.
             curves = self._at_level(curves, counts, choice, most, keep=deaths)
         if self._latest:
