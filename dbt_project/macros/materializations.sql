@@ -71,6 +71,11 @@
 {{ code }}
 
 def materialize(rows, connection):
+    import polars as pl
+
+    # DuckDB reads Polars' own strings, which would otherwise all be copied first.
+    if isinstance(rows, pl.DataFrame):
+        rows = rows.to_arrow(compat_level=pl.CompatLevel.newest())
     connection.register("new_rows", rows)
     connection.execute({{ (start ~ ' from new_rows') | tojson }})
     connection.unregister("new_rows")

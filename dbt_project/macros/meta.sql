@@ -19,3 +19,9 @@
         {% endif %}
     {% endif %}
 {% endmacro %}
+
+{# dbt passes the database's name in quotes, so its adapter finds no schema and makes each again. #}
+{% macro duckdb__list_schemas(database) %}
+    {% set name = (database or target.database) | trim('"') | lower | replace("'", "''") %}
+    {{ return(run_query("select schema_name from duckdb_schemas() where lower(database_name) = '" ~ name ~ "'")) }}
+{% endmacro %}

@@ -64,7 +64,10 @@ models:
 
   - name: int_birthplace_diagnostics
     description: A row per note on what was estimated by birthplace, or on sources that disagree.
-    config: {meta: {grain: [kind, message]}}
+    config:
+      meta:
+        grain: [kind, message]
+        needs: [population_by_birthplace, population_by_citizenship]
 
   - name: int_stocks
     description: The population on the project's age groups.

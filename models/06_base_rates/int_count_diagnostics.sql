@@ -84,19 +84,32 @@ years as (
     group by component, basis
 ),
 
+unsexed as (
+    select component from {{ ref('int_counts') }}
+    where component != 'births'
+    group by component
+    having count(sex) = 0
+),
+
 estimated as (
     select
         case when annual_method = 'modelled' then 'warning' else 'note' end as severity,
         annual_method as kind,
         component,
         {{ component_name('component') }} || ' in ' || {{ listing('region') }} || ': ' || case
+            when annual_method = 'prorated'
+                then methods.meaning || ', as are any counts by age reached'
             when annual_method != 'modelled' then methods.meaning
             else 'no ages are known, so they follow ' || case component
                 when 'births' then 'a model schedule of fertility'
                 when 'deaths' then 'a model life table'
                 else 'the model migration schedule'
             end
-        end || '.' as message
+        end || case
+            when annual_method = 'modelled' and component in (select unsexed.component from unsexed)
+                then '. So does their split by sex.'
+            else '.'
+        end as message
     from used
     inner join methods on used.annual_method = methods.method
     where counted and matters

@@ -171,7 +171,7 @@ models:
 
   - name: int_group_diagnostics
     description: What was assumed of population groups.
-    config: {meta: {grain: [kind, component, message]}}
+    config: {meta: {grain: [kind, component, message], needs: [groups]}}
 
   - name: int_observed_prevalence
     description: >-

@@ -1,4 +1,4 @@
-{{ config(materialized='plain_view') }}
+{{ config(materialized='plain_table') }}
 
 with groups as (
     select unnest(population_groups) as population_group from {{ ref('raw_settings') }}

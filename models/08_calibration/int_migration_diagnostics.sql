@@ -31,6 +31,38 @@ calibrated as (
     group by calibrated
 ),
 
+-- Only migration by age keeps a university town's peak where it is. Without that, students stay.
+peaks as (
+    select
+        region,
+        sum(population) filter (where age between 20 and 24) as peak,
+        sum(population) filter (where age between 10 and 14 or age between 30 and 34) / 2 as around
+    from {{ ref('int_base_population') }}
+    where
+        region not in (
+            select fitted.region from by_region as fitted
+            where fitted.calibrated != 'none'
+        )
+        and region in (
+            select counts.region from {{ ref('int_base_rates') }} as counts
+            where counts.annual_method = 'modelled' and counts.annual > 1
+            and counts.component in ('internal_out', 'to_rest_of_country', 'net_migration')
+        )
+    group by region
+    having peak > 1.5 * around and peak > 1000
+),
+
+unkept_peaks as (
+    select
+        'warning' as severity,
+        'age_peak' as kind,
+        {{ listing('region') }} || ': far more people are 20-24 than ten years younger or older, as '
+        || 'in a university town, but the migrants have no ages. So that peak grows old in place. '
+        || 'Give migration by age, or the students as special_population.' as message
+    from peaks
+    having count(*) > 0
+),
+
 -- A gap of 0.2% a year comes to 6% in a generation, which deserves a warning. A gap of under 20
 -- people does not, since small places vary that much at random.
 unexplained as (
@@ -186,7 +218,9 @@ parts as (
     having count(*) > 0
 )
 
-{% for part in ['calibrated', 'unexplained', 'censuses', 'estimated', 'scaled', 'parts'] %}
+{% for part in [
+    'calibrated', 'unkept_peaks', 'unexplained', 'censuses', 'estimated', 'scaled', 'parts'
+] %}
     select
         *,
         'migration' as component

@@ -222,7 +222,11 @@ shares as (
         'Births have no sex in ' || {{ area_listing('area') }} || ': a share of ' || max(value)
         || ' are boys (male_birth_share).' as message
     from {{ all_groups('harmonised_shares') }}
-    where component = 'male_births' and method = 'assumed'
+    where
+        component = 'male_births' and method = 'assumed' and area in (
+            select chosen.area from {{ ref('int_chosen_periods') }} as chosen
+            where chosen.component = 'male_births' and chosen.year_from is null
+        )
     group by component
     union all
     select

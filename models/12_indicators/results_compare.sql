@@ -12,10 +12,14 @@ with measures as materialized (
     where scenario in (a, b)
 ),
 
+misplaced as ({{ calls_of_other_files('compare') }}),
+
 -- A misspelt name would otherwise give nulls, or no rows, without a word.
 checked as (
     select
         case
+            when exists (select 1 from misplaced)
+                then error((select min(misplaced.message) from misplaced))
             when count(*) filter (where scenario = a) = 0 then error('There is no scenario ' || a)
             when count(*) filter (where scenario = b) = 0 then error('There is no scenario ' || b)
             when level not in ('region', 'country', 'type', 'system')

@@ -1,7 +1,9 @@
 {{ config(materialized='plain_view') }}
 
 {% set people = '(accounts.start + accounts."end") / 2 + 1e-30' %}
-{% set entering = 'if(accounts.age_reached <= settings.open_age, ' ~ people ~ ', 0)' %}
+{% set entering %}
+    case when accounts.age_reached <= settings.open_age then {{ people }} else 0 end
+{% endset %}
 
 -- An area's death rates are its regions', weighted as for the indicator. The last two cohorts end
 -- the step in the open age group together, but only one of them enters it.

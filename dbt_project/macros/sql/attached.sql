@@ -8,12 +8,11 @@
     DuckDB 1.2 cannot tell the two moments apart.
 #}
 {% macro in_own_file(view, function, columns) %}
-    {% set call = '(?i)(?:("(?:[^"]|"")+"|[\\pL\\pN_]+)\\s*\\.\\s*)?"?results"?\\s*\\.\\s*"?' ~ function ~ '"?\\s*\\(' %}
     {% set remedy = "error('Name the file of each results." ~ function ~ " with attached_as')" %}
     {% set files %}
         list_distinct([
             lower(coalesce(nullif(trim(name, '"'), ''), current_database()))
-            for name in regexp_extract_all(current_query(), '{{ call }}', 1)
+            for name in regexp_extract_all(current_query(), '{{ call_of(function) }}', 1)
         ])
     {% endset %}
     {% set by_the_query %}
@@ -32,3 +31,29 @@
         else {{ as_text(by_the_query) }}
     end)
 {% endmacro %}
+
+{#
+    The places where `in_own_file` would take the wrong file: a view or a macro of the user's that names
+    another, and in DuckDB 1.2 the query itself. Each gives a message.
+#}
+{% macro calls_of_other_files(function) %}
+    select 'Add attached_as to the call of results.{{ function }} in ' || place as message
+    from (
+        select 'the view ' || view_name as place, database_name, sql from duckdb_views()
+        where not internal
+        union all
+        select 'the macro ' || function_name, database_name, macro_definition from duckdb_functions()
+        where not internal and schema_name != 'results'
+        union all
+        select 'this query', current_database(), current_query() where version() like 'v1.2.%'
+    )
+    where attached_as is null and not contains(lower(sql), 'attached_as') and not list_has_all(
+        ['', lower(database_name), lower(current_database())],
+        [lower(trim(name, '"')) for name in regexp_extract_all(sql, '{{ call_of(function) }}', 1)]
+    )
+{% endmacro %}
+
+{# A pattern for a call of the function, whose one group is the name of its file. #}
+{% macro call_of(function) -%}
+    {{ '(?i)(?:("(?:[^"]|"")+"|[\\pL\\pN_]+)\\s*\\.\\s*)?"?results"?\\s*\\.\\s*"?' ~ function ~ '"?\\s*\\(' }}
+{%- endmacro %}

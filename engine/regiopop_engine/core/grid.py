@@ -154,7 +154,13 @@ class Grid:
 
     def keys(self, ages: Ints | None = None) -> pl.DataFrame:
         """Country, region, sex and age of the rows that `rows` gives."""
-        ages = self.ages if ages is None else ages
+        return self._keys_by_age.clone() if ages is None else self._keys(ages)
+
+    @cached_property
+    def _keys_by_age(self) -> pl.DataFrame:
+        return self._keys(self.ages)
+
+    def _keys(self, ages: Ints) -> pl.DataFrame:
         region, sex, age = np.indices((len(self.regions), self.shape[0], len(ages))).reshape(3, -1)
         return pl.DataFrame(
             {

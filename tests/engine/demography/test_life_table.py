@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from regiopop_engine.demography.life_table import (
     cohort_death_rates,
     cohort_life_expectancy,
+    lower_shares,
     survivorship,
 )
 
@@ -38,3 +39,11 @@ def test_any_death_rates_give_a_survivorship_that_the_accounts_reproduce(rates, 
     half = cohort_death_rates(surviving)[0] / 2
     np.testing.assert_allclose(1 / (1 + half[0]), surviving[0, 0], atol=1e-9)
     np.testing.assert_allclose((1 - half[1:]) / (1 + half[1:]), surviving[0, 1:], atol=1e-9)
+
+
+@given(st.lists(st.floats(0, 1e6), min_size=2, max_size=22), st.sampled_from([1, 5]))
+def test_any_deaths_are_divided_between_the_two_triangles(rates, step):
+    surviving = survivorship(np.array([rates]), step)
+    for known in (np.array([rates]), None):
+        shares = lower_shares(surviving, step, known)[0]
+        assert ((shares >= 0) & (shares <= 1)).all() and shares[0] == shares[-1] == 1

@@ -158,3 +158,29 @@ def test_arrivals_cannot_be_rates(tmp_path):
     rates = f"origin,destination,value\n{REST},A1,0.02\n"
     (project(tmp_path, "A") / "data/internal_migration_rates.csv").write_text(rates)
     assert "are numbers, not rates" in refusal(tmp_path, "check")
+
+
+@pytest.mark.builds
+def test_a_university_town_is_warned_of_migrants_without_ages(tmp_path):
+    def people(region, age, **_):
+        return 3000 if (region, age) == ("Town", "20-24") else 1000
+
+    regions = ["Town", "Shire"]
+    built = build(
+        write(
+            tmp_path,
+            {"base_year": 2020, "end_year": 2025, "step": 5, "open_age": 60}
+            | {"geography": {"part_of_country": True}},
+            regions=[{"region": each, "country": "A"} for each in regions],
+            population=table(people, region=regions, sex=SEXES, age=AGES, year=2020),
+            internal_migration=[
+                *table(900, origin=regions, destination=None, year=2019),
+                *table(900, origin=None, destination=regions, year=2019),
+            ],
+            male_birth_shares=table(0.53, country="A", year=2020),
+            **no_births_or_deaths(["A"]),
+        )
+    )
+    assert built.said("age_peak").startswith("Town: far more people are 20-24")
+    assert "So does their split by sex" in built.said("modelled")
+    assert "boys" not in built.said("shares_assumed")

@@ -48,32 +48,72 @@ def test_a_life_table_is_that_of_its_law_of_mortality(gompertz):
     assert adults["mx"].to_numpy() == pytest.approx(hazard(middle), rel=0.03)
 
 
-def test_the_first_ages_have_their_own_death_rates(tmp_path):
-    """The rates fall steeply after infancy, as they do in Europe."""
-    rates = [0.004, 0.0003, 0.0002, 0.00015, 0.00012, 0.0001]
-    warehouse = build(
-        write(
-            tmp_path,
-            {"base_year": 2020, "end_year": 2021, "open_age": 90, "smoothing": "none"},
-            population=table(1000, region="A", sex=SEXES, age=range(91), year=2020),
-            mortality_rates=table(
-                lambda age, **_: rates[age] if age < 6 else 1e-4 + hazard(age),
-                region="A",
-                age=range(91),
-            ),
-            fertility_rates=table(0.3, region="A", age="25-29"),
-        )
+def exact_table(step, open_age):
+    """The years lived and the deaths in each age group, under Siler's law integrated finely."""
+    fine = (np.arange(70_000) + 0.5) / 500
+    force = 0.03 * np.exp(-10 * fine) + 1e-4 + 1.5e-5 * np.exp(0.1 * fine)
+    alive = np.exp(-(np.cumsum(force) - force / 2) / 500)
+    starts = np.arange(0, open_age + 1, step) * 500
+    return np.add.reduceat(alive, starts) / 500, np.add.reduceat(alive * force, starts) / 500
+
+
+@pytest.fixture(scope="module", params=[(1, 100), (5, 70), (5, 100)], ids=str)
+def stationary(request, tmp_path_factory):
+    """Two regions with a million births of each sex a year. A has the table's death rates, and B
+    its survival ratios."""
+    step, open_age = request.param
+    ages, (lived, died) = range(0, open_age + 1, step), exact_table(step, open_age)
+    last = lived[-1] / lived[-2:].sum()
+    surviving = [lived[0] / step, *(lived[1:-1] / lived[:-2]), last, last]
+    settings = {"base_year": 2020, "end_year": 2020 + step, "step": step, "open_age": open_age}
+    scenarios = {"movement": {}, "transition": {"method": "transition"}}
+    folder = write(
+        tmp_path_factory.mktemp("stationary"),
+        settings | {"male_birth_share": 0.5, "scenarios": scenarios},
+        regions=[{"region": each, "country": each * 2} for each in "AB"],
+        population=table(
+            lambda age, **_: 1e6 * lived[age // step],
+            region=["A", "B"],
+            sex=SEXES,
+            age=ages,
+            year=2020,
+        ),
+        mortality_rates=table(lambda age, **_: (died / lived)[age // step], region="A", age=ages),
+        survival_ratios=[
+            {"region": "B", "age": age, "value": value}
+            for age, value in zip(["births", *ages], surviving, strict=True)
+        ],
+        fertility_rates=table(
+            2 / lived[25 // step : 30 // step].sum(), region=["A", "B"], age="25-29"
+        ),
     )
-    found = warehouse.column(
-        "select mx from results.life_tables where level = 'region' and sex = 'male' and age < 4 order by age"
-    )
-    assert found[0] == pytest.approx(rates[0], rel=0.01)
-    assert found == pytest.approx(rates[:4], rel=0.1)
+    return build(folder), died / lived, 1e6 * step * died
+
+
+@pytest.mark.parametrize("method", ["movement", "transition"])
+@pytest.mark.parametrize(
+    ("region", "of_rates", "of_deaths"), [("A", 1e-9, 0.005), ("B", 0.08, 0.08)]
+)
+def test_every_age_has_its_own_death_rate_and_deaths(
+    stationary, method, region, of_rates, of_deaths
+):
+    built, rates, deaths = stationary
+    here = f"where scenario = '{method}' and sex = 'male' and"
+    found = built.column(f"select mx from results.life_tables {here} area = ? order by age", region)
+    assert found == pytest.approx(rates, rel=of_rates)
+    sql = f"select value from results.deaths_by_age {here} region = ? order by age"
+    assert built.column(sql, region) == pytest.approx(deaths, rel=of_deaths)
 
 
 def test_mothers_have_the_ages_of_their_rates(gompertz):
     ages = gompertz.column("select distinct age from results.births_by_age where value > 1e-6")
     assert min(ages) == 25 and max(ages) < 30
+
+
+def test_smoothed_fertility_gives_no_child_to_an_infant(nordic):
+    sql = "select min(age), max(age) from results.births_by_age where value > 0"
+    ((youngest, oldest),) = nordic.rows(sql)
+    assert youngest >= 10 and oldest < 55
 
 
 def test_life_tables_give_the_indicators(complete):

@@ -146,6 +146,17 @@ def test_own_models_keep_their_history_and_see_the_files_under_data(built):
     assert built.column("from history order by 1") == [1, 2]
 
 
+def test_an_own_model_without_a_ref_sees_the_new_results(built):
+    (built.folder / "models").mkdir()
+    total = "select sum(value) from results.indicators where indicator = 'population'"
+    (built.folder / "models" / "a_copy.sql").write_text(
+        "{{ config(materialized='table') }}" + total
+    )
+    change(built.folder, scenarios={"status_quo": {}, LOW: {"fertility": {"multiplier": 0.3}}})
+    build(built.folder)
+    assert built.one("from a_copy") == pytest.approx(built.one(total), rel=1e-12)
+
+
 def rerun(warehouse):
     """The names of the nodes that the next build runs."""
     log = warehouse.folder / ".regiopop" / "logs" / "dbt.log"

@@ -56,3 +56,15 @@ def test_two_files_in_one_query_must_each_be_named(built, people):
         one, other = (SUM.format(f"{n}.", f", attached_as := '{n}'") for n in ("warehouse", "plan"))
         found = client.execute(f"select ({one}), ({other})").fetchone()
     assert found == pytest.approx((people, 2 * people))
+
+
+@pytest.mark.parametrize(
+    ("made", "used"), [("view mine as", "mine"), ("macro mine() as table", "mine()")]
+)
+def test_a_view_or_macro_of_another_file_must_name_it(built, people, made, used):
+    with attached(built, "warehouse.duckdb", "plan") as client:
+        client.execute(f"create temp {made} {SUM.format('plan.', ', attached_as := $$plan$$')}")
+        assert client.execute(f"from {used}").fetchone() == pytest.approx((2 * people,))
+        client.execute(f"create or replace temp {made} {SUM.format('plan.', '')}")
+        with pytest.raises(duckdb.Error, match=r"attached_as .* mine"):
+            client.execute(f"from {used}").fetchall()

@@ -133,3 +133,22 @@ def test_the_released_warehouse_opens_and_keeps_what_its_user_made(tmp_path):
     assert stored.rows("from mine, results.my_notes") == [(2, "kept")]
     # The models of that release whose names have gone leave no table behind.
     assert not stored.select("count(*)", "information_schema.tables", table_name="int_benchmarks")
+
+
+def test_an_old_client_does_not_compare_in_the_wrong_file(built):
+    if not OLD_CLIENT.is_dir():
+        pytest.skip("DuckDB 1.2.2 is not installed: run `make test`")
+    shutil.copy(built.folder / "warehouse.duckdb", built.folder / "plan.duckdb")
+    program = (
+        "import duckdb; client = duckdb.connect('warehouse.duckdb'); "
+        "client.execute('attach $$plan.duckdb$$'); "
+        "client.execute('from plan.results.compare($$status_quo$$, $$status_quo$$)').fetchall()"
+    )
+    outcome = subprocess.run(
+        [sys.executable, "-c", program],
+        cwd=built.folder,
+        env=os.environ | {"PYTHONPATH": str(OLD_CLIENT)},
+        capture_output=True,
+        text=True,
+    )
+    assert "Add attached_as" in outcome.stderr

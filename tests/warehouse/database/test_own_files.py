@@ -9,7 +9,7 @@ from projects import run, write
 
 @pytest.fixture
 def project(tmp_path, monkeypatch):
-    settings = {"sources": [{"file": "../elsewhere.csv", "table": "births"}]}
+    settings = {"sources": [{"file": "../else*.csv", "table": "births"}]}
     folder = write(tmp_path / "project", settings, population="a\n1\n")
     (tmp_path / "elsewhere.csv").write_text("b\n2\n")
     for name in ("warehouse.duckdb", "data/source.duckdb"):
@@ -31,6 +31,7 @@ def files(folder):
         "copy t to regiopop.yml (format csv)",
         'copy t to "data/births.csv"',
         "copy t to '../elsewhere.csv'",
+        "copy t to '../else_new.csv'",
         "select 1; copy t to 'data/../warehouse.duckdb' (format csv); select 2",
         "set variable name = 'regiopop.yml'; copy t to (getvariable('name'))",
         "explain analyze copy t to 'data/population.csv'",

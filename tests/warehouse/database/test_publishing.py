@@ -104,6 +104,7 @@ def test_a_writer_is_waited_for_and_named(built):
     with client(built.folder, MINE) as writer:
         change(built.folder, limits={"wait": 0.2})
         assert f"PID {writer.pid}" in refusal(built.folder)
+        assert "is open for writing" in run("query", "select 1", "-p", built.folder).stderr
         process = start_build(built.folder, "--wait", "120")
         assert f"PID {writer.pid}" in process.stderr.readline()
         writer.communicate("\n")

@@ -126,6 +126,30 @@ def test_of_several_measures_the_one_named_after_the_table_is_read(tmp_path):
     assert chosen.total() == 6 and "not from 'population'" in chosen.said("columns_unused")
 
 
+def components(folder, **source):
+    text = (
+        "Components of change, mid-2019\n\n"
+        "Code,Name,Population mid-2018,Births,Deaths,Net migration\n"
+        "A,Ashby,1000,12,9,-7\nB,Brindle,2000,25,19,4\n"
+    )
+    sources = [{"file": "data/change.csv", "table": "births", **source}]
+    stocks = "region,sex,age,year,value\n" + "".join(
+        f"{region},{sex},0+,2019,900\n" for region in "AB" for sex in "FM"
+    )
+    tables = {"population": stocks, "change.csv": text}
+    return read(write(folder, {"stock_date": "06-30", "sources": sources}, **tables))
+
+
+def test_a_table_of_components_gives_the_column_named_after_the_table(tmp_path):
+    assert components(tmp_path).total("births") == 37
+
+
+def test_events_under_a_title_that_ends_a_year_get_a_warning(tmp_path):
+    assert "`year_offset: -1`" in components(tmp_path).said("stock_date")
+    shifted = components(tmp_path, year_offset=-1)
+    assert shifted.total("births", year=2018) == 37 and "births" not in shifted.said("stock_date")
+
+
 def test_several_measures_that_are_named_otherwise_are_refused(tmp_path):
     with pytest.raises(RegiopopError, match=r"several values for region A.*homes, pupils"):
         people(tmp_path, MEASURES.replace("population", "homes"))

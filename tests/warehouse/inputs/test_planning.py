@@ -16,6 +16,7 @@ PLAN = {"plan": {}}
         ({"controls": control("plan", "A1", "population", y2027=1)}, PLAN, "2027 is between steps"),
         ({"controls": control("plan", "A9", "population", y2030=1)}, PLAN, "unknown area 'A9'"),
         ({"controls": control("plan", "A1", "homes", y2030=1)}, PLAN, "unknown measure 'homes'"),
+        ({"controls": control("plan", "A1", "dwellings", y2030=1)}, PLAN, "needs households or"),
         ({"controls": control("plam", "A1", "dwellings", y2030=1)}, PLAN, "'plam'"),
         (
             {"controls": control("plan", "A1", "population", y2030=1)},

@@ -11,6 +11,7 @@ from typing import Any
 from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 from dbt.cli.main import cli, dbtRunner, dbtRunnerResult
 from dbt.contracts.graph.manifest import Manifest
+from dbt.contracts.graph.nodes import ModelNode
 from dbt_common.events.event_manager_client import get_event_manager
 
 from regiopop.building.fingerprints import files_under, of_files
@@ -110,17 +111,25 @@ def run_dbt(
             DuckDBConnectionManager.close_all_connections()  # type: ignore[no-untyped-call]
 
 
-def _skip_debug_lines() -> None:
-    """dbt formats every debug line for its log, and only then finds that the level drops it."""
-    for logger in get_event_manager().loggers:
-        if logger.level != "debug":
-            logger.filter = lambda event: event.info.level != "debug"
+@contextmanager
+def _without_debug_lines() -> Iterator[None]:
+    """dbt makes a message of every debug event, and only then finds that its log drops it."""
+    manager = get_event_manager()
+    fire = manager.fire_event
+
+    def unless_debug(e: Any, level: Any = None, *rest: Any, **named: Any) -> None:
+        if (level or e.level_tag()) != "debug":
+            fire(e, level, *rest, **named)
+
+    vars(manager)["fire_event"] = unless_debug
+    try:
+        yield
+    finally:
+        del vars(manager)["fire_event"]
 
 
 def _listen(event: Any) -> None:
-    if event.info.name == "MainReportVersion":
-        _skip_debug_lines()
-    elif event.info.name == "LogStartLine":
+    if event.info.name == "LogStartLine":
         name = event.data.node_info.node_name
         verb = "checking" if event.data.node_info.resource_type == "test" else "building"
         report(f"{verb} {name}", event.data.index - 1, event.data.total)
@@ -169,6 +178,14 @@ def parsed_graph(folder: Path, copy: Path) -> Manifest:
     return manifest
 
 
+def _put_own_models_last(manifest: Manifest) -> None:
+    """A model that names a table without `ref` would otherwise read it before it is rebuilt."""
+    models = [node for node in manifest.nodes.values() if isinstance(node, ModelNode)]
+    ours = [each.unique_id for each in models if each.package_name != OWN and not each.is_ephemeral]
+    for node in (each for each in models if each.package_name == OWN):
+        node.depends_on.nodes = list(dict.fromkeys([*node.depends_on.nodes, *ours]))
+
+
 def build_graph(
     folder: Path,
     limits: Limits,
@@ -179,7 +196,8 @@ def build_graph(
 ) -> dict[Relation, str]:
     """`dbt build` of the selected nodes and the user's own, or of all. Gives each relation made,
     with its package."""
-    arguments = ["build", "--fail-fast", "--no-populate-cache", *_QUIETLY]
+    arguments = ["build", "--fail-fast", "--no-populate-cache", "--use-fast-test-edges", *_QUIETLY]
+    _put_own_models_last(manifest)
     if selected is not None:
         # dbt searches the whole graph for each name that it is given, so one tag is much faster.
         for node in manifest.nodes.values():
@@ -192,7 +210,8 @@ def build_graph(
             f"tag:{_STALE}",
             f"package:{OWN}",
         ]
-    outcome = run_dbt(folder, limits, arguments, copy, checked, _listen, manifest)
+    with _without_debug_lines():
+        outcome = run_dbt(folder, limits, arguments, copy, checked, _listen, manifest)
     if not outcome.success:
         raise _refusal(folder, outcome)
     nodes = [result.node for result in getattr(outcome.result, "results", [])]

@@ -1,9 +1,11 @@
 """Bring a project's warehouse up to date, rerunning only what has changed."""
 
+import sys
+import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -29,6 +31,24 @@ if TYPE_CHECKING:
     from regiopop.inputs.project import Project
 
 _BACKTESTS = "int_backtest_projections"
+_SLOW_SECONDS = 1.5
+
+
+@contextmanager
+def _importing_dbt_if_slow() -> Iterator[None]:
+    """Polars reads large files without Python's lock, so dbt can be imported meanwhile. A small
+    project does without, or its errors would wait for the import."""
+    timer = threading.Timer(_SLOW_SECONDS, import_module, ["regiopop.building.dbt_runner"])
+    interval = sys.getswitchinterval()
+    # After each operation, Polars would otherwise wait 5 ms to have the lock back.
+    sys.setswitchinterval(interval / 25)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
+        sys.setswitchinterval(interval)
 
 
 def _plan(
@@ -47,7 +67,8 @@ def _plan(
     report("reading the inputs")
     from regiopop.inputs.project import read_project
 
-    project = read_project(folder, backtest)
+    with _importing_dbt_if_slow():
+        project = read_project(folder, backtest)
     if backtest is not None and not project.settings.backtest.base_years:
         raise RegiopopError(
             f"Name a year to start from, with --base-year or `backtest.base_years` in {PROJECT_FILE}."

@@ -14,7 +14,7 @@ _MOST_WARNINGS = 20
 _WEIGHTY = (
     *("no_data", "wrong_scale", "probabilities", "one_sex", "rule_far_off", "conversion_unused"),
     *("stock_break", "empty_year", "partial_year", "implausible", "arrivals_scaled"),
-    *("stock_jump", "sex_ratio", "no_projection", "estimate_doubtful", "estimated"),
+    *("stock_jump", "sex_ratio", "age_peak", "no_projection", "estimate_doubtful", "estimated"),
 )
 
 _TOTALS = """

@@ -34,6 +34,10 @@ def update(
     graph, selected = Graph(manifest), None
     # dbt shares this connection's database, which is slow to open again.
     with connect(file, limits) as warehouse:
+        # Nobody needs this file if the build dies, and it is flushed before it is published.
+        warehouse.execute(
+            "set global fsync_mode = 'none'; set global checkpoint_threshold = '256MB'"
+        )
         # Old tables are dropped first, so that the new ones take their place in the file.
         if done.stages.get("program") == wanted.stages["program"]:
             features = project.features if project else frozenset()

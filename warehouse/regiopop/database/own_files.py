@@ -9,7 +9,7 @@ from pathlib import Path
 import duckdb
 
 from regiopop.config.project_file import read_settings
-from regiopop.sources.listing import candidates
+from regiopop.sources.listing import candidates, would_be_read
 from regiopop.support.errors import RegiopopError
 from regiopop.support.paths import DATA, MODELS, PROJECT_FILE, WAREHOUSE, WORK
 
@@ -19,23 +19,23 @@ _NAMES_AN_OUTPUT = re.compile(
 )
 
 
-def _own(folder: Path) -> list[Path]:
-    names = [DATA, MODELS, WORK, PROJECT_FILE, WAREHOUSE, f"{WAREHOUSE}.wal"]
-    with suppress(RegiopopError):
-        names += candidates(folder, read_settings(folder))
-    return [(folder / name).resolve() for name in names]
-
-
 def refuse_own(folder: Path, target: Path) -> None:
     """Refuse a target that is one of the project's files, lies in one of its folders or holds one."""
-    path = target.expanduser().resolve()
-    for own in _own(folder):
+    path, is_named = target.expanduser().resolve(), False
+    names = [DATA, MODELS, WORK, PROJECT_FILE, WAREHOUSE, f"{WAREHOUSE}.wal"]
+    with suppress(RegiopopError):
+        settings = read_settings(folder)
+        names += candidates(folder, settings)
+        is_named = would_be_read(folder, settings, path)
+    for own in ((folder / name).resolve() for name in names):
         if path.is_relative_to(own) and own.is_dir():
             raise RegiopopError(f"{target} is among the project's inputs. Write to another place.")
         if own.is_relative_to(path) or (own.exists() and path.exists() and own.samefile(path)):
             raise RegiopopError(
                 f"The project's {own.name} would be overwritten. Write to another place."
             )
+    if is_named:
+        raise RegiopopError(f"{target} would be read as an input. Write to another place.")
 
 
 def _tokens(sql: str) -> Iterator[tuple[str, str]]:

@@ -13,13 +13,12 @@ from typing import BinaryIO
 import duckdb
 from filelock import FileLock, Timeout
 
+from regiopop.database.query import held_by
 from regiopop.support.errors import RegiopopError
 from regiopop.support.paths import WAREHOUSE, WORK
 from regiopop.support.progress import report
 
 _SECONDS_BETWEEN_TRIES = 0.1
-# How DuckDB says that a file is in use, on Unix and on Windows.
-_IN_USE = ("Could not set lock", "is already open in", "used by another process")
 _WAIT = "`--wait SECONDS` sets how long to wait."
 
 
@@ -103,17 +102,13 @@ class Publication:
             try:
                 self.reader = duckdb.connect(self.path, read_only=True)
             except duckdb.Error as error:
-                cause = str(error).partition("Conflicting lock is held in ")[2].split(". ")[0]
-                if not any(words in str(error) for words in _IN_USE):
+                if not (held := held_by(error, self.path)):
                     raise RegiopopError(
                         f"Cannot build over {self.path}, which is left as it is: {error}"
                     ) from None
                 if time.monotonic() >= deadline:
-                    raise RegiopopError(
-                        f"{self.path} is open for writing in {cause or error}. Close it there, "
-                        f"or open it read-only. {_WAIT}"
-                    ) from None
-                report(f"waiting for {cause or 'a client'} to close the warehouse")
+                    raise RegiopopError(f"{held} {_WAIT}") from None
+                report(f"waiting: {held}")
                 time.sleep(_SECONDS_BETWEEN_TRIES)
         if self.reader:
             # Open to the end: closing any handle on a file drops this process's lock on it.

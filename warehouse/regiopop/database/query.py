@@ -22,6 +22,16 @@ from regiopop.support.paths import WAREHOUSE
 
 _MOST_TABLE_ROWS = 200
 _BATCH = 10_000
+# How DuckDB says that a file is in use, on Unix and on Windows.
+_IN_USE = ("Could not set lock", "is already open in", "used by another process")
+
+
+def held_by(error: duckdb.Error, path: Path) -> str | None:
+    """If DuckDB could not open the file because a client is writing to it, a message that says so."""
+    if not any(words in str(error) for words in _IN_USE):
+        return None
+    client = str(error).partition("Conflicting lock is held in ")[2].split(". ")[0]
+    return f"{path} is open for writing in {client or error}. Close it there, or open it read-only."
 
 
 @contextmanager
@@ -29,11 +39,13 @@ def reading(folder: Path) -> Iterator[duckdb.DuckDBPyConnection]:
     path = folder / WAREHOUSE
     if not path.is_file():
         raise RegiopopError(f"There is no {path}. Run `regiopop build` first.")
+    connection = None
     try:
         with duckdb.connect(path, read_only=True) as connection:
             yield connection
     except duckdb.Error as error:
-        raise RegiopopError(str(error)) from None
+        held = None if connection else held_by(error, path)
+        raise RegiopopError(held or str(error)) from None
 
 
 def records(

@@ -26,8 +26,10 @@ def limit_threads(limits: Limits) -> None:
 
 
 def keep_freed_memory() -> None:
-    """glibc hands each large array back to the system and faults it in again, which takes a tenth
-    of a large build. This is for the command line, since it changes the whole process."""
+    """glibc and Polars hand each large array back to the system and fault it in again, which takes
+    a tenth of a large build. This is for the command line, since it changes the whole process."""
+    # Polars reads this as it is imported.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "oversize_threshold:0,dirty_decay_ms:2000")
     if platform.libc_ver()[0] == "glibc":
         libc = ctypes.CDLL(None)
         libc.mallopt(_TRIM_THRESHOLD, 200_000_000)

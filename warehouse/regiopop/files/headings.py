@@ -94,7 +94,13 @@ def dimension_in(labels: pl.Series, taken: Collection[str] = ()) -> str | None:
     shown: dict[str, Callable[[], bool]] = {
         "year": lambda: all(years_in(text) or parse_date(text) for text in texts),
         "sex": lambda: True,
-        "age": lambda: any(bare_age(text) is None and re.search(r"\d", text) for text in texts),
+        # `-7` may be an age group, but a column of net migrants has such numbers too.
+        "age": lambda: any(
+            bare_age(text) is None
+            and re.search(r"\d", text)
+            and not re.fullmatch(r"[-−–+]\d+", text)
+            for text in texts
+        ),
     }
     for name, readable in READABLE.items():
         if texts and name not in taken and all(map(readable, texts)) and shown[name]():

@@ -87,6 +87,13 @@ def _place_like_a_value_header(top: list[Row], at: int, expected: Expected) -> s
     return short[0] if len(numeric) > 1 else None
 
 
+def _is_a_measure(header: str, expected: Expected) -> bool:
+    """Whether a header names what is counted. Only another table's measure may name its year."""
+    found = {*dimensions_of([header])}
+    of_another = expected.table is not None and expected.table not in fold(header)
+    return found == {OTHER} or (of_another and found == {OTHER, "year"})
+
+
 def _header_of_values(top: list[Row], at: int, expected: Expected) -> str | None:
     """The header over the only counts, in a table that has its other dimensions down the side."""
     row, below = top[at], [each for each in top[at + 1 :] if reach(each) >= reach(top[at]) - 1]
@@ -114,9 +121,10 @@ def _header_of_values(top: list[Row], at: int, expected: Expected) -> str | None
         cell for cell in columns if not down[cell] and cell not in words and not heads_codes(cell)
     ]
     # `dwellings` beside `vacant` are two measures, whereas `population` beside `Males` is a total.
-    if OTHER not in expected.names and all(dimensions_of([cell]) == (OTHER,) for cell in counts):
+    if OTHER not in expected.names and all(_is_a_measure(cell, expected) for cell in counts):
         counts = [cell for cell in counts if fold(cell) == expected.table] or counts
-    if len(counts) != 1 or not any(down.values()):
+    is_named = bool(words) and [*map(fold, counts)] == [expected.table]
+    if len(counts) != 1 or not (is_named or any(down.values())):
         return None
     (header,) = counts
     # `2020` or `Males` is a label, unless that dimension has a column. `Ashby` may be a place.

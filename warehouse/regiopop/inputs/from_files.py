@@ -167,14 +167,16 @@ def _horizon(project: Project | None, entries: list[_Entry]) -> list[str]:
         {counts, rates} & set(project.tables)
         for counts, rates in (("births", "fertility_rates"), ("deaths", "mortality_rates"))
     )
-    day = project.settings.stock_date
+    day, ending = project.settings.stock_date, "needs two censuses, or births and deaths"
+    if "two_stocks" in project.features:
+        ending = "remove the first # to project from these populations alone"
     return [
         "# base_year: 2025  # default: the latest year with a population for all regions"
         if unknown
         else f"base_year: {base}  # the latest year so far with a population for the most regions",
         f"end_year: {base + 30}"
         if vital and not unknown
-        else f"# end_year: {2055 if unknown else base + 30}  # needs two censuses, or births and deaths",
+        else f"# end_year: {2055 if unknown else base + 30}  # {ending}",
         f"step: {step}  # the population is by {'single ages' if step == 1 else 'age groups'}",
         f"open_age: {open_age}  # its last age group begins at {last}",
         *([f"stock_date: {day}  # as the population states"] * (day != NEW_YEAR)),

@@ -1,15 +1,19 @@
 """Check that households, dwellings and special populations have what they need."""
 
+import json
+
 import polars as pl
 
 from regiopop.config.settings import Settings
 from regiopop.inputs.checked_tables import CheckedTables
-from regiopop.sources.tables import SPECIAL
+from regiopop.sources.tables import CONTROLS, SPECIAL
 from regiopop.support.errors import RegiopopError, listing
 from regiopop.support.notes import Notes
 from regiopop.support.paths import PROJECT_FILE
 
 _COUNTED = ("households", "institutional_population", "dwellings", SPECIAL)
+_HEADS = ("households", "headship_rates")
+_MADE_FROM = {"households": [_HEADS], "dwellings": [_HEADS, ("dwellings",)]}
 
 
 def categories_of(tables: CheckedTables) -> dict[str, list[str]]:
@@ -26,6 +30,20 @@ def categories_of(tables: CheckedTables) -> dict[str, list[str]]:
     return {component: labels for component, labels in found.items() if labels is not None}
 
 
+def check_measures(tables: CheckedTables, rules: pl.DataFrame) -> None:
+    """Refuse a control of what the project has no table for. The engine finds gaps by region."""
+    for stated_in, details in (
+        rules.filter(component=CONTROLS).select("stated_in", "details").rows()
+    ):
+        for control in json.loads(details)[CONTROLS]:
+            for any_of in _MADE_FROM.get(control["measure"], ()):
+                if not any(name in tables for name in any_of):
+                    raise RegiopopError(
+                        f"{stated_in}: the control of {control['measure']} in {control['area']} "
+                        f"needs {' or '.join(any_of)}. Add that table, or control the population."
+                    )
+
+
 def check_planning(
     tables: CheckedTables, settings: Settings, scenarios: pl.DataFrame, notes: Notes
 ) -> None:
@@ -34,7 +52,7 @@ def check_planning(
             f"{PROJECT_FILE}: `method: top_down` cannot keep a {SPECIAL} apart, in "
             f"{listing(refused['scenario'])}. Use `method: movement` or `transition`."
         )
-    if "households" not in tables and "headship_rates" not in tables:
+    if not any(name in tables for name in _HEADS):
         stated = ["institutional_share_from"] * (
             "institutional_share_from" in settings.model_fields_set
         )

@@ -22,7 +22,7 @@ from regiopop.inputs.contents import Contents, contents, layout_digest, rows_of
 from regiopop.inputs.future_counts import ASSUMED, assumed_rules, note_unused
 from regiopop.inputs.other_projections import other_projections
 from regiopop.inputs.parts import may_be_a_part
-from regiopop.inputs.planning import categories_of, check_planning
+from regiopop.inputs.planning import categories_of, check_measures, check_planning
 from regiopop.inputs.population_groups import Groups, check_groups, groups_of
 from regiopop.inputs.probabilities import probability_rules
 from regiopop.inputs.project_files import Inputs, read_inputs
@@ -264,6 +264,8 @@ def assembled(
                 control_rules(inputs.readings, settings, areas, notes),
             )
             rules = rule_table(settings, areas, of_inputs)
+            if not inputs.broken:
+                check_measures(tables, rules)
         with problems.gathered():
             refuse_both_forms(tables, settings.base_year)
     problems.stop_if_any()

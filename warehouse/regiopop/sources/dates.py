@@ -9,6 +9,7 @@ from regiopop.files.sheet import DAY, refuse
 from regiopop.labels.years import (
     NEW_YEAR,
     YEAR_END,
+    day_name,
     parse_date,
     parse_month,
     parse_split_year,
@@ -17,6 +18,7 @@ from regiopop.labels.years import (
 from regiopop.sources.mapping import SUMMED
 from regiopop.sources.tables import Table
 from regiopop.sources.translation import looked_up, translated
+from regiopop.support.notes import Notes
 
 
 def _day_of(label: str, source: Source, table: Table) -> tuple[int, str | None] | None:
@@ -40,6 +42,22 @@ def _with_stated_day(rows: pl.DataFrame, source: Source) -> pl.DataFrame:
     if "year" in source.constants:
         return rows.with_columns(pl.col(DAY).replace(YEAR_END, None))
     return rows
+
+
+def note_year_ending(rows: pl.DataFrame, source: Source, table: Table, notes: Notes) -> None:
+    """Offices name twelve months after the year in which they end, and we after their first."""
+    said = "year_offset" in source.model_fields_set or "year" in {*source.constants, *source.recode}
+    if table.kind != "events" or said or DAY not in rows or "year" not in rows:
+        return
+    ending = rows.filter(pl.col(DAY).str.contains("-3[01]$"), pl.col(DAY) != YEAR_END)
+    for day, label in ending.select(DAY, "year").drop_nulls().tail(1).rows():
+        if (years := parse_years(label)) and years[0] == years[1]:
+            message = (
+                f"{source.file} names {day_name(day)}, and its {table.name} of {label} are taken "
+                f"to follow the stock of {label}. If they are of the twelve months that end on that "
+                "day, set `year_offset: -1`, and otherwise `year_offset: 0`."
+            )
+            notes.add("warning", "stock_date", message, table.name)
 
 
 def with_years(rows: pl.DataFrame, source: Source, table: Table) -> pl.DataFrame:

@@ -38,15 +38,25 @@ def in_data_folder(project: Path) -> list[str]:
     ]
 
 
-def candidates(project: Path, settings: Settings) -> list[str]:
-    """List every file that a build may read, with the write-ahead logs of databases. A missing file
-    is passed over here, and reported when the inputs are read."""
+def _patterns(settings: Settings) -> list[str]:
     patterns = [source.file for source in settings.sources]
     if geography := settings.geography:
         patterns += geography.files or []
         patterns += [geography.conversion.file] if geography.conversion else []
+    return patterns
+
+
+def would_be_read(project: Path, settings: Settings, path: Path) -> bool:
+    """Whether the project file names this path, though there may be no such file yet."""
+    named = (project / each.replace("\\", "/") for each in _patterns(settings))
+    return any(e.parent.resolve() == path.parent and matches(e.name, path.name) for e in named)
+
+
+def candidates(project: Path, settings: Settings) -> list[str]:
+    """List every file that a build may read, with the write-ahead logs of databases. A missing file
+    is passed over here, and reported when the inputs are read."""
     names = set(in_data_folder(project))
-    for pattern in patterns:
+    for pattern in _patterns(settings):
         with suppress(RegiopopError):
             names.update(matching(project, pattern, "sources"))
     return sorted(each for name in names for each in with_logs(project, name))

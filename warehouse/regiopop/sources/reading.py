@@ -15,6 +15,7 @@ from regiopop.labels.dictionary import fold
 from regiopop.sources import eurostat
 from regiopop.sources.cells import GROUPS
 from regiopop.sources.columns import with_joined_keys
+from regiopop.sources.dates import note_year_ending
 from regiopop.sources.mapping import SUMMED, mapped
 from regiopop.sources.parsing import parsed, require_filled
 from regiopop.sources.probabilities import as_rates
@@ -146,6 +147,7 @@ def read_source(folder: Path, source: Source, notes: Notes, sheet: Sheet | None 
     if not dataset:
         rows = without_other_columns(rows, sheet, source, table, pairs, notes)
         attributes = attributes_of_areas(rows)
+        note_year_ending(rows, source, table, notes)
         if "year" in pairs:
             before = f"^{SUMMED}year before recode$"
             rows = rows.with_columns(year_label=pl.coalesce(before, "year"))

@@ -11,7 +11,7 @@ Unlike in `core/ipf.py`, a margin is any set of blocks of cells, and margins may
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 import polars as pl
@@ -50,7 +50,7 @@ class Fit:
         either: Bools = same[:, 1:] | same[:, :-1]
         return either
 
-    @property
+    @cached_property
     def groups(self) -> Floats:
         """About how many age groups the counts of each region tell apart."""
         groups: Floats = (1 / self.finest).sum(axis=1).mean(axis=0)
