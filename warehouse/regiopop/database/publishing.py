@@ -58,12 +58,15 @@ def _stamp(path: Path) -> str:
 
 def _sync(path: Path) -> None:
     """So that a power cut cannot leave the new name on unwritten blocks."""
-    if sys.platform != "win32":
-        descriptor = os.open(path, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+    # Windows flushes only a file that is open for writing, and no folder.
+    on_windows = sys.platform == "win32"
+    if on_windows and path.is_dir():
+        return
+    descriptor = os.open(path, os.O_RDWR if on_windows else os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 class Publication:
