@@ -383,3 +383,37 @@ def test_a_running_number_is_not_taken_for_the_regions_code(tmp_path):
     assert outlines(tmp_path, {"1": "East", "2": "West"})["rings"]["2"][0][0] == 0
     with pytest.raises(regiopop.RegiopopError, match="not alike"):
         outlines(tmp_path, {"1": "1", "2": "2"})
+
+
+@pytest.mark.builds
+def test_a_lone_city_is_named_and_its_supplied_rates_are_its_past(tmp_path, opened):
+    ages = range(0, 90, 5)
+    city = build(
+        write(
+            tmp_path / "city",
+            {"base_year": 2020, "end_year": 2030, "step": 5, "open_age": 85},
+            regions=[{"region": "B", "name": "Bristol"}],
+            population=table(1000, region="B", sex=SEXES, age=ages, year=2020),
+            mortality_rates=table(lambda age, **_: 1e-4 * 1.09**age, region="B", age=ages),
+            fertility_rates=table(
+                lambda year, **_: {2010: 0.1, 2015: 0.08}[year],
+                region="B",
+                age="20-39",
+                year=[2010, 2015],
+            ),
+        )
+    )
+    page = opened(city.folder)
+    assert page.inner_text("#subtitle").startswith("Bristol, projected")
+    assert page.locator("#area option").all_inner_texts() == ["Bristol (B)"]
+    assert traces(page, "fertility")["observed"] == approx([2.0, 1.6])
+    assert "Its past is not known" in page.inner_text("#migration-note")
+
+
+@pytest.mark.builds
+def test_distant_islands_are_left_out_of_the_maps_view(awkward, opened):
+    """The islands are close to the mainland on each axis, and far from it on the diagonal."""
+    corners = [[x, y] for x in range(30) for y in range(30) if x + y > 20] + [[0, 0], [1, 0]]
+    regions = [{"box": [[x, x + 1], [y, y + 1]], "middle": [x, y]} for x, y in corners]
+    page = opened(awkward.folder)
+    assert page.evaluate("regions => inView(regions).length", regions) == len(regions) - 2

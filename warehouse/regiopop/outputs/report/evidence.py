@@ -7,7 +7,8 @@ from duckdb import DuckDBPyConnection
 from regiopop.database.query import has_rows
 
 _CHECKS = """
-select region, year, action, message from harmonised.data_checks order by year desc, region
+select region, year, action, message from harmonised.data_checks
+order by action = 'noted', year desc, region
 """
 # Only the last year of each back-test is kept, for areas that have all of their regions in it.
 _BACKTESTS = """

@@ -4,19 +4,30 @@ import numpy as np
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from regiopop_engine.core.grid import SEXES
+from regiopop_engine.core.grid import GROUP, SEXES
 from regiopop_engine.demography.life_table import (
     cohort_death_rates,
     cohort_life_expectancy,
     survivorship,
 )
 
-# An area has a year only if all of its regions do.
+# An area has a year only if all of its regions do. Rates that were supplied for past years stand in
+# for events, with the jump-off population as their weights.
 _RATES = """
-with regions as (
+with counted as (
     select component, region, year, sex, age, events, exposure
     from harmonised.events inner join harmonised.exposures using (region, year, sex, age)
     where component in ('births', 'deaths')
+), given as (
+    select if(component = 'fertility', 'births', 'deaths') as component, region,
+        (year_from + year_to) // 2 as year, sex, age,
+        value * (population + 1e-9) as events, population + 1e-9 as exposure
+    from harmonised.rates inner join scenario.base_population using (region, sex, age)
+    where component in ('fertility', 'mortality') and scenario is null and {whole}
+        and method not like 'cohort%' and year_from < (select min(year) from scenario.years)
+), regions as (
+    from counted union all
+    (from given anti join counted using (component, region))
 )
 select component, place, year, sex, age, sum(events) / nullif(sum(exposure), 0) as rate
 from regions inner join members using (region)
@@ -59,7 +70,10 @@ def _life_expectancies(deaths: pl.DataFrame, step: int, ages: int) -> pl.DataFra
 
 def observed_indicators(warehouse: DuckDBPyConnection, step: int, open_age: int) -> pl.DataFrame:
     """Rows of place, year, indicator and value. It needs the temporary table `members`."""
-    rates = pl.DataFrame(warehouse.sql(_RATES))
+    # A warehouse of format 1 may be older than population groups.
+    has_groups = GROUP in warehouse.table("harmonised.rates").columns
+    whole = f"{GROUP} is null" if has_groups else "true"
+    rates = pl.DataFrame(warehouse.sql(_RATES.format(whole=whole)))
     tfr = rates.filter(component="births", sex=SEXES[0]).group_by("place", "year")
     parts = (
         tfr.agg(indicator=pl.lit("tfr"), value=step * pl.sum("rate")),

@@ -6,7 +6,7 @@ const ordering = { column: 2, falling: true, all: false };
 
 function typesChart(data, scenario) {
   const typology = byId("typology").value;
-  if (!shown("types", Boolean(typology) && data.years.length > 1)) return;
+  if (!shown("types", Boolean(typology) && data.years.length > 1 && data.names.internal.size > 1)) return;
   const types = data.areas.flatMap((each, at) => (each.typology === typology ? [[each.name, scenario.lines.population[at]]] : []));
   const traces = types.map(([name, line], at) => ({
     x: data.years,

@@ -3,8 +3,14 @@
 
 const gap = (value, against) => percent(value !== null && against ? 100 * (value / against - 1) : null, 1, "exceptZero");
 
+const NOTES = {
+  fertility: ["The total fertility rate.", "Where births have no ages, the past rests on estimated ones."],
+  mortality: ["At birth.", "Where deaths have no ages, the past rests on estimated ones."],
+  migration: ["Arrivals less departures.", "The past is the growth between counts that births and deaths leave unexplained."],
+};
+
 // A step's value is drawn at its middle year, and saved under its first.
-function assumptionChart(id, title, parts, data, place) {
+function assumptionChart(id, note, title, parts, data, place) {
   const traces = parts.flatMap(({ name, label, starts, spans, assumed }, at) => {
     const colour = COLOURS[at];
     const past = data.observed.lines[name]?.[place] ?? [];
@@ -15,6 +21,8 @@ function assumptionChart(id, title, parts, data, place) {
     ].filter(({ y }) => y.some((each) => each !== null));
   });
   if (!shown(id, traces.length > 0)) return;
+  const hasPast = traces.some(({ name }) => name.endsWith("observed"));
+  say(`${id}-note`, `${note[0]} ${hasPast ? note[1] : "Its past is not known, as the data have too few counts for this area."}`);
   const years = [Math.min(...traces.map(({ x }) => x[0])), last(data.years)];
   return draw(id, traces, { xaxis: yearAxis(years), yaxis: { hoverformat: ",.2f", ...title } });
 }
@@ -25,11 +33,11 @@ function vitalPart(data, scenario, place, name, label = "") {
 }
 
 const fertilityChart = (data, scenario, place) =>
-  assumptionChart("fertility", { ...titled("Children per woman"), rangemode: "tozero" }, [vitalPart(data, scenario, place, "tfr")], data, place);
+  assumptionChart("fertility", NOTES.fertility, { ...titled("Children per woman"), rangemode: "tozero" }, [vitalPart(data, scenario, place, "tfr")], data, place);
 
 function mortalityChart(data, scenario, place) {
   const parts = [["female", "women, "], ["male", "men, "]].map(([sex, label]) => vitalPart(data, scenario, place, `life_expectancy_${sex}`, label));
-  return assumptionChart("mortality", titled("Years"), parts, data, place);
+  return assumptionChart("mortality", NOTES.mortality, titled("Years"), parts, data, place);
 }
 
 function migrationChart(data, scenario, place) {
@@ -37,7 +45,7 @@ function migrationChart(data, scenario, place) {
   const starts = data.projected ? data.years.slice(0, -1) : [];
   const assumed = internal.map((each, at) => Math.round(10 * (each + international[at])) / 10);
   const part = { name: "net_migration", label: "", starts, spans: starts.map((year, at) => data.years[at + 1] - year), assumed };
-  return assumptionChart("migration", { ...titled("People a year"), rangemode: "tozero", hoverformat: ",.0f" }, [part], data, place);
+  return assumptionChart("migration", NOTES.migration, { ...titled("People a year"), rangemode: "tozero", hoverformat: ",.0f" }, [part], data, place);
 }
 
 function checksTable(data, scenario, place) {

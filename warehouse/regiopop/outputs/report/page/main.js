@@ -16,7 +16,8 @@ const offer = (id, pairs) => byId(id).replaceChildren(...pairs.map(([value, text
 const levelOf = (area) => `${area.level} ${area.typology}`.trim();
 
 const labelOf = ({ level, code, name }) => (level === "system" ? "All regions together" : name === code ? name : `${name} (${code})`);
-const isOffered = (data, area) => area.level !== "country" || data.names.international.size > 1;
+// A lone country is the whole system, and a lone region is every area.
+const isOffered = (data, area) => (data.names.internal.size > 1 ? area.level !== "country" || data.names.international.size > 1 : area.level === "region");
 
 function offerAreas(data) {
   const areas = data.areas.flatMap((area, place) => (levelOf(area) === byId("level").value ? [[place, labelOf(area)]] : []));
@@ -34,7 +35,7 @@ function followLink(data) {
   const link = new URLSearchParams(location.hash.slice(1));
   const place = data.areas.findIndex((each) => isOffered(data, each) && levelOf(each) === link.get("level") && each.code === link.get("area"));
   byId("scenario").value = Math.max(data.scenarios.findIndex((each) => each.name === link.get("scenario")), 0);
-  chooseArea(data, Math.max(place, 0));
+  chooseArea(data, place < 0 ? data.areas.findIndex((each) => isOffered(data, each)) : place);
 }
 
 async function start() {
@@ -58,7 +59,7 @@ async function start() {
   };
 
   const [regions, countries] = [data.names.internal.size, data.names.international.size];
-  const places = `${number(regions)} region${regions > 1 ? "s" : ""}${countries > 1 ? ` in ${countries} countries` : ""}`;
+  const places = regions > 1 ? `${number(regions)} regions${countries > 1 ? ` in ${countries} countries` : ""}` : [...data.names.internal.values()][0];
   say("subtitle", `${places}, ${data.projected ? "projected" : "observed"} from ${data.years[0]} to ${last(data.years)}.`);
   say("roles", data.roles);
   const levels = { system: "Whole system", country: "Country", region: "Region" };

@@ -38,10 +38,22 @@ function inView(regions) {
       edge = Math.max(edge, each.box[axis][1]);
     }
   }
-  return regions;
+  return withoutIslands(regions);
+}
+
+// Islands may lie far off on a diagonal, with no wide gap on either axis.
+function withoutIslands(regions) {
+  const reach = 0.1 * Math.max(...[0, 1].map((axis) => extent(regions, axis)).map(([low, high]) => high - low));
+  const gap = (one, other, axis) => Math.max(one.box[axis][0] - other.box[axis][1], other.box[axis][0] - one.box[axis][1], 0);
+  const main = [[...regions].sort((one, other) => one.middle[0] - other.middle[0])[regions.length >> 1]];
+  let rest = regions.filter((each) => each !== main[0]);
+  for (const each of main) rest = rest.filter((other) => Math.hypot(gap(each, other, 0), gap(each, other, 1)) > reach || !main.push(other));
+  return rest.length <= 0.05 * regions.length ? main : regions;
 }
 
 const extent = (regions, axis) => [Math.min(...regions.map((each) => each.box[axis][0])), Math.max(...regions.map((each) => each.box[axis][1]))];
+
+const padded = ([low, high]) => [low - 0.02 * (high - low), high + 0.02 * (high - low)];
 
 function mapChart(data, scenario, place) {
   const area = data.areas[place];
@@ -92,7 +104,8 @@ function mapChart(data, scenario, place) {
     dragmode: false,
     margin: { t: 4, r: 4, b: 4, l: 4 },
     legend: { orientation: "h", x: 0, y: 0, yanchor: "top", font: { size: 12 }, itemclick: false, itemdoubleclick: false },
-    xaxis: { visible: false, range: across },
-    yaxis: { visible: false, range: up, scaleanchor: "x", scaleratio: 1 / Math.cos((latitude * Math.PI) / 180) },
+    // The drawing area gives way to the shape, and not the range, so that the map fits paper too.
+    xaxis: { visible: false, range: padded(across), constrain: "domain" },
+    yaxis: { visible: false, range: padded(up), constrain: "domain", scaleanchor: "x", scaleratio: 1 / Math.cos((latitude * Math.PI) / 180) },
   });
 }

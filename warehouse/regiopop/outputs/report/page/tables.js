@@ -58,7 +58,7 @@ function assumptions(data, scenario, place) {
     .filter(([name]) => scenario.vital[name])
     .map(([name, label, digits]) => [label, ...[scenario.vital[name][place][0], last(scenario.vital[name][place])].map((each) => number(each, digits))]);
   table("vital", ["", period(data.years[0]), period(last(data.years) - data.step)], rows, 1);
-  const rates = `The base rates are those given, or pooled from the counts of ${[...new Set([data.first_reference_year, data.last_reference_year])].join("–")}`;
+  const rates = `The base rates are those given, or worked out from the counts of ${[...new Set([data.first_reference_year, data.last_reference_year])].join("–")}`;
   say("assumptions-note", `${rates}${scenario.rules.length ? ", and then changed by the rules below" : ""}. The method is ${words(scenario.method)}.`);
   table("assumptions", ["Component", "Rule", "Where"], scenario.rules);
 }
@@ -86,7 +86,7 @@ function accuracy(data) {
 const SPLIT = "counted in wider age groups, and divided by a formula";
 const KNOWN_AS = {
   observed: "counted by region, sex and age",
-  prorated: "counted, with those of unknown age, sex or place shared among the others",
+  prorated: "counted, with unknown ages, sexes or places shared out, or ages taken from years of birth",
   standardised: "counted in total, and given ages by the rates supplied",
   carried: "counted in wider age groups, and divided as in another year",
   split: "counted in wider age groups or in total, and divided as in a larger area",
