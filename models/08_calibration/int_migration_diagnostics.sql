@@ -45,8 +45,9 @@ peaks as (
         )
         and region in (
             select counts.region from {{ ref('int_base_rates') }} as counts
-            where counts.annual_method = 'modelled' and counts.annual > 1
-            and counts.component in ('internal_out', 'to_rest_of_country', 'net_migration')
+            where
+                counts.annual_method = 'modelled' and counts.annual > 1
+                and counts.component in ('internal_out', 'to_rest_of_country', 'net_migration')
         )
     group by region
     having peak > 1.5 * around and peak > 1000
@@ -56,8 +57,8 @@ unkept_peaks as (
     select
         'warning' as severity,
         'age_peak' as kind,
-        {{ listing('region') }} || ': far more people are 20-24 than ten years younger or older, as '
-        || 'in a university town, but the migrants have no ages. So that peak grows old in place. '
+        {{ listing('region') }} || ': far more people are 20-24 than ten years younger or older, '
+        || 'as in a university town, but the migrants have no ages. So that peak grows old in place. '
         || 'Give migration by age, or the students as special_population.' as message
     from peaks
     having count(*) > 0

@@ -8,6 +8,10 @@ models:
         grain: [population_group, base_year, model, year, region, sex, age, quantile]
         needs: [backtest]
 
+  - name: int_base_vital_ranges
+    description: The lowest and highest TFR and life expectancy that a region's base rates give.
+    config: {meta: {grain: [region, indicator]}}
+
   - name: int_implausible_results
     description: >-
       A region's projected values that lie outside the range, from `low` to `high`, that its own

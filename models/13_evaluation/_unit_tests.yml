@@ -48,10 +48,29 @@ unit_tests:
         horizon,regions,coverage,median_width
         5,4,75,25
 
+  - name: the_range_spans_the_periods_of_the_base_rates
+    model: int_base_vital_ranges
+    description: Rates of 0.25 and 0.5 in one five-year group give TFRs of 1.25 and 2.5.
+    given:
+      - input: ref('raw_settings')
+        format: sql
+        rows: select 5 as step, 85 as open_age
+      - input: ref('harmonised_rates')
+        format: sql
+        rows: >-
+          select null::varchar as population_group, 'A' as region, 'fertility' as component,
+          'female' as sex, 25 as age, null as scenario, unnest([2010, 2015]) as year_from,
+          unnest([0.25, 0.5])::double as value
+    expect:
+      format: csv
+      rows: |
+        region,indicator,lowest,highest
+        A,tfr,1.25,2.5
+
   - name: results_are_held_against_the_regions_own_past
     model: int_implausible_results
     description: >-
-      Both regions had 10,000 people of each sex, a TFR of 5 x 0.4 = 2 and 400 births. A stays so.
+      Both regions had 10,000 people of each sex, a TFR of 2 and 400 births. A stays so.
       B's TFR is beyond 1.75 x 2, its births jump beyond 1.2 x 400 + 80, it grows by 14% a year,
       and its men come to outnumber its women by three to one.
     given:
@@ -66,12 +85,9 @@ unit_tests:
             ('A', 2020, 'tfr', 2), ('A', 2020, 'population', 20000), ('A', 2025, 'population', 20000),
             ('B', 2020, 'tfr', 4), ('B', 2020, 'population', 20000), ('B', 2025, 'population', 40000)
           ) t(area, year, indicator, value)
-      - input: ref('harmonised_rates')
+      - input: ref('int_base_vital_ranges')
         format: sql
-        rows: >-
-          select null::varchar as population_group,
-          unnest(['A', 'B']) as region, 'fertility' as component, 'female' as sex, 25 as age,
-          null as scenario, null as year_from, 0.4 as value
+        rows: select unnest(['A', 'B']) as region, 'tfr' as indicator, 2 as lowest, 2 as highest
       - input: ref('harmonised_stocks')
         format: sql
         rows: |

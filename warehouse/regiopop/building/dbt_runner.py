@@ -12,8 +12,8 @@ from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 from dbt.cli.main import cli, dbtRunner, dbtRunnerResult
 from dbt.contracts.graph.manifest import Manifest
 from dbt.contracts.graph.nodes import ModelNode
-from dbt_common.events.event_manager_client import get_event_manager
 
+from regiopop.building.dbt_overhead import without_overhead
 from regiopop.building.fingerprints import files_under, of_files
 from regiopop.config.settings import Limits
 from regiopop.database.ledger import Relation
@@ -111,23 +111,6 @@ def run_dbt(
             DuckDBConnectionManager.close_all_connections()  # type: ignore[no-untyped-call]
 
 
-@contextmanager
-def _without_debug_lines() -> Iterator[None]:
-    """dbt makes a message of every debug event, and only then finds that its log drops it."""
-    manager = get_event_manager()
-    fire = manager.fire_event
-
-    def unless_debug(e: Any, level: Any = None, *rest: Any, **named: Any) -> None:
-        if (level or e.level_tag()) != "debug":
-            fire(e, level, *rest, **named)
-
-    vars(manager)["fire_event"] = unless_debug
-    try:
-        yield
-    finally:
-        del vars(manager)["fire_event"]
-
-
 def _listen(event: Any) -> None:
     if event.info.name == "LogStartLine":
         name = event.data.node_info.node_name
@@ -210,7 +193,7 @@ def build_graph(
             f"tag:{_STALE}",
             f"package:{OWN}",
         ]
-    with _without_debug_lines():
+    with without_overhead():
         outcome = run_dbt(folder, limits, arguments, copy, checked, _listen, manifest)
     if not outcome.success:
         raise _refusal(folder, outcome)

@@ -13,7 +13,10 @@ from regiopop.support.paths import PROJECT_FILE
 
 _COUNTED = ("households", "institutional_population", "dwellings", SPECIAL)
 _HEADS = ("households", "headship_rates")
-_MADE_FROM = {"households": [_HEADS], "dwellings": [_HEADS, ("dwellings",)]}
+_MADE_FROM: dict[str, list[tuple[str, ...]]] = {
+    "households": [_HEADS],
+    "dwellings": [_HEADS, ("dwellings",)],
+}
 
 
 def categories_of(tables: CheckedTables) -> dict[str, list[str]]:

@@ -10,9 +10,10 @@ import polars as pl
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from regiopop.modelling.graph import current_project, grid_of
+from regiopop.modelling.graph import current_project
 from regiopop.support.paths import WORK, project_of_dbt
 from regiopop.support.progress import report
+from regiopop_engine.core.grid import GROUP, Grid
 from regiopop_engine.core.runs import Calendar, Run
 from regiopop_engine.projection.decomposition import DECOMPOSITION, decompose
 from regiopop_engine.projection.national_rows import NATIONAL, project_nations
@@ -48,8 +49,11 @@ def _stream(
     schema: pl.Schema,
     frames_of: Callable[[Run], Iterator[pl.DataFrame]],
 ) -> pa.RecordBatchReader:
-    grid, years = grid_of(tables["years"], tables["base"]), tables["years"].pl()["year"].sort()
-    calendar = Calendar(years[0], years[-1], grid.step)
+    years, base = tables["years"].pl().sort("year"), pl.DataFrame(tables["base"])
+    grid = Grid.of(
+        base.select("region", "country", GROUP).unique(), *years["step", "open_age"].row(0)
+    )
+    calendar = Calendar(years["year"][0], years["year"][-1], grid.step)
     scenarios = not_kept(tables["scenarios"]).pl().sort("scenario")
     queries = {name: relation.sql_query() for name, relation in tables.items()}
     shared = {name for name, relation in tables.items() if "scenario" not in relation.columns}
@@ -57,6 +61,8 @@ def _stream(
 
     def loader(scenario: str) -> Callable[..., pl.DataFrame]:
         def rows(table: str, years: range | None = None) -> pl.DataFrame:
+            if table == "base":
+                return base
             tests = ["true" if table in shared else "scenario = $1"]
             tests += [f"year between {years[0]} and {years[-1]}"] if years else []
             query = f"from ({queries[table]}) where {' and '.join(tests)}"
