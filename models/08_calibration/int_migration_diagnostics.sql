@@ -58,8 +58,8 @@ unkept_peaks as (
         'warning' as severity,
         'age_peak' as kind,
         {{ listing('region') }} || ': far more people are 20-24 than ten years younger or older, '
-        || 'as in a university town, but the migrants have no ages. So that peak grows old in place. '
-        || 'Give migration by age, or the students as special_population.' as message
+        || 'as in a university town, but the migrants have no ages. So that peak grows old in '
+        || 'place. Give migration by age, or the students as special_population.' as message
     from peaks
     having count(*) > 0
 ),
