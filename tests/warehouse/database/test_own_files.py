@@ -36,6 +36,8 @@ def files(folder):
         "set variable name = 'regiopop.yml'; copy t to (getvariable('name'))",
         "explain analyze copy t to 'data/population.csv'",
         "copy (select a, a as b from t) to '.' (partition_by a, overwrite)",
+        "copy t to 'out' (format csv, per_thread_output, filename_pattern '../data/births')",
+        "set home_directory = '.'; copy t to '~/regiopop.yml'",
         "export database 'data'",
         "attach 'data/source.duckdb' as s (read_write); drop table s.t",
         "attach 'data/source.duckdb' as s (read_only false); drop table s.t",

@@ -17,6 +17,7 @@ from regiopop.support.paths import DATA, MODELS, PROJECT_FILE, WAREHOUSE, WORK
 _NAMES_AN_OUTPUT = re.compile(
     r"profil(e|ing)_output|enable_(profiling|logging)|log_query_path|temp_directory|logging_output"
 )
+_LEAVES_ITS_FOLDER = re.compile(r"(?is)\b(filename_pattern|file_extension)\b.*\.\.[/\\]")
 
 
 def refuse_own(folder: Path, target: Path) -> None:
@@ -90,8 +91,13 @@ def checked(
                 paths = [str(path) for (path,) in warehouse.sql(f"select {expression}").fetchall()]
             if not paths:
                 raise RegiopopError("Name the file to write in the query itself.")
+            if _LEAVES_ITS_FOLDER.search(statement):
+                raise RegiopopError("The files' names may not lead out of their folder with `..`.")
+            ((home,),) = warehouse.sql("select current_setting('home_directory')").fetchall()
             for path in paths:
-                refuse_own(folder, Path(re.sub(r"^(file://|duckdb:|sqlite:)", "", path)))
+                plain = re.sub(r"^(file://|duckdb:|sqlite:)", "", path)
+                at_home = home and plain.startswith("~")
+                refuse_own(folder, Path(home + plain[1:] if at_home else plain))
         if place < len(statements):
             warehouse.execute(statement)
     return statements[-1] if statements else sql
