@@ -49,8 +49,12 @@
     not as CTEs, so that DuckDB reads only the years that each use needs.
 #}
 {% macro yearly_rates(weighted, added) -%}
+    {# Without `coalesce`, DuckDB may turn this into a join that holds all of the rates in memory. #}
     {% set has_patterns %}
-        (scenario, component) in (select (p.scenario, p.component) from {{ ref('scenario_patterns') }} as p)
+        coalesce(
+            (scenario, component) in (select (p.scenario, p.component) from {{ ref('scenario_patterns') }} as p),
+            false
+        )
     {% endset %}
     {% set ruled %}
         select
